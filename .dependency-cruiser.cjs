@@ -1,0 +1,44 @@
+// Top to bottom, as in docs/architecture.md: a folder imports only from rows below its own.
+const rows = [
+  ['cli', 'index.ts'],
+  ['report'],
+  ['study'],
+  ['simulation'],
+  ['scenario'],
+  ['protocol'],
+  ['beamforming', 'backhaul'],
+  ['radio'],
+  ['math', 'kernel'],
+];
+
+const layerRules = rows.flatMap((row, depth) =>
+  row.map((folder) => {
+    const forbidden = rows.slice(0, depth + 1).flatMap((names) => names.filter((name) => name !== folder));
+    return {
+      name: `${folder}-imports-only-from-below`,
+      severity: 'error',
+      from: { path: `^src/${folder}` },
+      to: { path: `^src/(${forbidden.join('|')})` },
+    };
+  }),
+);
+
+module.exports = {
+  forbidden: [
+    ...layerRules,
+    { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
+    {
+      name: 'a-run-needs-no-node-api',
+      severity: 'error',
+      from: { path: '^src/', pathNot: '^src/(cli|index.ts|report|study|scenario/files)' },
+      to: { dependencyTypes: ['core'] },
+    },
+    {
+      name: 'stations-know-no-link-model',
+      severity: 'error',
+      from: { path: '^src/protocol' },
+      to: { path: '^src/backhaul' },
+    },
+  ],
+  options: { doNotFollow: { path: 'node_modules' }, tsPreCompilationDeps: true },
+};

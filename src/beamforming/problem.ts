@@ -1,0 +1,24 @@
+import type { ComplexMatrix } from '../math/complex-matrix.js';
+
+/** In `groupOfRow`: a user that this problem does not serve, whose row only limits interference. */
+export const UNSERVED = -1;
+
+/**
+ * The one problem behind every scheme. With a row per user, and noise scaled to 1:
+ *
+ *     minimise Σ_g Tr W_g   subject to   Σ_g c[g,u] · h_uᴴ W_g h_u ≥ b_u,   W_g ⪰ 0
+ *
+ * where c[g,u] is 1/γ_u for the user's own group and -1 for any other. The bounds `b` are given apart, since
+ * only they change between rounds: positive on a served row, negative on an unserved one.
+ */
+export interface Problem {
+  /** Per transmitter, a row `h_u` per user, divided by that user's noise amplitude. */
+  readonly channels: readonly ComplexMatrix[];
+  readonly transmitterOfGroup: readonly number[];
+  readonly groupOfRow: readonly number[];
+  /** γ per row, as a ratio; unused on unserved rows. */
+  readonly targets: readonly number[];
+}
+
+/** A row `w` per group, in √W. */
+export type Beams = ComplexMatrix;

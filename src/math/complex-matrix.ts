@@ -1,0 +1,63 @@
+/** A dense complex matrix in row-major order. */
+export interface ComplexMatrix {
+  readonly rows: number;
+  readonly columns: number;
+  readonly re: Float64Array;
+  readonly im: Float64Array;
+}
+
+export function zeros(rows: number, columns: number): ComplexMatrix {
+  return { rows, columns, re: new Float64Array(rows * columns), im: new Float64Array(rows * columns) };
+}
+
+export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): ComplexMatrix {
+  const selected = zeros(rows.length, matrix.columns);
+  rows.forEach((row, index) => copyRow(matrix, row, selected, index));
+  return selected;
+}
+
+export function copyRow(from: ComplexMatrix, fromRow: number, to: ComplexMatrix, toRow: number): void {
+  const { columns } = from;
+  for (let column = 0; column < columns; column++) {
+    to.re[toRow * columns + column] = from.re[fromRow * columns + column];
+    to.im[toRow * columns + column] = from.im[fromRow * columns + column];
+  }
+}
+
+export function scaleRows(matrix: ComplexMatrix, factorOf: (row: number) => number): ComplexMatrix {
+  const { rows, columns } = matrix;
+  const scaled = zeros(rows, columns);
+  for (let row = 0; row < rows; row++) {
+    const factor = factorOf(row);
+    for (let at = row * columns; at < (row + 1) * columns; at++) {
+      scaled.re[at] = factor * matrix.re[at];
+      scaled.im[at] = factor * matrix.im[at];
+    }
+  }
+  return scaled;
+}
+
+/** The sum of |entry|². */
+export function squaredNorm({ re, im }: ComplexMatrix): number {
+  let total = 0;
+  for (let at = 0; at < re.length; at++) total += re[at] * re[at] + im[at] * im[at];
+  return total;
+}
+
+/** |aᴴb|² for a row of each matrix. */
+export function squaredInnerProduct(a: ComplexMatrix, aRow: number, b: ComplexMatrix, bRow: number): number {
+  const { columns } = a;
+  let re = 0;
+  let im = 0;
+  for (let i = aRow * columns, j = bRow * columns, end = i + columns; i < end; i++, j++) {
+    re += a.re[i] * b.re[j] + a.im[i] * b.im[j];
+    im += a.re[i] * b.im[j] - a.im[i] * b.re[j];
+  }
+  return re * re + im * im;
+}
+
+export function toNestedArrays({ rows, columns, re, im }: ComplexMatrix): { re: number[][]; im: number[][] } {
+  const nest = (flat: Float64Array): number[][] =>
+    Array.from({ length: rows }, (_, row) => Array.from(flat.subarray(row * columns, (row + 1) * columns)));
+  return { re: nest(re), im: nest(im) };
+}

@@ -1,0 +1,20 @@
+import type { BackhaulSettings } from '../backhaul/settings.js';
+import type { Duration } from '../kernel/duration.js';
+import type { ProtocolSettings } from '../protocol/settings.js';
+import type { ChannelModel } from '../radio/channel.js';
+import type { Network } from '../radio/network.js';
+
+/** A scenario as a run needs it: numbers in place of units, and data in place of file names. */
+export interface Settings {
+  seed: number;
+  network: Network;
+  channel: ChannelModel;
+  backhaul: BackhaulSettings;
+  protocol: ProtocolSettings;
+  /** Per station. */
+  solveTimes: Duration[];
+  /** Per station; null where it is the same as `solveTimes`. */
+  centralSolveTimes: Duration[] | null;
+  deadlineNs: number | null;
+  patienceNs: number;
+}
