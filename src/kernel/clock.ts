@@ -1,0 +1,72 @@
+/** Something that will happen, unless it is cancelled first. */
+export interface Timer {
+  readonly atNs: number;
+  readonly order: number;
+  action: (() => void) | null;
+}
+
+/**
+ * Simulated time in whole nanoseconds. Timers fire by time, and at equal times in the order they were set.
+ * `setTimeout` and `clearTimeout` make it an XState clock; `rxScheduler` makes it an RxJS scheduler.
+ */
+export class Clock {
+  nowNs = 0;
+  private readonly heap: Timer[] = [];
+  private timersSet = 0;
+
+  /** A delay of Infinity never fires. */
+  setTimeout(action: () => void, delayNs: number): Timer {
+    if (!(delayNs >= 0)) throw new RangeError(`A delay must be zero or more nanoseconds, not ${delayNs}.`);
+    const timer = { atNs: this.nowNs + Math.round(delayNs), order: this.timersSet++, action };
+    if (delayNs !== Infinity) this.push(timer);
+    return timer;
+  }
+
+  clearTimeout(timer: Timer): void {
+    timer.action = null;
+  }
+
+  /** When the next timer fires; Infinity if none is left. */
+  nextAtNs(): number {
+    while (this.heap.length > 0 && this.heap[0].action === null) this.pop();
+    return this.heap.length > 0 ? this.heap[0].atNs : Infinity;
+  }
+
+  /** Moves to the next instant and fires all its timers, those that they set for the same instant included. */
+  runInstant(): void {
+    const atNs = this.nextAtNs();
+    if (atNs === Infinity) return;
+    this.nowNs = atNs;
+    while (this.heap.length > 0 && this.heap[0].atNs === atNs) this.pop().action?.();
+  }
+
+  private push(timer: Timer): void {
+    const { heap } = this;
+    let at = heap.length;
+    while (at > 0 && firesBefore(timer, heap[(at - 1) >> 1])) {
+      heap[at] = heap[(at - 1) >> 1];
+      at = (at - 1) >> 1;
+    }
+    heap[at] = timer;
+  }
+
+  private pop(): Timer {
+    const { heap } = this;
+    const first = heap[0];
+    const last = heap.pop() as Timer;
+    if (heap.length === 0) return first;
+    let at = 0;
+    for (let child = 1; child < heap.length; child = 2 * at + 1) {
+      if (child + 1 < heap.length && firesBefore(heap[child + 1], heap[child])) child++;
+      if (!firesBefore(heap[child], last)) break;
+      heap[at] = heap[child];
+      at = child;
+    }
+    heap[at] = last;
+    return first;
+  }
+}
+
+function firesBefore(a: Timer, b: Timer): boolean {
+  return a.atNs < b.atNs || (a.atNs === b.atNs && a.order < b.order);
+}

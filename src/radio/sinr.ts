@@ -1,0 +1,43 @@
+import { type ComplexMatrix, squaredInnerProduct, squaredNorm } from '../math/complex-matrix.js';
+import { indicesOf, range } from '../math/lists.js';
+import type { Channel } from './channel.js';
+import type { Network } from './network.js';
+
+/** Per cell, a row of beamformer weights for each of its groups; null while the station is silent. */
+export type OnAir = readonly (ComplexMatrix | null)[];
+
+/** Stations transmit all at once, or each in its own equal share of the time. */
+export type Access = 'simultaneous' | 'time-shared';
+
+/** Each user's SINR as a ratio. Under time sharing it is the SINR that would give the same rate all of the time. */
+export function sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): Float64Array {
+  const { cellOfUser, groupOfUser } = network;
+  const signalW = new Float64Array(cellOfUser.length);
+  const disturbanceW = Float64Array.from(network.noiseW);
+  for (const cell of range(network.cells)) {
+    const beams = onAir[cell];
+    if (!beams) continue;
+    indicesOf(network.cellOfGroup, cell).forEach((group, row) => {
+      for (let user = 0; user < cellOfUser.length; user++) {
+        if (access === 'time-shared' && cellOfUser[user] !== cell) continue;
+        const receivedW = squaredInnerProduct(channel[cell], user, beams, row);
+        if (groupOfUser[user] === group) signalW[user] = receivedW;
+        else disturbanceW[user] += receivedW;
+      }
+    });
+  }
+  return signalW.map((wantedW, user) => {
+    const sinr = wantedW / disturbanceW[user];
+    return access === 'time-shared' ? (1 + sinr) ** (1 / network.cells) - 1 : sinr;
+  });
+}
+
+/** The share of the time in which a station transmits. */
+export function dutyOf(network: Network, access: Access): number {
+  return access === 'time-shared' ? 1 / network.cells : 1;
+}
+
+/** Averaged over the time slots. */
+export function sumPowerW(network: Network, onAir: OnAir, access: Access): number {
+  return dutyOf(network, access) * onAir.reduce((totalW, beams) => totalW + (beams ? squaredNorm(beams) : 0), 0);
+}
