@@ -9,6 +9,8 @@ export interface Settings {
   seed: number;
   network: Network;
   channel: ChannelModel;
+  /** Set when the channels come from a file with a realization axis. */
+  realizationLimit?: { file: string; count: number };
   backhaul: BackhaulSettings;
   protocol: ProtocolSettings;
   /** Per station. */

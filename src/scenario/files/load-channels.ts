@@ -1,0 +1,16 @@
+import type { Channel } from '../../radio/channel.js';
+import type { Network } from '../../radio/network.js';
+import type { ChannelFile } from '../schema/channel.js';
+import { readChannel } from './channels/read-channel.js';
+import { readInputFile } from './read-file.js';
+
+// The points of a sweep mostly share one file, which is then decoded and held once.
+let latest: { request: string; bytes: Buffer; channels: Channel[] } | undefined;
+
+export function loadChannels(file: ChannelFile, network: Network): Channel[] {
+  const bytes = readInputFile(file.path);
+  const request = JSON.stringify([file, network.antennas, network.cellOfGroup, network.groupOfUser]);
+  if (latest?.request !== request || !latest.bytes.equals(bytes))
+    latest = { request, bytes, channels: readChannel(bytes, file.path, file, network) };
+  return latest.channels;
+}

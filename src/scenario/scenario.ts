@@ -1,0 +1,30 @@
+import { z } from 'zod';
+import { backhaulSchema } from './schema/backhaul.js';
+import { channelSchema } from './schema/channel.js';
+import { expecting, mapping, text, wholeNumber } from './schema/fields.js';
+import { networkSchema } from './schema/network.js';
+import { protocolSchema } from './schema/protocol.js';
+import { stopSchema } from './schema/stop.js';
+
+export const scenarioSchema = mapping({
+  name: text('a name that can serve as a folder name')
+    .regex(/^(?!\.\.?$)[^/\\]+$/)
+    .default('scenario')
+    .describe("Names the results' folder; by default the file's name."),
+  description: z
+    .string({ error: expecting('text') })
+    .default('')
+    .describe('What the scenario is for.'),
+  seed: wholeNumber(0).default(1).describe('Fixes every random draw.'),
+  network: networkSchema.describe('Who serves whom, and what each user needs.'),
+  channel: channelSchema.prefault({}).describe('The radio channel from every station to every user.'),
+  backhaul: backhaulSchema.prefault({}).describe('The links between the stations.'),
+  protocol: protocolSchema.prefault({}).describe('What the stations do.'),
+  stop: stopSchema.prefault({}).describe('When the run ends.'),
+});
+
+/** A resolved scenario: frozen plain JSON, with every default filled in, units kept as text and paths absolute. */
+export type Scenario = Readonly<z.output<typeof scenarioSchema>>;
+
+/** A scenario as one may write it: only `network` is required. */
+export type ScenarioInput = z.input<typeof scenarioSchema>;

@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import { fromDb } from '../../math/decibels.js';
+import { range } from '../../math/lists.js';
+import type { ProtocolSettings, StepSettings } from '../../protocol/settings.js';
+import type { Network } from '../../radio/network.js';
+import type { Problem } from '../problems.js';
+import { DECIBELS, measure } from '../units.js';
+import { duration, DURATION_FORMS } from './duration.js';
+import { choice, decibels, either, expecting, listOf, mapping, wholeNumber } from './fields.js';
+import type { stopSchema } from './stop.js';
+
+const stepSize = z.number({ error: expecting('a number above 0') }).positive();
+const levelTable = listOf(listOf(decibels.nullable(), 'a row with one ratio per user'), 'one row per cell');
+const durations = listOf(duration, 'one time per station');
+const SOLVE_TIME_FORMS = `${DURATION_FORMS}, or a list with one per station`;
+
+export const protocolSchema = mapping({
+  scheme: choice('centralized', 'distributed', 'common', 'fixed', 'nulling', 'orthogonal')
+    .default('distributed')
+    .describe('How the stations find their beamformers.'),
+  coordination: choice('barrier').default('barrier').describe('When a station moves on to the next round.'),
+  interference: either('a ratio such as -5 dB, or a [cell][user] table of them', [decibels, levelTable])
+    .default('-5 dB')
+    .describe("The starting interference level over the user's noise: one value, or a [cell][user] table."),
+  step: either('adaptive, { constant: 0.03 } or { diminishing: 0.3 }', [
+    choice('adaptive'),
+    mapping({ constant: stepSize.describe('The size of every step.') }),
+    mapping({ diminishing: stepSize.describe('The size of the first step.') }),
+  ])
+    .default('adaptive')
+    .describe('The rule that moves the levels.'),
+  recovery: choice('polished', 'randomization', 'none')
+    .default('polished')
+    .describe('How beamformers are drawn from a solution of higher rank.'),
+  randomizations: wholeNumber(1).default(100).describe('The number of random candidates in a recovery.'),
+  solveTime: either(SOLVE_TIME_FORMS, [...duration.options, durations])
+    .default('1 ms')
+    .describe('The simulated time of a solve: any form of latency, or a list with one per station.'),
+  controller: either("none, or a station's index", [choice('none'), wholeNumber(0)])
+    .default('none')
+    .describe('The one station that solves the centralized problem; with none, every station does.'),
+  centralSolveTime: either(`same, or ${SOLVE_TIME_FORMS}`, [choice('same'), ...duration.options, durations])
+    .default('same')
+    .describe('The simulated time of a centralized solve, when it differs from solveTime.'),
+});
+
+type ProtocolSection = z.output<typeof protocolSchema>;
+
+/** Where the section does not fit the network. */
+export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: Network): Problem[] {
+  const problems: Problem[] = [];
+  const report = (path: Problem['path'], message: string): number =>
+    problems.push({ path: ['protocol', ...path], message });
+
+  for (const key of ['solveTime', 'centralSolveTime'] as const) {
+    const value = section[key];
+    if (Array.isArray(value) && value.length !== cells)
+      report([key], `lists ${value.length} times for ${cells} stations. Write one per station, or a single time.`);
+  }
+  if (section.controller !== 'none' && section.controller >= cells)
+    report(
+      ['controller'],
+      `there is no station ${section.controller}. Write none, or an index from 0 to ${cells - 1}.`,
+    );
+
+  const table = section.interference;
+  if (!Array.isArray(table)) return problems;
+  if (table.length !== cells)
+    report(['interference'], `has ${table.length} rows for ${cells} cells. Write one per cell.`);
+  table.forEach((row, cell) => {
+    const blank = row.findIndex((level, user) => level === null && cellOfUser[user] !== cell);
+    if (row.length !== cellOfUser.length)
+      report(['interference', cell], `has ${row.length} levels for ${cellOfUser.length} users. Write one per user.`);
+    else if (blank >= 0)
+      report(['interference', cell, blank], "can be null only for a cell's own user. Write a ratio such as -5 dB.");
+  });
+  return problems;
+}
+
+export function toProtocol(
+  section: ProtocolSection,
+  stop: z.output<typeof stopSchema>,
+  network: Network,
+): ProtocolSettings {
+  const { scheme, coordination, recovery, randomizations, interference } = section;
+  const level = (cell: number, user: number): number => {
+    const written = Array.isArray(interference) ? interference[cell][user] : interference;
+    return written === null ? 0 : fromDb(measure(DECIBELS, written));
+  };
+  return {
+    scheme,
+    coordination,
+    startingLevels: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
+    step: toStep(section.step),
+    recovery,
+    randomizations,
+    controller: section.controller === 'none' ? null : section.controller,
+    roundLimit: stop.rounds,
+    tolerance: stop.tolerance,
+  };
+}
+
+function toStep(step: ProtocolSection['step']): StepSettings {
+  if (step === 'adaptive') return { kind: 'adaptive' };
+  return 'constant' in step
+    ? { kind: 'constant', size: step.constant }
+    : { kind: 'diminishing', size: step.diminishing };
+}

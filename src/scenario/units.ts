@@ -1,0 +1,72 @@
+import { fromDb } from '../math/decibels.js';
+import { show } from './wording.js';
+
+/** A kind of value that is written with a unit. */
+export interface Quantity {
+  name: string;
+  example: string;
+  /** Each unit, spelt exactly, with its conversion to the unit that a run computes in. */
+  units: ReadonlyMap<string, (value: number) => number>;
+}
+
+function quantity(name: string, example: string, units: Record<string, (value: number) => number>): Quantity {
+  return { name, example, units: new Map(Object.entries(units)) };
+}
+
+const wholeNs = (nsPerUnit: number) => (value: number) => Math.round(value * nsPerUnit);
+const per = (divisor: number) => (value: number) => value / divisor;
+
+/** To whole nanoseconds. */
+export const TIME = quantity('a time', '5 ms', {
+  ns: wholeNs(1),
+  us: wholeNs(1e3),
+  µs: wholeNs(1e3),
+  ms: wholeNs(1e6),
+  s: wholeNs(1e9),
+  min: wholeNs(60e9),
+});
+
+/** To watts. */
+export const POWER = quantity('a power', '-94 dBm', {
+  W: per(1),
+  mW: per(1e3),
+  uW: per(1e6),
+  µW: per(1e6),
+  nW: per(1e9),
+  pW: per(1e12),
+  dBm: (value) => fromDb(value - 30),
+  dBW: fromDb,
+});
+
+/** Stays in decibels. */
+export const DECIBELS = quantity('a ratio in decibels', '10 dB', { dB: per(1) });
+
+/** To a share of 1. */
+export const PERCENTAGE = quantity('a percentage', '10 %', { '%': per(100) });
+
+const NUMBER_WITH_UNIT = /^\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\s\d.,]*)\s*$/;
+
+/** The value of `text` in the unit that a run computes in; NaN if it is not such a quantity. */
+export function measure(kind: Quantity, text: string): number {
+  const parts = split(text);
+  const convert = parts && kind.units.get(parts.unit);
+  return convert ? convert(parts.value) : NaN;
+}
+
+/** Why `input` is not such a quantity, and how to write one. */
+export function explainQuantity(kind: Quantity, input: unknown): string {
+  const units = [...kind.units.keys()].join(', ');
+  const cure = `Write ${kind.name} such as ${kind.example}; the units taken are ${units}.`;
+  if (input === undefined) return `is missing. ${cure}`;
+  const parts = typeof input === 'string' || typeof input === 'number' ? split(String(input)) : null;
+  if (!parts) return `cannot be ${show(input)}. ${cure}`;
+  if (parts.unit === '') return `${parts.value} has no unit. ${cure}`;
+  if (kind.units.has(parts.unit)) return `${String(input)} is too large. ${cure}`;
+  return `the unit "${parts.unit}" is not taken here (upper and lower case differ). ${cure}`;
+}
+
+function split(text: string): { value: number; unit: string } | null {
+  // Text pasted from a paper has a typographic minus, and Greek mu for the micro sign.
+  const match = NUMBER_WITH_UNIT.exec(text.replaceAll('\u2212', '-').replaceAll('\u03bc', '\u00b5'));
+  return match && { value: Number(match[1]), unit: match[2] };
+}

@@ -1,0 +1,24 @@
+import { closest, distance } from 'fastest-levenshtein';
+
+export const DID_YOU_MEAN = 'Did you mean';
+
+/** A sentence that offers the known word nearest to `word`, or undefined if none is near. */
+export function didYouMean(word: unknown, known: readonly string[]): string | undefined {
+  if (typeof word !== 'string' || known.length === 0) return undefined;
+  const lowered = known.map((each) => each.toLowerCase());
+  const nearest = closest(word.toLowerCase(), lowered);
+  const edits = distance(word.toLowerCase(), nearest);
+  const isNear = edits < word.length && edits <= Math.max(2, nearest.length / 3);
+  return isNear ? `${DID_YOU_MEAN} "${known[lowered.indexOf(nearest)]}"?` : undefined;
+}
+
+/** A rejected value, short enough for a message. */
+export function show(value: unknown): string {
+  try {
+    const text = typeof value === 'number' ? String(value) : JSON.stringify(value);
+    return text.length > 60 ? `${text.slice(0, 60)}…` : text;
+  } catch {
+    // It has no JSON form: a function, a bigint, or a list that holds itself.
+    return `this ${typeof value}`;
+  }
+}
