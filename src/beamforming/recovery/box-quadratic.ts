@@ -1,3 +1,4 @@
+import { factorSymmetric, solveFactored } from '../../math/cholesky.js';
 import { range } from '../../math/lists.js';
 
 /** The quadratic slopeᵀd - dᵀ·curvature·d / 2 in the step d. */
@@ -44,25 +45,16 @@ export function maximiseInBox({ slope, curvature }: Quadratic, start: Float64Arr
   return point;
 }
 
-/** Solves curvature · step = gradient on the free variables, by Cholesky's method. */
-function newtonStep(curvature: Float64Array, gradient: Float64Array, free: readonly number[]): number[] {
+/** Solves curvature · step = gradient on the free variables. */
+function newtonStep(curvature: Float64Array, gradient: Float64Array, free: readonly number[]): Float64Array {
   const count = free.length;
   const factor = new Float64Array(count * count);
-  const step = free.map((i) => gradient[i]);
+  const step = new Float64Array(count);
   for (let i = 0; i < count; i++) {
-    for (let j = 0; j <= i; j++) {
-      const entry = curvature[free[i] * gradient.length + free[j]];
-      let rest = entry;
-      for (let k = 0; k < j; k++) rest -= factor[i * count + k] * factor[j * count + k];
-      // Rounding can leave nothing of a pivot when users have all but the same channel.
-      factor[i * count + j] = j < i ? rest / factor[j * count + j] : Math.sqrt(Math.max(rest, 1e-14 * entry));
-    }
-    for (let k = 0; k < i; k++) step[i] -= factor[i * count + k] * step[k];
-    step[i] /= factor[i * count + i];
+    step[i] = gradient[free[i]];
+    for (let j = 0; j <= i; j++) factor[i * count + j] = curvature[free[i] * gradient.length + free[j]];
   }
-  for (let i = count - 1; i >= 0; i--) {
-    step[i] /= factor[i * count + i];
-    for (let k = 0; k < i; k++) step[k] -= factor[i * count + k] * step[i];
-  }
+  factorSymmetric(factor, count);
+  solveFactored(factor, step);
   return step;
 }
