@@ -1,0 +1,113 @@
+import { describe, expect, it } from 'vitest';
+import { type Problem, UNSERVED } from '../../src/beamforming/problem.js';
+import type { Solution } from '../../src/beamforming/solution.js';
+import { nulledProblem } from '../../src/beamforming/solver/nulling.js';
+import { Relaxation } from '../../src/beamforming/solver/relaxation.js';
+import { scaleRows, squaredNorm } from '../../src/math/complex-matrix.js';
+import { range, sum } from '../../src/math/lists.js';
+import { CASES, centralProblem, stationProblem } from '../support/cases.js';
+import { expectCertified } from '../support/certificates.js';
+import { FAMILIES, randomProblem, rayleighProblem } from '../support/random-problems.js';
+
+function solve(problem: Problem, bounds = problem.groupOfRow.map(() => 1)) {
+  const solution = new Relaxation(problem).solve(bounds);
+  expectCertified(problem, bounds, solution);
+  return solution;
+}
+
+function optimum(solution: Solution) {
+  if (solution.status !== 'optimal') expect.fail(`The solve ended as ${solution.status}.`);
+  return solution;
+}
+
+function expectPower(solutions: Solution[], expected: { power: number } | null) {
+  if (expected) expect(sum(solutions.map((each) => optimum(each).powerW)) / expected.power).toBeCloseTo(1, 7);
+  else expect(solutions.map(({ status }) => status)).toContain('infeasible');
+}
+
+function expectDuals(solution: Solution, expected: number[]) {
+  const errors = optimum(solution).duals.map((dual, row) => Math.abs(dual - expected[row]));
+  expect(Math.max(...errors) / Math.max(...expected)).toBeLessThan(1e-3);
+}
+
+describe.each(CASES)('against CSDP on $name', (network) => {
+  const { centralized, fixed, nulling } = network.expected;
+  const stations = network.channel.re.map((_, cell) => stationProblem(network, cell, fixed?.level ?? 0.1));
+
+  it('solves the whole network', () => {
+    const solution = solve(centralProblem(network));
+    expectPower([solution], centralized);
+    if (!centralized) return;
+    expect(optimum(solution).covariances.map(({ rank }) => rank)).toEqual(centralized.ranks);
+    expectDuals(solution, centralized.duals);
+  });
+
+  it('solves each station at fixed levels', () => {
+    const solutions = stations.map(({ problem, bounds }) => solve(problem, bounds));
+    expectPower(solutions, fixed);
+    fixed?.duals.forEach((duals, cell) => expectDuals(solutions[cell], duals));
+  });
+
+  it('solves each station in the null space of the others', () => {
+    expectPower(
+      stations.map(({ problem }) => solve(nulledProblem(problem))),
+      nulling,
+    );
+  });
+});
+
+describe('random problems', () => {
+  it.each(FAMILIES)('end with a valid certificate: %s', (family) => {
+    const statuses = range(50).map((seed) => {
+      const { problem, bounds } = randomProblem(family, seed);
+      return solve(problem, bounds).status;
+    });
+    expect(new Set(statuses)).toEqual(new Set(['optimal', 'infeasible']));
+  });
+});
+
+describe('edge cases', () => {
+  const pair = rayleighProblem({ cells: 1, groups: 2, users: 2, antennas: 4 }, 10, 1, 0);
+  const silencing = (silent: number) => [scaleRows(pair.channels[0], (row) => (row === silent ? 0 : 1))];
+
+  it('gives a lone user γ / |h|², whatever an unreachable row allows', () => {
+    const channels = silencing(1);
+    const solution = solve({ ...pair, channels, transmitterOfGroup: [0], groupOfRow: [0, UNSERVED] }, [1, -1e-9]);
+    expectPower([solution], { power: 10 / squaredNorm(channels[0]) });
+  });
+
+  it('finds a served user without a channel infeasible', () => {
+    expect(solve({ ...pair, channels: silencing(1) }).status).toBe('infeasible');
+  });
+
+  it('gives a group without users no power', () => {
+    const { covariances } = optimum(solve({ ...pair, groupOfRow: [0, 0] }));
+    expect(covariances.map(({ rank }) => rank)).toEqual([1, 0]);
+  });
+
+  it('meets targets of 120 dB, which orthogonal access asks for', () => {
+    optimum(solve(rayleighProblem({ cells: 1, groups: 2, users: 4, antennas: 8 }, 1e12, 1, 0)));
+  });
+
+  it('solves a cell 80 dB stronger than its neighbour as exactly as if it were alone', () => {
+    const apart = rayleighProblem({ cells: 2, groups: 2, users: 6, antennas: 4 }, 10, 0, 0);
+    const louder = { ...apart, channels: [apart.channels[0], scaleRows(apart.channels[1], () => 1e4)] };
+    const [before, after] = [apart, louder].map((problem) => optimum(solve(problem)).covariances[1]);
+    expect((1e8 * after.eigenvaluesW[0]) / before.eigenvaluesW[0]).toBeCloseTo(1, 6);
+    expect(after.rank).toBe(before.rank);
+  });
+
+  it('answers the same whatever it solved before', () => {
+    for (const seed of range(20)) {
+      const { problem, bounds } = randomProblem('extreme limits', seed);
+      const relaxation = new Relaxation(problem);
+      const first = relaxation.solve(bounds);
+      relaxation.solve(bounds.map(() => NaN));
+      expect(relaxation.solve(bounds)).toEqual(first);
+    }
+  });
+
+  it('reports a failure for bounds that are not numbers', () => {
+    expect(new Relaxation(pair).solve([1, NaN]).status).toBe('numerical-failure');
+  });
+});
