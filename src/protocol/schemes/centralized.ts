@@ -1,0 +1,79 @@
+import type { Beams } from '../../beamforming/problem.js';
+import { type ComplexMatrix, selectRows } from '../../math/complex-matrix.js';
+import { indicesOf, range } from '../../math/lists.js';
+import { type Design, Designer, failureOf } from '../design.js';
+import type { Message } from '../messages.js';
+import { centralProblem, noiseOnlyBounds } from '../problems.js';
+import type { Scheme, Standing, Wait } from '../scheme.js';
+import type { Site } from '../site.js';
+
+/** The paper's Algorithm 1 at a station that solves: every station, or the controller alone. */
+export class Centralized implements Scheme {
+  readonly ending = null;
+  private readonly channels: ComplexMatrix[] = [];
+  private readonly isController: boolean;
+  private designer: Designer | null = null;
+  private design: Design | null = null;
+
+  constructor(private readonly site: Site) {
+    this.isController = site.settings.controller === site.cell;
+  }
+
+  receive(from: number, message: Message): void {
+    if (message.kind === 'channel') this.channels[from] = message.channel;
+  }
+
+  mustExchange(): boolean {
+    return this.designer === null;
+  }
+
+  send(): void {
+    const { cell, peers } = this.site;
+    const channel = (this.channels[cell] = this.site.readChannel());
+    if (!this.isController) for (const peer of peers) this.site.send(peer, { kind: 'channel', channel });
+  }
+
+  awaited(): Wait {
+    return { what: 'channels', from: this.site.peers.filter((peer) => !this.channels[peer]) };
+  }
+
+  hasHeardEnough(): boolean {
+    return this.awaited().from.length === 0;
+  }
+
+  update(): void {
+    const { network, settings } = this.site;
+    // Every station draws from the same stream, so all choose the same candidate without another message.
+    this.designer = new Designer(centralProblem(network, this.channels), settings, this.site.random('candidates'));
+  }
+
+  mustSolve(): boolean {
+    return this.designer !== null;
+  }
+
+  solveTimeNs(): number {
+    return this.site.solveTimeNs('central');
+  }
+
+  solve(): void {
+    const designer = this.designer as Designer;
+    this.design = designer.design(noiseOnlyBounds(designer.problem), 'full');
+  }
+
+  publish(): void {
+    const { cell, peers, network, log } = this.site;
+    const { solution, beams } = this.design as Design;
+    const beamsOf = (station: number): Beams | null =>
+      beams && selectRows(beams, indicesOf(network.cellOfGroup, station));
+    const groups = range(network.cellOfGroup.length);
+    log.solved(solution, groups, this.isController ? groups : indicesOf(network.cellOfGroup, cell));
+    const own = beamsOf(cell);
+    if (own) this.site.transmit(own);
+    if (this.isController)
+      for (const peer of peers) this.site.send(peer, { kind: 'beamformers', beams: beamsOf(peer) });
+  }
+
+  standing(): Standing {
+    return { rounds: 0, hitRoundLimit: false, failure: failureOf(this.design, 'the centralized problem') };
+  }
+}

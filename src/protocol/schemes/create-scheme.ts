@@ -1,0 +1,30 @@
+import { nulledProblem } from '../../beamforming/solver/nulling.js';
+import { CommonLevel } from '../levels/common-level.js';
+import { PairwiseLevels } from '../levels/pairwise-levels.js';
+import { noiseOnlyBounds, ownSlotProblem } from '../problems.js';
+import type { Scheme } from '../scheme.js';
+import type { Site } from '../site.js';
+import { Centralized } from './centralized.js';
+import { Follower } from './follower.js';
+import { Independent } from './independent.js';
+import { Rounds } from './rounds.js';
+
+export function createScheme(site: Site): Scheme {
+  const { scheme, controller } = site.settings;
+  switch (scheme) {
+    case 'centralized':
+      return controller === null || controller === site.cell ? new Centralized(site) : new Follower(site, controller);
+    case 'distributed':
+      return new Rounds(site, new PairwiseLevels(site));
+    case 'common':
+      return new Rounds(site, new CommonLevel(site));
+    case 'fixed': {
+      const levels = new PairwiseLevels(site);
+      return new Independent(site, () => levels.bounds());
+    }
+    case 'nulling':
+      return new Independent(site, noiseOnlyBounds, nulledProblem);
+    case 'orthogonal':
+      return new Independent(site, noiseOnlyBounds, (problem) => ownSlotProblem(problem, site.network.cells));
+  }
+}

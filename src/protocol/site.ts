@@ -1,0 +1,38 @@
+import type { Beams } from '../beamforming/problem.js';
+import type { Solution } from '../beamforming/solution.js';
+import type { Random } from '../kernel/random.js';
+import type { ComplexMatrix } from '../math/complex-matrix.js';
+import type { Network } from '../radio/network.js';
+import type { StepRule } from './levels/step-rules.js';
+import type { Message } from './messages.js';
+import type { ProtocolSettings } from './settings.js';
+
+export type StationState = 'down' | 'solving' | 'exchanging' | 'updating' | 'signalingRank' | 'recovering' | 'done';
+
+/** All that a station can reach. Other stations' channels and state arrive as messages, or not at all. */
+export interface Site {
+  readonly cell: number;
+  readonly peers: readonly number[];
+  readonly network: Network;
+  readonly settings: ProtocolSettings;
+  readonly stepRule: StepRule;
+  /** Its own channels to every user. */
+  readChannel(): ComplexMatrix;
+  /** Draws how long a solve takes. */
+  solveTimeNs(problem: 'local' | 'central'): number;
+  /** A stream by name: stations that ask for the same name draw the same numbers. */
+  random(purpose: string, ...indices: number[]): Random;
+  send(to: number, message: Message): void;
+  /** Puts beamformers for its own groups on the air. */
+  transmit(beams: Beams): void;
+  readonly log: StationLog;
+}
+
+/** One-way reports to whoever watches the run. */
+export interface StationLog {
+  entered(state: StationState): void;
+  /** `groups` names the solution's covariances; the station answers for those of `ownedGroups`. */
+  solved(solution: Solution, groups: readonly number[], ownedGroups: readonly number[]): void;
+  /** Its copy of the levels that it shares with `peer`: one for each user of the two cells, in order. */
+  levelsMoved(peer: number, levels: readonly number[]): void;
+}
