@@ -56,7 +56,17 @@ export function squaredInnerProduct(a: ComplexMatrix, aRow: number, b: ComplexMa
   return re * re + im * im;
 }
 
-export function toNestedArrays({ rows, columns, re, im }: ComplexMatrix): { re: number[][]; im: number[][] } {
+/** A complex matrix as JSON holds it, each part `[row][column]`. */
+export interface NestedComplex {
+  re: number[][];
+  im: number[][];
+}
+
+export function fromNestedArrays({ re, im }: NestedComplex): ComplexMatrix {
+  return { rows: re.length, columns: re[0].length, re: Float64Array.from(re.flat()), im: Float64Array.from(im.flat()) };
+}
+
+export function toNestedArrays({ rows, columns, re, im }: ComplexMatrix): NestedComplex {
   const nest = (flat: Float64Array): number[][] =>
     Array.from({ length: rows }, (_, row) => Array.from(flat.subarray(row * columns, (row + 1) * columns)));
   return { re: nest(re), im: nest(im) };

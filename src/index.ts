@@ -1,0 +1,25 @@
+import { prepare } from './scenario/files/load.js';
+import { checkRealization } from './scenario/realization.js';
+import type { Scenario, ScenarioInput } from './scenario/scenario.js';
+import type { Result } from './simulation/result.js';
+import { run, type RunOptions } from './simulation/run.js';
+
+export type { StepInput, Stepper, StepRule } from './protocol/levels/step-rules.js';
+export { loadScenario, parseScenario } from './scenario/files/load.js';
+export { InputError } from './scenario/input-error.js';
+export type { RunEvent } from './simulation/events.js';
+export { solve, type SolveInput, type SolveOutput } from './simulation/solve.js';
+export type { Result, RunOptions, Scenario, ScenarioInput };
+
+/**
+ * Runs a scenario once and returns what the users got, and when.
+ *
+ * @example
+ * const result = simulate(loadScenario('lossy-backhaul.yaml'), { realization: 3 });
+ * console.log(result.feasible, result.gap, result.finishedAtMs);
+ */
+export function simulate(input: Scenario | ScenarioInput, options: RunOptions = {}): Result {
+  const { scenario, settings } = prepare(input);
+  checkRealization(settings, options.realization ?? 0);
+  return run(scenario, settings, options);
+}

@@ -1,0 +1,75 @@
+import { Hash } from '../kernel/hash.js';
+import { sum } from '../math/lists.js';
+import type { RunEvent, SendEvent, SolveEvent } from './events.js';
+import type { Result, Signalling } from './result.js';
+
+const PAYLOAD_FIELD = {
+  duals: 'dualScalars',
+  channel: 'channelScalars',
+  beamformers: 'beamformerScalars',
+  powers: 'recoveryScalars',
+} as const;
+
+type RelaxationFigures = Pick<Result, 'relaxedPowerW' | 'ranks' | 'rankOne' | 'meanRank' | 'higherRank'>;
+
+/** Running totals of the event stream. It keeps no event, so its size does not grow with the run. */
+export class Ledger {
+  readonly signalling: Signalling = {
+    dualScalars: 0,
+    channelScalars: 0,
+    beamformerScalars: 0,
+    recoveryScalars: 0,
+    rankBits: 0,
+    messages: 0,
+    retransmissions: 0,
+    lost: 0,
+    bytes: 0,
+  };
+  numericalFailures = 0;
+  private readonly hash = new Hash();
+  private readonly lastCovariances: ({ powerW: number; rank: number } | null)[];
+
+  constructor(groups: number) {
+    this.lastCovariances = new Array(groups).fill(null);
+  }
+
+  record(event: RunEvent): void {
+    this.hash.add(event);
+    if (event.type === 'send') this.recordSend(event);
+    else if (event.type === 'drop') this.signalling.lost++;
+    else if (event.type === 'solve') this.recordSolve(event);
+  }
+
+  fingerprint(): string {
+    return this.hash.hex();
+  }
+
+  /** `duty` is the share of the time in which a station transmits. */
+  relaxation(duty: number): RelaxationFigures {
+    const covariances = this.lastCovariances.filter((covariance) => covariance !== null);
+    if (covariances.length < this.lastCovariances.length) {
+      return { relaxedPowerW: null, ranks: null, rankOne: null, meanRank: null, higherRank: null };
+    }
+    const ranks = covariances.map(({ rank }) => rank);
+    const rankOne = ranks.every((rank) => rank === 1);
+    const meanRank = sum(ranks) / ranks.length;
+    const relaxedPowerW = duty * sum(covariances.map(({ powerW }) => powerW));
+    return { relaxedPowerW, ranks, rankOne, meanRank, higherRank: rankOne ? null : meanRank };
+  }
+
+  private recordSend({ kind, attempt, scalars, bytes }: SendEvent): void {
+    const { signalling } = this;
+    signalling.messages++;
+    signalling.bytes += bytes;
+    if (attempt > 0) signalling.retransmissions++;
+    else if (kind === 'rank') signalling.rankBits++;
+    else if (kind !== 'ack') signalling[PAYLOAD_FIELD[kind]] += scalars;
+  }
+
+  private recordSolve({ status, groups, relaxedPowersW, ranks }: SolveEvent): void {
+    if (status === 'numerical-failure') this.numericalFailures++;
+    groups.forEach((group, index) => {
+      this.lastCovariances[group] = status === 'optimal' ? { powerW: relaxedPowersW[index], rank: ranks[index] } : null;
+    });
+  }
+}

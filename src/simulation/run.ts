@@ -1,0 +1,160 @@
+import type { Observer as RxObserver } from 'rxjs';
+import { Backhaul } from '../backhaul/backhaul.js';
+import { Clock } from '../kernel/clock.js';
+import { durationSampler, NS_PER_MS } from '../kernel/duration.js';
+import { type RandomStreams, randomStreams } from '../kernel/random.js';
+import { squaredNorm } from '../math/complex-matrix.js';
+import { range } from '../math/lists.js';
+import { type StepRule, stepRuleOf } from '../protocol/levels/step-rules.js';
+import { type Message, payloadOf } from '../protocol/messages.js';
+import type { Site } from '../protocol/site.js';
+import { type Channel, drawChannel } from '../radio/channel.js';
+import { type Access, dutyOf } from '../radio/sinr.js';
+import type { Scenario } from '../scenario/scenario.js';
+import type { Settings } from '../scenario/settings.js';
+import type { RunEvent } from './events.js';
+import { Ledger } from './ledger.js';
+import { Observer } from './observer.js';
+import { packetReporter, stationReporter } from './reporters.js';
+import { FORMAT_VERSION, type Result } from './result.js';
+import { Stations } from './stations.js';
+import { type Halt, verdictOf } from './verdict.js';
+import { VERSION } from './version.js';
+
+export interface RunOptions {
+  /** Which draw of the channel and of every other random stream; 0 by default. */
+  realization?: number;
+  /** Gets every event as it happens, then completes. Pass an RxJS `Subject` to pipe them. */
+  events?: Partial<RxObserver<RunEvent>>;
+  /** Replaces `protocol.step`. */
+  stepRule?: StepRule;
+}
+
+/** Runs a scenario once. An error in a station or on a link is thrown from here. */
+export function run(scenario: Scenario, settings: Settings, options: RunOptions = {}): Result {
+  let result: Result;
+  try {
+    result = new Run(settings, options).play(scenario);
+  } catch (error) {
+    options.events?.error?.(error);
+    throw error;
+  }
+  options.events?.complete?.();
+  return result;
+}
+
+/** Channels, stations and links, wired to one clock and one stream of events. */
+class Run {
+  private readonly clock = new Clock();
+  private readonly errors: unknown[] = [];
+  private readonly realization: number;
+  private readonly streams: RandomStreams;
+  private readonly channel: Channel;
+  private readonly access: Access;
+  private readonly ledger: Ledger;
+  private readonly observer: Observer;
+  private readonly stations: Stations;
+  private readonly backhaul: Backhaul<Message>;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly options: RunOptions,
+  ) {
+    const { network } = settings;
+    const { clock, emit } = this;
+    const fail = (error: unknown): void => void this.errors.push(error);
+    this.realization = options.realization ?? 0;
+    this.streams = randomStreams(settings.seed, this.realization);
+    this.channel = drawChannel(settings.channel, network, this.streams, this.realization);
+    this.access = settings.protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
+    this.ledger = new Ledger(network.cellOfGroup.length);
+    this.observer = new Observer(network, this.channel, this.access, emit);
+    this.stations = new Stations(clock, fail);
+    this.backhaul = new Backhaul<Message>(settings.backhaul, {
+      clock,
+      streams: this.streams,
+      watcher: packetReporter(clock, emit),
+      payloadOf,
+      deliver: (from, to, message) => this.stations.deliver(from, to, message),
+      isNeeded: () => !this.stations.haveFinished(),
+      fail,
+    });
+  }
+
+  play(scenario: Scenario): Result {
+    const { network, deadlineNs } = this.settings;
+    const { clock, ledger, observer, stations } = this;
+    clock.setTimeout(() => stations.start(range(network.cells).map((cell) => this.siteOf(cell))), 0);
+    const { halt, atNs } = this.runClock();
+    const statuses = stations.statuses();
+    const { beamformers, users, timeline, ...figures } = observer.findings(deadlineNs);
+    return {
+      formatVersion: FORMAT_VERSION,
+      ...verdictOf({ halt, stations: statuses, feasible: figures.feasible, bound: observer.bound }),
+      finishedAtMs: atNs / NS_PER_MS,
+      rounds: Math.min(...statuses.map(({ rounds }) => rounds)),
+      ...figures,
+      ...ledger.relaxation(dutyOf(network, this.access)),
+      numericalFailures: ledger.numericalFailures + Number(observer.bound.status === 'numerical-failure'),
+      signalling: ledger.signalling,
+      beamformers,
+      users,
+      timeline,
+      fingerprint: ledger.fingerprint(),
+      scenario,
+      realization: this.realization,
+      version: VERSION,
+    };
+  }
+
+  /** Packets in flight still land after the last station has finished. */
+  private runClock(): { halt: Halt; atNs: number } {
+    const { clock, stations } = this;
+    const deadlineNs = this.settings.deadlineNs ?? Infinity;
+    for (;;) {
+      const nextNs = clock.nextAtNs();
+      const stallNs = stations.lastAdvanceNs + this.settings.patienceNs;
+      if (nextNs > stallNs && stallNs < deadlineNs && this.allAreWaiting()) return { halt: 'stalled', atNs: stallNs };
+      if (nextNs > deadlineNs || nextNs === Infinity) break;
+      clock.runInstant();
+      if (this.errors.length > 0) throw this.errors[0];
+      this.observer.look(clock.nowNs);
+    }
+    return stations.haveFinished()
+      ? { halt: 'finished', atNs: stations.lastAdvanceNs }
+      : { halt: 'deadline', atNs: deadlineNs };
+  }
+
+  private allAreWaiting(): boolean {
+    return !this.stations.haveFinished() && !this.stations.statuses().some(({ isComputing }) => isComputing);
+  }
+
+  private readonly emit = (event: RunEvent): void => {
+    this.ledger.record(event);
+    if (event.type === 'state') this.stations.follow(event);
+    this.options.events?.next?.(event);
+  };
+
+  private siteOf(cell: number): Site {
+    const { network, protocol, solveTimes, centralSolveTimes } = this.settings;
+    const random = this.streams('solve time', cell);
+    const local = durationSampler(solveTimes[cell], random);
+    const central = durationSampler((centralSolveTimes ?? solveTimes)[cell], random);
+    return {
+      cell,
+      peers: range(network.cells).filter((other) => other !== cell),
+      network,
+      settings: protocol,
+      stepRule: this.options.stepRule ?? stepRuleOf(protocol.step),
+      readChannel: () => this.channel[cell],
+      solveTimeNs: (problem) => (problem === 'local' ? local() : central()),
+      random: this.streams,
+      send: (to, message) => this.backhaul.send(cell, to, message),
+      transmit: (beams) => {
+        this.observer.putOnAir(cell, beams);
+        this.emit({ atNs: this.clock.nowNs, type: 'transmit', station: cell, powerW: squaredNorm(beams) });
+      },
+      log: stationReporter(cell, this.clock, this.emit),
+    };
+  }
+}

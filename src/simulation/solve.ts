@@ -1,0 +1,94 @@
+import { z } from 'zod';
+import { recoverFully } from '../beamforming/recovery/recover.js';
+import type { Covariance } from '../beamforming/solution.js';
+import { Relaxation } from '../beamforming/solver/relaxation.js';
+import { randomStreams } from '../kernel/random.js';
+import { fromNestedArrays, type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
+import { range } from '../math/lists.js';
+import { centralProblem, noiseOnlyBounds } from '../protocol/problems.js';
+import type { Channel } from '../radio/channel.js';
+import type { Network } from '../radio/network.js';
+import { InputError } from '../scenario/input-error.js';
+
+/** A network and its channel, as plain numbers. */
+export interface SolveInput {
+  /** Each `[cell][user][antenna]`; a user receives `hᴴw`. */
+  channel: { re: number[][][]; im: number[][][] };
+  cellOfGroup: number[];
+  groupOfUser: number[];
+  /** One value, or one per user. */
+  sinrTargetDb: number | number[];
+  /** One value, or one per user. */
+  noiseW: number | number[];
+}
+
+export type SolveOutput =
+  | {
+      status: 'optimal';
+      relaxedPowerW: number;
+      /** Per user: the watts that the optimum grows by, per unit of that user's noise added as interference. */
+      duals: number[];
+      /** Per group, W = Σ eigenvalue · v vᴴ over the rows `v` of `eigenvectors`. */
+      covariances: { rank: number; eigenvaluesW: number[]; eigenvectors: NestedComplex }[];
+      /** `[group][antenna]` in √W; null if none was found for a higher-rank solution. */
+      beamformers: NestedComplex | null;
+    }
+  | { status: 'infeasible'; certificate: number[] }
+  | { status: 'numerical-failure'; reason: string };
+
+/**
+ * The centralized problem alone, with no stations, links or clock.
+ *
+ * @example
+ * const channel = { re: [[[1, 0]]], im: [[[0, 1]]] };
+ * solve({ channel, cellOfGroup: [0], groupOfUser: [0], sinrTargetDb: 10, noiseW: 1 }); // relaxedPowerW: 5
+ */
+export function solve(input: SolveInput): SolveOutput {
+  const problem = centralProblem(...checked(input));
+  const bounds = noiseOnlyBounds(problem);
+  const optimum = new Relaxation(problem).solve(bounds);
+  if (optimum.status === 'infeasible') return { status: optimum.status, certificate: [...optimum.certificate] };
+  if (optimum.status === 'numerical-failure') return { status: optimum.status, reason: optimum.reason };
+  const random = randomStreams(1, 0)('candidates');
+  const beams = recoverFully({ problem, bounds, optimum, recovery: 'polished', randomizations: 100, random });
+  return {
+    status: optimum.status,
+    relaxedPowerW: optimum.powerW,
+    duals: [...optimum.duals],
+    covariances: optimum.covariances.map(({ rank, eigenvaluesW, eigenvectors }: Covariance) => ({
+      rank,
+      eigenvaluesW: [...eigenvaluesW],
+      eigenvectors: toNestedArrays(eigenvectors),
+    })),
+    beamformers: beams && toNestedArrays(beams),
+  };
+}
+
+function checked(input: SolveInput): [Network, Channel] {
+  const cells = input?.channel?.re?.length || 1;
+  const users = input?.groupOfUser?.length || 1;
+  const antennas = input?.channel?.re?.[0]?.[0]?.length || 1;
+  const cube = z.number().array().length(antennas).array().length(users).array().length(cells);
+  const perUser = (value: z.ZodNumber): z.ZodType<number[]> =>
+    z.preprocess((given) => (Array.isArray(given) ? given : new Array(users).fill(given)), value.array().length(users));
+  const covering = (count: number, what: string): z.ZodType<number[]> =>
+    z
+      .array(z.int().min(0).lt(count))
+      .refine((owners) => new Set(owners).size === count, `Each of the ${count} ${what} must appear`);
+  const { data, error } = z
+    .object({
+      channel: z.object({ re: cube, im: cube }),
+      cellOfGroup: covering(cells, 'cells'),
+      groupOfUser: covering(input?.cellOfGroup?.length, 'groups'),
+      sinrTargetDb: perUser(z.number()),
+      noiseW: perUser(z.number().positive()),
+    })
+    .safeParse(input);
+  if (error) throw new InputError(`solve: ${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
+  const { channel, cellOfGroup, groupOfUser, sinrTargetDb, noiseW } = data;
+  const cellOfUser = groupOfUser.map((group) => cellOfGroup[group]);
+  return [
+    { cells, antennas, cellOfGroup, groupOfUser, cellOfUser, targetDb: sinrTargetDb, noiseW },
+    range(cells).map((cell) => fromNestedArrays({ re: channel.re[cell], im: channel.im[cell] })),
+  ];
+}

@@ -1,0 +1,30 @@
+import { parseScenario, simulate } from '../../src/index.js';
+
+export const SMALL = { cells: 2, groups: 4, users: 8, antennas: 8, sinrTarget: '10 dB' };
+
+/** The paper's {B,G,U,A}. */
+export const sized = ([cells, groups, users, antennas], targetDb = 10) => ({
+  cells,
+  groups,
+  users,
+  antennas,
+  sinrTarget: `${targetDb} dB`,
+});
+
+export const play = (scenario, options = {}) => simulate(parseScenario({ network: SMALL, ...scenario }), options);
+
+export function playWithEvents(scenario, options = {}) {
+  const events = [];
+  const result = play(scenario, { ...options, events: { next: (event) => events.push(event) } });
+  return { result, events };
+}
+
+export function playMany(scenario, count) {
+  const parsed = parseScenario({ network: SMALL, ...scenario });
+  return Array.from({ length: count }, (_, realization) => simulate(parsed, { realization }));
+}
+
+export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+
+/** A run that ended infeasible counts as infinitely far from the bound. */
+export const gapsOf = (results) => results.map(({ gap }) => gap ?? Infinity);
