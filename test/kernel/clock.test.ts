@@ -46,7 +46,10 @@ test("RxJS's time operators run on the clock", () => {
 
 test('the first draws of neighbouring streams are uncorrelated', () => {
   const count = 4000;
-  const draws = Array.from({ length: count + 1 }, (_, realization) => randomStreams(1, realization)('loss', 0, 1)() - 0.5);
+  const draws = Array.from(
+    { length: count + 1 },
+    (_, realization) => randomStreams(1, realization)('loss', 0, 1)() - 0.5,
+  );
   const correlation = draws.slice(1).reduce((total, draw, index) => total + 12 * draw * draws[index], 0) / count;
   expect(Math.abs(correlation)).toBeLessThan(4 / Math.sqrt(count));
 });

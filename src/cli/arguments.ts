@@ -1,0 +1,27 @@
+import { Command, InvalidArgumentError } from 'commander';
+
+export interface ScenarioFlags {
+  set?: string[];
+}
+
+/** A command that takes a scenario, and so also `--set`. */
+export function scenarioCommand(name: string): Command {
+  return new Command(name)
+    .argument('<scenario>', 'a YAML or JSON file')
+    .option(
+      '--set <key.path=value>',
+      'override one key; the value is YAML; may be repeated',
+      (setting: string, earlier: string[] = []) => [...earlier, setting],
+    );
+}
+
+export function wholeNumberFrom(least: number): (text: string) => number {
+  return (text) => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+  };
+}
+
+export function examples(...lines: string[]): string {
+  return `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+}

@@ -1,0 +1,15 @@
+import type { Command } from 'commander';
+import { stringify } from 'yaml';
+import { loadScenario } from '../../scenario/files/load.js';
+import { examples, scenarioCommand, type ScenarioFlags } from '../arguments.js';
+import { log } from '../log.js';
+
+export function checkCommand(): Command {
+  return scenarioCommand('check')
+    .description('validate a scenario and show it with every default filled in')
+    .addHelpText('after', examples('cobeam check study.yaml --set backhaul.loss=10%'))
+    .action((path: string, { set }: ScenarioFlags) => {
+      process.stdout.write(stringify(loadScenario(path, { set }), { aliasDuplicateObjects: false }));
+      log.info(`${path} is valid.`);
+    });
+}

@@ -1,0 +1,51 @@
+import type { Command } from 'commander';
+import { RunFolder } from '../../report/run-folder.js';
+import { loadScenario, prepare } from '../../scenario/files/load.js';
+import { checkRealization } from '../../scenario/realization.js';
+import type { RunEvent } from '../../simulation/events.js';
+import { run } from '../../simulation/run.js';
+import { defaultFolderOf } from '../../study/output.js';
+import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
+import { log } from '../log.js';
+import { summaryOf } from '../summary.js';
+
+interface RunFlags extends ScenarioFlags {
+  realization: number;
+  json?: boolean;
+  out?: string;
+  trace?: boolean;
+}
+
+export function runCommand(): Command {
+  return scenarioCommand('run')
+    .description('simulate a scenario once')
+    .option('--realization <n>', 'which draw of the channel and the backhaul', wholeNumberFrom(0), 0)
+    .option('--json', 'print only the Result, and write files only if --out is given')
+    .option('--out <dir>', 'where to write (default: results/<name>)')
+    .option('--trace', 'also write every event to trace.jsonl')
+    .addHelpText(
+      'after',
+      examples(
+        'cobeam run study.yaml',
+        'cobeam run study.yaml --set backhaul.latency=30ms --set protocol.scheme=centralized',
+        'cobeam run study.yaml --realization 7 --json',
+      ),
+    )
+    .action(runScenario);
+}
+
+async function runScenario(path: string, { set, realization, json, out, trace = false }: RunFlags): Promise<void> {
+  const { scenario, settings } = prepare(loadScenario(path, { set }));
+  checkRealization(settings, realization);
+  const folder = json && out === undefined ? null : new RunFolder(out ?? defaultFolderOf(scenario.name), { trace });
+  if (trace && !folder) log.warn('--json writes no trace unless --out is given.');
+  const isVerbose = log.isDebugEnabled();
+  const next = (event: RunEvent): void => {
+    folder?.record(event);
+    if (isVerbose) log.debug(JSON.stringify(event));
+  };
+  const result = run(scenario, settings, { realization, events: { next } });
+  process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result));
+  if (result.numericalFailures > 0) log.warn(`${result.numericalFailures} solves ended in a numerical failure.`);
+  if (folder) log.info(`Wrote ${(await folder.finish(result)).join(', ')}`);
+}

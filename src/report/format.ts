@@ -1,0 +1,27 @@
+import { toDb } from '../math/decibels.js';
+
+/** Rounds for reading, with no trailing zeros. */
+export function significant(value: number, digits = 4): string {
+  return String(Number(value.toPrecision(digits)));
+}
+
+export function formatMs(ms: number): string {
+  if (ms >= 10_000) return `${significant(ms / 1000)} s`;
+  return ms > 0 && ms < 0.1 ? `${significant(ms * 1000)} µs` : `${significant(ms)} ms`;
+}
+
+export function formatWatts(watts: number): string {
+  return watts > 0 ? `${significant(watts, 5)} W (${toDb(watts).toFixed(2)} dBW)` : '0 W';
+}
+
+export function formatPercent(share: number): string {
+  return Math.abs(share) < 1e-5 ? '0.00 %' : `${share >= 10 ? Math.round(100 * share) : significant(100 * share, 3)} %`;
+}
+
+export function formatMargin(marginDb: number): string {
+  return Math.abs(marginDb) < 0.0005 ? '0.000 dB' : `${marginDb > 0 ? '+' : ''}${marginDb.toFixed(3)} dB`;
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,53 @@
+import { MARGIN_TOLERANCE_DB } from '../simulation/observer.js';
+import type { Result } from '../simulation/result.js';
+import { counted, formatMargin, formatMs, formatPercent, formatWatts } from './format.js';
+
+/** How a run ended and what the users got, in one sentence. */
+export function headlineOf(result: Result): string {
+  return `${endingOf(result)}: ${serviceOf(result)}.`;
+}
+
+/** The few figures that matter, each with its label. */
+export function figuresOf(result: Result): [label: string, text: string][] {
+  const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, ranks } = result;
+  const { messages, lost, retransmissions, bytes } = signalling;
+  const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${lost} lost, ${retransmissions} repeated`;
+  const figures: [string, string | null][] = [
+    ['Sum power', formatWatts(result.sumPowerW)],
+    ['Lower bound', result.lowerBoundW === null ? 'none' : formatWatts(result.lowerBoundW)],
+    ['Gap', result.gap === null ? null : formatPercent(result.gap)],
+    ['Margin at the end', worstMarginDb === null ? 'a station is silent' : formatMargin(worstMarginDb)],
+    ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
+    ['Settled at', settledAtMs === null ? null : formatMs(settledAtMs)],
+    ['Outage', outage === null ? null : formatPercent(outage)],
+    ['Ranks', ranks && (result.rankOne ? 'all one' : ranks.join(', '))],
+    ['Backhaul', messages === 0 ? 'unused' : traffic],
+  ];
+  return figures.filter((figure): figure is [string, string] => figure[1] !== null);
+}
+
+function endingOf({ outcome, finishedAtMs, rounds }: Result): string {
+  const when = `${formatMs(finishedAtMs)}${rounds > 0 ? `, after ${counted(rounds, 'round')}` : ''}`;
+  switch (outcome) {
+    case 'completed':
+      return `Completed at ${when}`;
+    case 'round-limit':
+      return `Reached the round limit at ${when}`;
+    case 'deadline':
+      return `Stopped by the deadline at ${when}`;
+    case 'stalled':
+      return `Stalled, given up at ${when}`;
+    case 'infeasible':
+      return `Ended without a solution at ${when}`;
+  }
+}
+
+function serviceOf({ feasible, gap, users, lowestMarginDb }: Result): string {
+  if (feasible) {
+    const cost = gap === null ? '' : `, at ${formatPercent(gap)} above the lower bound on power`;
+    const dipped = lowestMarginDb !== null && lowestMarginDb < -MARGIN_TOLERANCE_DB;
+    return `every user meets its target${cost}${dipped ? ', but some fell below it on the way' : ''}`;
+  }
+  const unserved = users.filter(({ sinrDb, targetDb }) => sinrDb === null || sinrDb < targetDb - MARGIN_TOLERANCE_DB);
+  return `${unserved.length} of ${counted(users.length, 'user')} ${unserved.length === 1 ? 'misses its' : 'miss their'} target`;
+}
