@@ -1,15 +1,18 @@
-import type { Clock, Timer } from '../kernel/clock.js';
-import { meanNs } from '../kernel/duration.js';
+import type { Clock } from '../kernel/clock.js';
 import type { RandomStreams } from '../kernel/random.js';
+import type { LinkOperator } from './link-operator.js';
 import { Link } from './link.js';
-import type { Packet, PacketWatcher } from './packet.js';
-import { RoundTripEstimator } from './round-trip.js';
+import type { DropCause, Packet, PacketWatcher } from './packet.js';
+import { Repeater } from './repeater.js';
 import type { BackhaulSettings } from './settings.js';
+
+export type { LinkOperator };
 
 export interface BackhaulWiring<Message> {
   clock: Clock;
   streams: RandomStreams;
   watcher: PacketWatcher<Message>;
+  linkOperator?: LinkOperator | undefined;
   payloadOf(message: Message): { scalars: number; bits: number };
   /** At least once per message, unless it is lost for good: the receiver must take repeats in its stride. */
   deliver(from: number, to: number, message: Message): void;
@@ -18,23 +21,25 @@ export interface BackhaulWiring<Message> {
   fail(error: unknown): void;
 }
 
-/** What a sender keeps for one receiver. */
-interface Route<Message> {
-  link: Link<Message>;
-  roundTrip: RoundTripEstimator;
-  unacknowledged: Map<number, Timer>;
+/** One direction between two stations. Its parts are made on first use. */
+interface Route {
+  isCut: boolean;
+  link?: Link;
+  repeater?: Repeater;
 }
 
 /** The full mesh of links, with acknowledgement and retransmission over those same links. */
 export class Backhaul<Message> {
-  private readonly routes: Route<Message>[][];
+  private readonly routes: Route[][];
+  private readonly isDown: boolean[];
   private packetsSent = 0;
 
   constructor(
-    private readonly settings: BackhaulSettings,
+    private settings: BackhaulSettings,
     private readonly wiring: BackhaulWiring<Message>,
   ) {
-    this.routes = settings.links.map(() => []);
+    this.routes = settings.links.map(() => settings.links.map(() => ({ isCut: false })));
+    this.isDown = settings.links.map(() => false);
   }
 
   send(from: number, to: number, message: Message): void {
@@ -45,34 +50,68 @@ export class Backhaul<Message> {
     this.sendUntilAcknowledged({ id, from, to, bytes, sentAtNs, attempt: 0, messageId: id, message, echoNs: 0 });
   }
 
+  /** Cuts or heals one direction. A cut drops what is on the link, and all that is sent until it heals. */
+  setCut(from: number, to: number, isCut: boolean): void {
+    const route = this.routes[from][to];
+    route.isCut = isCut;
+    if (isCut) route.link?.flush('cut');
+  }
+
+  /** Crashes or restarts a station. A crash acts on its links as a cut does, and it forgets what it had to repeat. */
+  setDown(station: number, isDown: boolean): void {
+    this.isDown[station] = isDown;
+    if (!isDown) return;
+    this.routes[station].forEach((route, peer) => {
+      route.repeater?.stop();
+      delete route.repeater;
+      route.link?.flush('crash');
+      this.routes[peer][station].link?.flush('crash');
+    });
+  }
+
+  /** Applies to packets sent from now on. */
+  reconfigure(settings: BackhaulSettings): void {
+    this.settings = settings;
+    this.routes.forEach((row, from) =>
+      row.forEach(({ link }, to) => link?.models.reconfigure(settings.links[from][to])),
+    );
+  }
+
   private sendUntilAcknowledged(packet: Packet<Message>): void {
-    const { clock, isNeeded } = this.wiring;
-    const { link, roundTrip, unacknowledged } = this.route(packet.from, packet.to);
-    const { retransmitAfterNs } = link.settings;
     this.transmit(packet);
-    const repeat = (): void => {
-      if (!isNeeded()) return;
-      this.sendUntilAcknowledged({
-        ...packet,
-        id: this.packetsSent++,
-        sentAtNs: clock.nowNs,
-        attempt: packet.attempt + 1,
-      });
-    };
-    const timeoutNs = retransmitAfterNs === 'auto' ? roundTrip.timeoutNs(packet.attempt) : retransmitAfterNs;
-    unacknowledged.set(packet.messageId, clock.setTimeout(repeat, timeoutNs));
+    if (!this.isDown[packet.from]) this.repeater(packet.from, packet.to).watch(packet);
+  }
+
+  private repeat(packet: Packet<Message>): void {
+    const { clock, isNeeded } = this.wiring;
+    if (!isNeeded()) return;
+    this.sendUntilAcknowledged({
+      ...packet,
+      id: this.packetsSent++,
+      sentAtNs: clock.nowNs,
+      attempt: packet.attempt + 1,
+    });
   }
 
   private transmit(packet: Packet<Message>): void {
-    this.wiring.watcher.sent(packet);
-    this.route(packet.from, packet.to).link.send(packet);
+    const { watcher } = this.wiring;
+    watcher.sent(packet);
+    const outage = this.outage(packet.from, packet.to);
+    if (outage) watcher.dropped(packet, outage);
+    else this.link(packet.from, packet.to).send(packet);
+  }
+
+  private outage(from: number, to: number): DropCause | null {
+    if (this.isDown[from] || this.isDown[to]) return 'crash';
+    return this.routes[from][to].isCut ? 'cut' : null;
   }
 
   private arrive(packet: Packet<Message>): void {
+    const { from, to, message } = packet;
     this.wiring.watcher.delivered(packet);
-    if (packet.message === null) return this.acceptAcknowledgement(packet);
-    this.acknowledge(packet);
-    this.wiring.deliver(packet.from, packet.to, packet.message);
+    if (message === null) return this.repeater(to, from).acknowledge(packet);
+    if (this.settings.links[from][to].retransmitAfterNs !== 'never') this.acknowledge(packet);
+    this.wiring.deliver(from, to, message);
   }
 
   private acknowledge({ from, to, messageId, sentAtNs }: Packet<Message>): void {
@@ -89,33 +128,26 @@ export class Backhaul<Message> {
     });
   }
 
-  private acceptAcknowledgement({ from, to, messageId, echoNs }: Packet<Message>): void {
-    const { clock } = this.wiring;
-    const { roundTrip, unacknowledged } = this.route(to, from);
-    const timer = unacknowledged.get(messageId);
-    if (!timer) return;
-    clock.clearTimeout(timer);
-    unacknowledged.delete(messageId);
-    roundTrip.observe(clock.nowNs - echoNs);
+  private repeater(from: number, to: number): Repeater {
+    return (this.routes[from][to].repeater ??= new Repeater(
+      this.wiring.clock,
+      this.link(from, to),
+      this.link(to, from),
+      (packet) => this.repeat(packet as Packet<Message>),
+    ));
   }
 
-  private route(from: number, to: number): Route<Message> {
-    return (this.routes[from][to] ??= this.openRoute(from, to));
-  }
-
-  private openRoute(from: number, to: number): Route<Message> {
-    const { links } = this.settings;
-    const { clock, streams, watcher, fail } = this.wiring;
-    return {
-      link: new Link(links[from][to], {
-        clock,
-        random: (purpose) => streams(purpose, from, to),
-        arrive: (packet) => this.arrive(packet),
-        drop: (packet, cause) => watcher.dropped(packet, cause),
-        fail,
-      }),
-      roundTrip: new RoundTripEstimator(meanNs(links[from][to].latency) + meanNs(links[to][from].latency)),
-      unacknowledged: new Map(),
-    };
+  private link(from: number, to: number): Link {
+    const { clock, streams, watcher, linkOperator, fail } = this.wiring;
+    return (this.routes[from][to].link ??= new Link(this.settings.links[from][to], {
+      from,
+      to,
+      clock,
+      linkOperator,
+      random: (purpose) => streams(purpose, from, to),
+      arrive: (packet) => this.arrive(packet as Packet<Message>),
+      drop: (packet, cause) => watcher.dropped(packet as Packet<Message>, cause),
+      fail,
+    }));
   }
 }

@@ -1,43 +1,119 @@
-import { Subject, tap } from 'rxjs';
+import { defer, type SchedulerAction, type SchedulerLike, Subject, type Subscription, tap } from 'rxjs';
 import type { Clock } from '../kernel/clock.js';
-import { durationSampler } from '../kernel/duration.js';
 import type { Random } from '../kernel/random.js';
-import { delayInOrder, lose } from './operators.js';
+import { rxScheduler } from '../kernel/rx-scheduler.js';
+import type { LinkOperator } from './link-operator.js';
+import { LinkModels } from './models.js';
+import { addLatency, arriveOnTime, duplicate, limitBandwidth, lose } from './operators.js';
 import type { DropCause, Packet } from './packet.js';
 import type { LinkSettings } from './settings.js';
+import { Transmitter } from './transmitter.js';
 
-export interface LinkWiring<Message> {
+export interface LinkWiring {
+  from: number;
+  to: number;
   clock: Clock;
+  linkOperator: LinkOperator | undefined;
   random(purpose: string): Random;
-  arrive(packet: Packet<Message>): void;
-  drop(packet: Packet<Message>, cause: DropCause): void;
+  arrive(packet: Packet): void;
+  drop(packet: Packet, cause: DropCause): void;
   fail(error: unknown): void;
 }
 
-/** One direction between two stations: a stream that loses and delays packets. */
-export class Link<Message> {
-  private readonly packets = new Subject<Packet<Message>>();
+/** One direction between two stations: a stream that queues, loses, delays and duplicates packets. */
+export class Link {
+  readonly models: LinkModels;
+  readonly transmitter = new Transmitter();
+  private readonly wire = new Subject<Packet>();
+  private readonly entrance: Subject<Packet>;
+  private carrying: Subscription;
+  /** By id, the packets that have neither arrived nor been dropped. */
+  private readonly underway = new Map<number, Packet>();
+  private lastSentId = -1;
+  private lastFlushedId = -1;
 
   constructor(
-    readonly settings: LinkSettings,
-    { clock, random, arrive, drop, fail }: LinkWiring<Message>,
+    settings: LinkSettings,
+    private readonly wiring: LinkWiring,
   ) {
-    const lossRandom = random('loss');
-    const { probability } = settings.loss;
-    this.packets
+    this.models = new LinkModels(settings, wiring.random);
+    this.carrying = this.carry();
+    this.entrance = wiring.linkOperator ? this.entranceThrough(wiring.linkOperator) : this.wire;
+  }
+
+  /** Ids must rise from one packet to the next. */
+  send(packet: Packet): void {
+    this.lastSentId = packet.id;
+    this.underway.set(packet.id, packet);
+    this.entrance.next(packet);
+  }
+
+  /** Drops all that is queued or in flight. Later packets do not wait behind it. */
+  flush(cause: DropCause): void {
+    this.lastFlushedId = this.lastSentId;
+    this.transmitter.clear();
+    this.carrying.unsubscribe();
+    this.carrying = this.carry();
+    for (const packet of [...this.underway.values()]) this.drop(packet, cause);
+  }
+
+  private carry(): Subscription {
+    const { models, transmitter } = this;
+    const { clock, arrive, fail } = this.wiring;
+    const dropAsLost = (packet: Packet): void => this.drop(packet, 'loss');
+    return this.wire
       .pipe(
-        lose(
-          () => probability > 0 && lossRandom() < probability,
-          (packet) => drop(packet, 'loss'),
-        ),
-        delayInOrder(clock, durationSampler(settings.latency, random('latency'))),
+        limitBandwidth(clock, transmitter, models, (packet) => this.drop(packet, 'queue')),
+        lose(models, dropAsLost),
+        addLatency(models, dropAsLost),
+        duplicate(models),
+        arriveOnTime(clock, models),
         // In the pipe rather than the subscriber, where RxJS would rethrow an error after the run had returned.
-        tap(arrive),
+        tap((packet) => {
+          this.underway.delete(packet.id);
+          arrive(packet);
+        }),
       )
       .subscribe({ error: fail });
   }
 
-  send(packet: Packet<Message>): void {
-    this.packets.next(packet);
+  /** The caller's operator outlives a flush, so that it keeps its state; what it held then is stopped at its exit. */
+  private entranceThrough(linkOperator: LinkOperator): Subject<Packet> {
+    const { from, to, clock, random, fail } = this.wiring;
+    const entrance = new Subject<Packet>();
+    const scheduler = reportingErrors(rxScheduler(clock), fail);
+    const drop = (packet: Packet): void => this.drop(packet, 'loss');
+    defer(() => entrance.pipe(linkOperator({ from, to, scheduler, random: random('link operator'), drop })))
+      .pipe(
+        tap((packet) => {
+          if (packet.id > this.lastFlushedId) this.wire.next(packet);
+        }),
+      )
+      .subscribe({ error: fail });
+    return entrance;
   }
+
+  private drop(packet: Packet, cause: DropCause): void {
+    if (this.underway.delete(packet.id)) this.wiring.drop(packet, cause);
+  }
+}
+
+function reportingErrors(scheduler: SchedulerLike, fail: (error: unknown) => void): SchedulerLike {
+  const schedule: SchedulerLike['schedule'] = <State>(
+    work: (this: SchedulerAction<State>, state: State) => void,
+    delayNs = 0,
+    state?: State,
+  ) =>
+    scheduler.schedule<State>(
+      function (current) {
+        try {
+          work.call(this, current as State);
+        } catch (error) {
+          fail(error);
+        }
+      },
+      delayNs,
+      state,
+    );
+  return { now: () => scheduler.now(), schedule };
 }

@@ -1,26 +1,84 @@
-import { filter, type MonoTypeOperatorFunction, Observable } from 'rxjs';
-import type { Clock } from '../kernel/clock.js';
+import { type MonoTypeOperatorFunction, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
+import type { Clock, Timer } from '../kernel/clock.js';
+import type { LinkModels } from './models.js';
+import type { Packet } from './packet.js';
+import type { Transmitter } from './transmitter.js';
 
-/** Drops what `isLost` picks, and tells `onDrop`. */
-export function lose<T>(isLost: () => boolean, onDrop: (item: T) => void): MonoTypeOperatorFunction<T> {
-  return filter((item) => {
-    if (!isLost()) return true;
-    onDrop(item);
-    return false;
+/** A packet's way over a link. The operators settle it when the packet is sent, and only `arriveOnTime` waits. */
+export interface Flight {
+  readonly packet: Packet;
+  readonly departureNs: number;
+  readonly arrivalNs: number;
+}
+
+type Drop = (packet: Packet) => void;
+
+export function limitBandwidth(
+  clock: Clock,
+  transmitter: Transmitter,
+  models: LinkModels,
+  drop: Drop,
+): OperatorFunction<Packet, Flight> {
+  return stage((output) => (packet) => {
+    const departureNs = transmitter.accept(clock.nowNs, packet.bytes, models.settings);
+    if (departureNs === null) drop(packet);
+    else output.next({ packet, departureNs, arrivalNs: departureNs });
   });
 }
 
-/** Holds each item for its own latency, but never lets it overtake an earlier one. */
-export function delayInOrder<T>(clock: Clock, latencyNs: () => number): MonoTypeOperatorFunction<T> {
+export function lose(models: LinkModels, drop: Drop): MonoTypeOperatorFunction<Flight> {
+  return stage((output) => (flight) => (models.isLost() ? drop(flight.packet) : output.next(flight)));
+}
+
+export function addLatency(models: LinkModels, drop: Drop): MonoTypeOperatorFunction<Flight> {
+  return stage((output) => ({ packet, departureNs }) => {
+    const latencyNs = models.latencyNs();
+    if (latencyNs === null) drop(packet);
+    else output.next({ packet, departureNs, arrivalNs: departureNs + latencyNs });
+  });
+}
+
+export function duplicate(models: LinkModels): MonoTypeOperatorFunction<Flight> {
+  return stage((output) => (flight) => {
+    output.next(flight);
+    if (models.isDuplicated()) output.next({ ...flight, arrivalNs: flight.departureNs + models.copyLatencyNs() });
+  });
+}
+
+/** Holds each packet until it arrives, and on an ordered link until all before it have. Unsubscribing lets none out. */
+export function arriveOnTime(clock: Clock, models: LinkModels): OperatorFunction<Flight, Packet> {
+  return stage((output) => {
+    const timers = new Set<Timer>();
+    let lastArrivalNs = 0;
+    output.add(() => timers.forEach((timer) => clock.clearTimeout(timer)));
+    return ({ packet, arrivalNs }) => {
+      lastArrivalNs = Math.max(lastArrivalNs, arrivalNs);
+      const timer = clock.setTimeout(
+        () => {
+          timers.delete(timer);
+          output.next(packet);
+        },
+        (models.settings.ordered ? lastArrivalNs : arrivalNs) - clock.nowNs,
+      );
+      timers.add(timer);
+    };
+  });
+}
+
+/** An operator from a handler of items. What the handler throws becomes the stream's error. */
+function stage<In, Out>(open: (output: Subscriber<Out>) => (item: In) => void): OperatorFunction<In, Out> {
   return (source) =>
-    new Observable((subscriber) => {
-      let lastArrivalNs = 0;
+    new Observable((output) => {
+      const handle = open(output);
       return source.subscribe({
         next: (item) => {
-          lastArrivalNs = Math.max(lastArrivalNs, clock.nowNs + latencyNs());
-          clock.setTimeout(() => subscriber.next(item), lastArrivalNs - clock.nowNs);
+          try {
+            handle(item);
+          } catch (error) {
+            output.error(error);
+          }
         },
-        error: (error) => subscriber.error(error),
+        error: (error) => output.error(error),
       });
     });
 }

@@ -16,9 +16,9 @@ export interface Packet<Message = unknown> {
   readonly echoNs: number;
 }
 
-export type DropCause = 'loss';
+export type DropCause = 'loss' | 'queue' | 'cut' | 'crash';
 
-/** Told of everything that happens to a packet. */
+/** Told of everything that happens to a packet. A duplicate is delivered a second time, with the same id. */
 export interface PacketWatcher<Message> {
   sent(packet: Packet<Message>): void;
   dropped(packet: Packet<Message>, cause: DropCause): void;
