@@ -1,0 +1,62 @@
+import { existsSync, realpathSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { counted } from '../../report/format.js';
+import { loadScenario, prepare } from '../../scenario/files/load.js';
+import { InputError } from '../../scenario/input-error.js';
+import { defaultFolderOf, makeFolder, writeWhole, writing } from '../../study/output.js';
+import { failingYaml, findingLines } from '../../study/stress/finding-text.js';
+import { search } from '../../study/stress/search.js';
+import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
+import { EXIT } from '../exit.js';
+import { log } from '../log.js';
+
+interface StressFlags extends ScenarioFlags {
+  runs: number;
+  out?: string;
+}
+
+export function stressCommand(): Command {
+  return scenarioCommand('stress')
+    .description("search random faults for a schedule that breaks the scenario's expect")
+    .option('--runs <n>', 'how many fault schedules to try', wholeNumberFrom(1), 200)
+    .option('--out <dir>', 'where to write failing.yaml (default: results/<name>-stress)')
+    .addHelpText(
+      'after',
+      examples('cobeam stress study.yaml', 'cobeam stress study.yaml --runs 1000 --set protocol.coordination=guarded'),
+    )
+    .action(stressScenario);
+}
+
+function stressScenario(path: string, { set, runs, out }: StressFlags): void {
+  const { scenario, settings } = prepare(loadScenario(path, { set }));
+  const folder = out ?? `${defaultFolderOf(scenario.name)}-stress`;
+  const file = join(folder, 'failing.yaml');
+  if (out !== undefined) makeFolder(out);
+  removeEarlier(file, path);
+
+  log.info(`Trying up to ${counted(runs, 'fault schedule')}.`);
+  const finding = search(scenario, runs, () => log.info('Found a failure; shrinking it.'));
+  if (!finding) {
+    const kinds = settings.network.cells > 1 ? 'loss, delay, duplicates, reordering, cuts and crashes' : 'crashes';
+    const checked =
+      Object.keys(scenario.expect).length > 0
+        ? 'Every run ended and met expect.'
+        : 'Every run ended; the scenario has no expect, so nothing else was checked.';
+    process.stdout.write(`${scenario.name}: no failure in ${counted(runs, 'schedule')} of ${kinds}. ${checked}\n`);
+    return;
+  }
+  process.stdout.write(`${findingLines(finding).join('\n')}\n`);
+  makeFolder(folder);
+  writeWhole(file, failingYaml(finding));
+  log.info(`Wrote ${file}; cobeam run replays it.`);
+  process.exitCode = EXIT.expectationFailed;
+}
+
+/** An earlier search's finding must not pass for this one's. */
+function removeEarlier(file: string, scenarioPath: string): void {
+  if (!existsSync(file)) return;
+  if (realpathSync(file) === realpathSync(scenarioPath))
+    throw new InputError(`${file} is the scenario, and the search would replace it. Choose another folder with --out.`);
+  writing(file, () => unlinkSync(file));
+}

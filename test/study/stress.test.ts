@@ -1,0 +1,161 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { parseScenario, simulate } from '../../src/index.js';
+import { randomStreams } from '../../src/kernel/random.js';
+import { unmetExpectations } from '../../src/scenario/expectations.js';
+import { prepare } from '../../src/scenario/files/load.js';
+import { drawFaults } from '../../src/study/stress/faults.js';
+import { failingYaml } from '../../src/study/stress/finding-text.js';
+import { withFaults } from '../../src/study/stress/script.js';
+import { search, trial } from '../../src/study/stress/search.js';
+import { shrink } from '../../src/study/stress/shrink.js';
+import { cobeam, folderWith } from '../support/cli.js';
+import { sized, SMALL } from '../support/runs.js';
+
+const MS = 1e6;
+const MARGIN = { lowestMarginDb: { min: -0.01 } };
+const scenarioOf = (keys = {}) => parseScenario({ network: SMALL, ...keys });
+const during = (fromMs, toMs, trouble) => ({ atNs: fromMs * MS, forNs: (toMs - fromMs) * MS, ...trouble });
+const schedulesOf = (scenario, count) =>
+  Array.from({ length: count }, (_, index) =>
+    drawFaults(prepare(scenario).settings, 60 * MS, randomStreams(1, 0)('faults', index)),
+  );
+
+/** What a script leaves behind. */
+function endStateOf(scenario) {
+  const { settings } = prepare(scenario);
+  const down = new Set();
+  let { backhaul } = settings;
+  for (const step of settings.script) {
+    if (step.kind === 'set') ({ backhaul } = step.conditions);
+    for (const target of step.links ?? (step.kind === 'set' ? [] : [step.station]))
+      down[['cut', 'crash'].includes(step.kind) ? 'add' : 'delete'](String(target));
+  }
+  return { backhaul, down };
+}
+
+describe('schedules', () => {
+  test('hold every kind of fault, but only crashes for one cell', () => {
+    const kindsOf = (scenario) =>
+      new Set(schedulesOf(scenario, 30).flatMap((faults) => faults.map(({ kind }) => kind)));
+    expect(kindsOf(scenarioOf()).size).toBe(7);
+    expect(kindsOf(scenarioOf({ network: sized([1, 2, 4, 4]) }))).toEqual(new Set(['crash']));
+  });
+
+  test('follow from the seed and the index', () => {
+    const { faults, result } = trial(scenarioOf(), 3);
+    expect(trial(scenarioOf(), 3).result.fingerprint).toBe(result.fingerprint);
+    expect(trial(scenarioOf(), 4).faults).not.toEqual(faults);
+    expect(trial(scenarioOf({ seed: 2 }), 3).faults).not.toEqual(faults);
+  });
+
+  test.each([
+    { backhaul: { preset: 'wireless' }, stop: { deadline: '30 ms' } },
+    { script: [{ at: '40 ms', set: { 'backhaul.preset': 'dsl' } }] },
+    {
+      network: sized([3, 3, 6, 8]),
+      backhaul: { latency: { uniform: ['2 ms', '8 ms'] }, links: [{ between: [0, 1], loss: '5 %', latency: '9 ms' }] },
+      script: [
+        { at: '10 ms', crash: 1 },
+        { at: '15 ms', cut: [0, 2] },
+        { at: '20 ms', set: { 'backhaul.latency': '3 ms', 'backhaul.loss': 0.01 } },
+        { at: '30 ms', restart: 1 },
+        { at: '35 ms', heal: { from: 2, to: 0 } },
+        { at: '50 ms', crash: 2 },
+      ],
+    },
+  ])('make valid scripts that end as the scenario itself does (%#)', (keys) => {
+    const scenario = scenarioOf(keys);
+    for (const faults of schedulesOf(scenario, 40))
+      expect(endStateOf(withFaults(scenario, faults))).toEqual(endStateOf(scenario));
+  });
+
+  test('overlap without healing each other', () => {
+    const { script } = withFaults(scenarioOf(), [
+      during(1, 5, { kind: 'crash', station: 0 }),
+      during(3, 8, { kind: 'crash', station: 0 }),
+      during(10, 40, { kind: 'loss', percent: 20 }),
+      during(20, 30, { kind: 'loss', percent: 50 }),
+    ]);
+    expect(script).toEqual([
+      { at: '1 ms', crash: 0 },
+      { at: '8 ms', restart: 0 },
+      { at: '10 ms', set: { 'backhaul.loss': '20 %' } },
+      { at: '20 ms', set: { 'backhaul.loss': '50 %' } },
+      { at: '30 ms', set: { 'backhaul.loss': '20 %' } },
+      { at: '40 ms', set: { 'backhaul.loss': 0 } },
+    ]);
+  });
+
+  test('strike a link that has settings of its own', () => {
+    const scenario = scenarioOf({ backhaul: { links: [{ between: [0, 1], loss: 0 }] } });
+    const { signalling } = simulate(withFaults(scenario, [during(0, 50, { kind: 'loss', percent: 90 })]));
+    expect(signalling.lost).toBeGreaterThan(0);
+  });
+
+  test('do not pass a long delay off as a stall', () => {
+    const scenario = scenarioOf({ stop: { patience: '20 ms' } });
+    expect(simulate(withFaults(scenario, [during(0, 2, { kind: 'delay', extraNs: 60 * MS })])).outcome).toBe(
+      'completed',
+    );
+  });
+});
+
+test('shrinking keeps only what the failure needs', () => {
+  const faults = [
+    during(3, 9, { kind: 'crash', station: 1 }),
+    during(13.7, 61.2, { kind: 'bursts', percent: 60, packets: 7 }),
+    during(20, 30, { kind: 'duplicates', percent: 90 }),
+  ];
+  const isHarmful = ({ kind, percent, atNs, forNs }) =>
+    kind !== 'duplicates' && percent >= 15 && atNs <= 14 * MS && atNs + forNs >= 18 * MS;
+  expect(shrink(faults, (schedule) => schedule.some(isHarmful))).toEqual([
+    during(13, 18, { kind: 'loss', percent: 20 }),
+  ]);
+});
+
+describe('the search', () => {
+  test.each([MARGIN, { feasible: true }])('breaks stale on %j with three faults or fewer', (expected) => {
+    const finding = search(scenarioOf({ protocol: { coordination: 'stale' }, expect: expected }), 60);
+    expect(finding.runs).toBeGreaterThan(0);
+    expect(finding.shrunk.faults.length).toBeLessThanOrEqual(3);
+    const replayed = simulate(parseScenario(failingYaml(finding)));
+    expect(replayed.worstMarginDb).toBe(finding.shrunk.result.worstMarginDb);
+    expect(unmetExpectations(expected, replayed)).toHaveLength(1);
+  });
+
+  test('does not break guarded', () => {
+    const scenario = scenarioOf({ protocol: { coordination: 'guarded' }, expect: { ...MARGIN, feasible: true } });
+    expect(search(scenario, 60)).toBeNull();
+  });
+
+  test('turns a stall into an expectation that fails', () => {
+    const failing = parseScenario(failingYaml(search(scenarioOf({ backhaul: { retransmitAfter: 'never' } }), 60)));
+    expect(unmetExpectations(failing.expect, simulate(failing)).map(({ key }) => key)).toEqual(['outcome']);
+    expect(simulate(failing).outcome).toBe('stalled');
+  });
+});
+
+describe('cobeam stress', () => {
+  const folderOf = (keys) => folderWith({ 'a.json': JSON.stringify({ network: SMALL, ...keys }) });
+
+  test('writes a scenario that run fails on, and removes it when nothing fails', () => {
+    const cwd = folderOf({ protocol: { coordination: 'stale' }, expect: MARGIN });
+    const file = join(cwd, 'results/a-stress/failing.yaml');
+    expect(cobeam(cwd, 'stress', 'a.json').status).toBe(1);
+    expect(readFileSync(file, 'utf8')).toMatch(/^# a fails under schedule.*^# lowestMarginDb: wanted/ms);
+    expect(cobeam(folderWith(), 'run', file).status).toBe(1);
+    expect(cobeam(cwd, 'stress', file, '--out', 'results/a-stress').status).toBe(2);
+
+    const { status, stdout } = cobeam(cwd, 'stress', 'a.json', '--runs', '2', '--set', 'expect=null');
+    expect({ status, isLeft: existsSync(file) }).toEqual({ status: 0, isLeft: false });
+    expect(stdout).toContain('has no expect');
+  });
+
+  test('says when no fault is needed', () => {
+    const { status, stdout } = cobeam(folderOf({ expect: { feasible: false } }), 'stress', 'a.json');
+    expect(status).toBe(1);
+    expect(stdout).toContain('fails with no fault at all');
+  });
+});
