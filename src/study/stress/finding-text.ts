@@ -9,7 +9,7 @@ export function findingLines({ runs, drawnFaults, shrunk: { scenario, faults, re
   const headline =
     runs === 0
       ? `${scenario.name} fails with no fault at all.`
-      : `${scenario.name} fails under schedule ${runs}, shrunk from ${drawnFaults} to ${faults.length} of its faults:`;
+      : `${scenario.name} fails under schedule ${runs}. Shrunk, it keeps ${faults.length} of its faults (${drawnFaults} drawn):`;
   return [
     headline,
     ...faults.map((fault) => `  ${timeText(fault.atNs)} to ${timeText(fault.atNs + fault.forNs)}: ${describe(fault)}`),
