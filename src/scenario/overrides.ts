@@ -39,15 +39,21 @@ export function isMapping(value: unknown): value is Mapping {
 }
 
 /** A mapping given for a section is merged in. Further down a mapping is one form of a value, and replaces it. */
-function byKey(override: Override): Override[] {
+export function byKey(override: Override): Override[] {
   const { key, value, origin } = override;
   if (key.includes('.') || !isMapping(value) || Object.keys(value).length === 0) return [override];
   return Object.entries(value).map(([inner, innerValue]) => ({ key: `${key}.${inner}`, value: innerValue, origin }));
 }
 
-/** Drops what an override supersedes: another way to give the same count, or the keys of another channel model. */
+/**
+ * Drops what an override supersedes: another way to give the same count, the keys of another channel model, or the
+ * record that a value was only filled in.
+ */
 function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping {
-  const { network, channel } = document;
+  const { network, channel, backhaul } = document;
+  const [section, setting] = key.split('.');
+  if (section === 'backhaul' && isMapping(backhaul) && isMapping(backhaul.filledIn))
+    return { ...document, backhaul: { ...backhaul, filledIn: without(backhaul.filledIn, [setting]) } };
   if (key === 'channel.model' && isMapping(channel) && (channel.model ?? 'rayleigh') !== value)
     return without(document, ['channel']);
   const alternatives = NETWORK_ALTERNATIVES.find((keys) => keys.some((each) => key === `network.${each}`));

@@ -1,8 +1,13 @@
+import type { z } from 'zod';
+import { playChanges } from './changes.js';
+import { renameFiles } from './named-files.js';
 import { isMapping, withOverrides } from './overrides.js';
 import { type Problem, problemsError, problemsOf } from './problems.js';
 import { type Scenario, scenarioSchema } from './scenario.js';
+import { checkBackhaul } from './schema/backhaul.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol } from './schema/protocol.js';
+import { checkScript } from './schema/script.js';
 import type { Source } from './source.js';
 
 /** Makes a path in a scenario absolute. */
@@ -22,8 +27,9 @@ export function resolveScenario({ document, locate }: Source, resolvePath: Resol
   const problems = [...problemsOf(parsed.error?.issues ?? []), ...checkAcrossKeys(written)];
   if (!parsed.success || problems.length > 0) throw problemsError(problems, locate);
 
-  const scenario = parsed.data;
-  if (scenario.channel.model === 'file') scenario.channel.path = resolvePath(scenario.channel.path);
+  // A copy, since the values under a script's `set` are still the caller's.
+  const scenario: Scenario = JSON.parse(JSON.stringify(parsed.data));
+  renameFiles(scenario, resolvePath);
   return JSON.parse(JSON.stringify(scenario), (_, value) => Object.freeze(value));
 }
 
@@ -43,10 +49,23 @@ export function overrideScenario(
 
 /** Parses sections on their own, so that a fault in one does not hide the problems of another. */
 function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
-  const network = scenarioSchema.shape.network.safeParse(written.network).data;
-  if (!network) return [];
-  const problems = checkNetwork(network);
-  if (problems.length > 0) return problems;
-  const protocol = scenarioSchema.shape.protocol.safeParse(written.protocol).data;
-  return protocol ? checkProtocol(protocol, toNetwork(network)) : [];
+  const { shape } = scenarioSchema;
+  const section = <Key extends keyof Scenario>(key: Key): Scenario[Key] | undefined =>
+    (shape[key] as z.ZodType).safeParse(written[key]).data as Scenario[Key] | undefined;
+
+  const networkSection = section('network');
+  if (!networkSection) return [];
+  const networkProblems = checkNetwork(networkSection);
+  if (networkProblems.length > 0) return networkProblems;
+
+  const network = toNetwork(networkSection);
+  const [backhaul, protocol, script] = [section('backhaul'), section('protocol'), section('script') ?? []];
+  const problems = [
+    ...(backhaul ? checkBackhaul(backhaul, network.cells) : []),
+    ...(protocol ? checkProtocol(protocol, network) : []),
+  ];
+  // Every `set` would repeat a problem of the sections that it changes.
+  if (backhaul && protocol && problems.length === 0)
+    problems.push(...playChanges({ backhaul, protocol, script }, network).problems);
+  return [...problems, ...checkScript(script, network.cells, section('stop')?.deadline ?? 'none')];
 }

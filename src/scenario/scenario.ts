@@ -1,9 +1,11 @@
 import { z } from 'zod';
 import { backhaulSchema } from './schema/backhaul.js';
 import { channelSchema } from './schema/channel.js';
+import { expectSchema } from './schema/expect.js';
 import { expecting, mapping, text, wholeNumber } from './schema/fields.js';
 import { networkSchema } from './schema/network.js';
 import { protocolSchema } from './schema/protocol.js';
+import { scriptSchema } from './schema/script.js';
 import { stopSchema } from './schema/stop.js';
 
 export const scenarioSchema = mapping({
@@ -21,6 +23,8 @@ export const scenarioSchema = mapping({
   backhaul: backhaulSchema.prefault({}).describe('The links between the stations.'),
   protocol: protocolSchema.prefault({}).describe('What the stations do.'),
   stop: stopSchema.prefault({}).describe('When the run ends.'),
+  script: scriptSchema.default([]).describe('Faults and changes at set times.'),
+  expect: expectSchema.default({}).describe('What the Result must hold, by the dotted names of its scalars.'),
 });
 
 /** A resolved scenario: frozen plain JSON, with every default filled in, units kept as text and paths absolute. */

@@ -38,5 +38,6 @@ function offsetOf(node: unknown, [key, ...rest]: KeyPath): number | undefined {
   }
   if (!isMap(node)) return undefined;
   const pair = node.items.find((item) => isScalar(item.key) && String(item.key.value) === key);
+  if (!pair && String(key).includes('.')) return offsetOf(node, [...String(key).split('.'), ...rest]);
   return pair && isScalar(pair.key) ? (offsetOf(pair.value, rest) ?? pair.key.range?.[0]) : undefined;
 }

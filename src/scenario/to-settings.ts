@@ -3,34 +3,60 @@ import { fromDb } from '../math/decibels.js';
 import { range } from '../math/lists.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
+import { type Changeable, playChanges } from './changes.js';
 import type { Scenario } from './scenario.js';
 import { toBackhaul } from './schema/backhaul.js';
 import type { ChannelFile } from './schema/channel.js';
-import { toDuration } from './schema/duration.js';
+import { type LoadTrace, toDuration } from './schema/duration.js';
 import { toNetwork } from './schema/network.js';
 import { toProtocol } from './schema/protocol.js';
-import type { Settings } from './settings.js';
+import { directionsOf, inOrderOfPlay } from './schema/script.js';
+import type { Conditions, ScriptStep, Settings } from './settings.js';
 import { DECIBELS, measure, TIME } from './units.js';
 
 /** Gives the channels of a file, one per realization. */
-export type LoadChannels = (file: ChannelFile, network: Network) => readonly Channel[];
+type LoadChannels = (file: ChannelFile, network: Network) => readonly Channel[];
 
-export function toSettings(scenario: Scenario, loadChannels: LoadChannels): Settings {
+/** What the files that a scenario names hold. */
+export interface Contents {
+  channels: LoadChannels;
+  trace: LoadTrace;
+}
+
+export function toSettings(scenario: Scenario, contents: Contents): Settings {
   const { protocol, stop } = scenario;
   const network = toNetwork(scenario.network);
-  const perStation = (times: typeof protocol.solveTime): Duration[] =>
-    range(network.cells).map((station) => toDuration(Array.isArray(times) ? times[station] : times));
   return {
     seed: scenario.seed,
     network,
-    ...toChannel(scenario.channel, network, loadChannels),
-    backhaul: toBackhaul(scenario.backhaul, network.cells),
+    ...toChannel(scenario.channel, network, contents.channels),
+    ...toConditions(scenario, network, contents.trace),
     protocol: toProtocol(protocol, stop, network),
-    solveTimes: perStation(protocol.solveTime),
-    centralSolveTimes: protocol.centralSolveTime === 'same' ? null : perStation(protocol.centralSolveTime),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
     patienceNs: measure(TIME, stop.patience),
+    script: toScript(scenario, network, contents.trace),
   };
+}
+
+function toConditions({ backhaul, protocol }: Changeable, { cells }: Network, loadTrace: LoadTrace): Conditions {
+  const perStation = (times: typeof protocol.solveTime): Duration[] =>
+    range(cells).map((station) => toDuration(Array.isArray(times) ? times[station] : times, loadTrace));
+  return {
+    backhaul: toBackhaul(backhaul, cells, loadTrace),
+    solveTimes: perStation(protocol.solveTime),
+    centralSolveTimes: protocol.centralSolveTime === 'same' ? null : perStation(protocol.centralSolveTime),
+  };
+}
+
+function toScript(scenario: Scenario, network: Network, loadTrace: LoadTrace): ScriptStep[] {
+  const { after } = playChanges(scenario, network);
+  return inOrderOfPlay(scenario.script).map(({ step, index, atNs }): ScriptStep => {
+    if (step.cut) return { atNs, kind: 'cut', links: directionsOf(step.cut) };
+    if (step.heal) return { atNs, kind: 'heal', links: directionsOf(step.heal) };
+    if (step.crash !== undefined) return { atNs, kind: 'crash', station: step.crash };
+    if (step.restart !== undefined) return { atNs, kind: 'restart', station: step.restart };
+    return { atNs, kind: 'set', conditions: toConditions(after.get(index)!, network, loadTrace), changes: step.set! };
+  });
 }
 
 function toChannel(

@@ -14,6 +14,7 @@ function quantity(name: string, example: string, units: Record<string, (value: n
 }
 
 const wholeNs = (nsPerUnit: number) => (value: number) => Math.round(value * nsPerUnit);
+const times = (factor: number) => (value: number) => value * factor;
 const per = (divisor: number) => (value: number) => value / divisor;
 
 /** To whole nanoseconds. */
@@ -24,6 +25,17 @@ export const TIME = quantity('a time', '5 ms', {
   ms: wholeNs(1e6),
   s: wholeNs(1e9),
   min: wholeNs(60e9),
+});
+
+/** The clock counts nanoseconds in a double, which is exact for 104 days. */
+export const LONGEST_NS = 1e15;
+
+/** To bits per second. */
+export const RATE = quantity('a rate', '10 Mbps', {
+  bps: times(1),
+  kbps: times(1e3),
+  Mbps: times(1e6),
+  Gbps: times(1e9),
 });
 
 /** To watts. */

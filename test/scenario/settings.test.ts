@@ -109,7 +109,7 @@ test('every key is described in the schema and named in the reference', () => {
     node && typeof node === 'object'
       ? [...Object.entries(node.properties ?? {}), ...Object.values(node).flatMap(keysOf)]
       : [];
-  const keys = keysOf(z.toJSONSchema(scenarioSchema, { io: 'input' }));
+  const keys = keysOf(z.toJSONSchema(scenarioSchema.omit({ expect: true }), { io: 'input' }));
   expect(keys.length).toBeGreaterThan(40);
   for (const [key, { description }] of keys) {
     expect(description, key).toBeTruthy();

@@ -1,14 +1,15 @@
 import { dirname, parse, resolve } from 'node:path';
-import { InputError } from '../input-error.js';
+import type { ReadFile } from '../named-files.js';
 import { parseOverride, withOverrides } from '../overrides.js';
-import { problemsError } from '../problems.js';
 import { resolveScenario } from '../resolve.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
 import type { Settings } from '../settings.js';
 import { readYaml, type Source } from '../source.js';
-import { type LoadChannels, toSettings } from '../to-settings.js';
-import { loadChannels } from './load-channels.js';
+import { toSettings } from '../to-settings.js';
+import { contentsOf } from './contents.js';
 import { readInputFile } from './read-file.js';
+
+export { filesOf, type ReadFile } from '../named-files.js';
 
 export interface LoadOptions {
   /** Entries of the form `key.path=value`, with the value in YAML. */
@@ -50,17 +51,20 @@ export function prepare(input: Scenario | ScenarioInput): { scenario: Scenario; 
   return { scenario, settings: settingsOf.get(scenario)! };
 }
 
+/**
+ * As `prepare`, but the bytes of `filesOf(scenario)` come from `readFile`, which gets the paths as they stand. The
+ * scenario that it returns runs without the files.
+ */
+export function prepareFrom(input: Scenario, readFile: ReadFile): { scenario: Scenario; settings: Settings } {
+  const source = { document: input, locate: () => input.name };
+  const scenario = resolveScenario(source, (path) => path);
+  settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readFile, source.locate)));
+  return prepare(scenario);
+}
+
 function load(written: Source, { set = [], directory = '.' }: ParseOptions, name?: string): Scenario {
   const source = withOverrides(written, set.map(parseOverride));
   const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
-  const loadAndLocate: LoadChannels = (file, network) => {
-    try {
-      return loadChannels(file, network);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw problemsError([{ path: ['channel', 'path'], message: error.message }], source.locate);
-    }
-  };
-  settingsOf.set(scenario, toSettings(scenario, loadAndLocate));
+  settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readInputFile, source.locate)));
   return scenario;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { AXES } from '../axes.js';
-import { choice, decibels, expecting, listOf, mapping, text } from './fields.js';
+import { choice, decibels, expecting, flag, listOf, mapping, text } from './fields.js';
 
 const rayleigh = mapping(
   {
@@ -18,10 +18,7 @@ const file = mapping({
   axes: listOf(choice(...AXES), 'a list such as [cell, user, antenna]')
     .optional()
     .describe("What each of the array's axes runs over."),
-  conjugate: z
-    .boolean({ error: expecting('true or false') })
-    .default(false)
-    .describe('Whether the file holds hᴴ, as in code that computes H*w.'),
+  conjugate: flag.default(false).describe('Whether the file holds hᴴ, as in code that computes H*w.'),
 });
 
 const MODELS = ['rayleigh', 'file'];

@@ -1,6 +1,16 @@
 import { z } from 'zod';
 import { didYouMean, show } from '../wording.js';
-import { DECIBELS, explainQuantity, measure, PERCENTAGE, POWER, type Quantity, TIME } from '../units.js';
+import {
+  DECIBELS,
+  explainQuantity,
+  LONGEST_NS,
+  measure,
+  PERCENTAGE,
+  POWER,
+  type Quantity,
+  RATE,
+  TIME,
+} from '../units.js';
 
 /** Words a rejected value: `wanted` completes "Write ...". */
 export function expecting(wanted: string, words: readonly string[] = []): (issue: { input?: unknown }) => string {
@@ -44,6 +54,8 @@ export function listOf<Item extends z.ZodType>(item: Item, wanted: string): z.Zo
   return z.array(item, { error }).min(1, { error });
 }
 
+export const flag = z.boolean({ error: expecting('true or false') });
+
 export function text(wanted: string): z.ZodString {
   const error = expecting(wanted);
   return z.string({ error }).min(1, { error, abort: true });
@@ -58,11 +70,9 @@ function withUnit(kind: Quantity, wanted: string, accepts: (value: number) => bo
     .refine((value) => accepts(measure(kind, value)), { error: expecting(wanted) });
 }
 
-// The clock counts nanoseconds in a double, which is exact for 104 days.
-const LONGEST_NS = 1e15;
-
 export const time = withUnit(TIME, 'a time from 0 s to 1e6 s', (ns) => ns >= 0 && ns <= LONGEST_NS);
 export const positiveTime = withUnit(TIME, 'a time from 1 ns to 1e6 s', (ns) => ns > 0 && ns <= LONGEST_NS);
+export const rate = withUnit(RATE, 'a rate of at least 1 bps', (bitsPerSecond) => bitsPerSecond >= 1);
 export const power = withUnit(POWER, 'a power above 0 W', (watts) => watts > 0);
 export const decibels = withUnit(DECIBELS, 'a ratio from -300 dB to 300 dB', (db) => Math.abs(db) <= 300);
 

@@ -4,9 +4,9 @@ import { range } from '../../math/lists.js';
 import type { ProtocolSettings, StepSettings } from '../../protocol/settings.js';
 import type { Network } from '../../radio/network.js';
 import type { Problem } from '../problems.js';
-import { DECIBELS, measure } from '../units.js';
+import { DECIBELS, measure, TIME } from '../units.js';
 import { duration, DURATION_FORMS } from './duration.js';
-import { choice, decibels, either, expecting, listOf, mapping, wholeNumber } from './fields.js';
+import { choice, decibels, either, expecting, listOf, mapping, time, wholeNumber } from './fields.js';
 import type { stopSchema } from './stop.js';
 
 const stepSize = z.number({ error: expecting('a number above 0') }).positive();
@@ -18,7 +18,12 @@ export const protocolSchema = mapping({
   scheme: choice('centralized', 'distributed', 'common', 'fixed', 'nulling', 'orthogonal')
     .default('distributed')
     .describe('How the stations find their beamformers.'),
-  coordination: choice('barrier').default('barrier').describe('When a station moves on to the next round.'),
+  coordination: choice('barrier', 'stale', 'guarded')
+    .default('barrier')
+    .describe('When a station moves on to the next round.'),
+  waitFor: either('auto, or a time such as 10 ms', [choice('auto'), time])
+    .default('auto')
+    .describe("How long a station waits for a round's messages before it goes on; auto is twice the mean latency."),
   interference: either('a ratio such as -5 dB, or a [cell][user] table of them', [decibels, levelTable])
     .default('-5 dB')
     .describe("The starting interference level over the user's noise: one value, or a [cell][user] table."),
@@ -52,6 +57,12 @@ export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: N
   const report = (path: Problem['path'], message: string): number =>
     problems.push({ path: ['protocol', ...path], message });
 
+  if (section.scheme === 'common' && section.coordination === 'guarded')
+    report(
+      ['coordination'],
+      'guarded cannot go with scheme: common, whose one level belongs to all stations and not to a pair. ' +
+        'Write barrier or stale, or scheme: distributed.',
+    );
   for (const key of ['solveTime', 'centralSolveTime'] as const) {
     const value = section[key];
     if (Array.isArray(value) && value.length !== cells)
@@ -90,6 +101,7 @@ export function toProtocol(
   return {
     scheme,
     coordination,
+    waitForNs: section.waitFor === 'auto' ? null : measure(TIME, section.waitFor),
     startingLevels: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
     step: toStep(section.step),
     recovery,

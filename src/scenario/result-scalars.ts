@@ -1,0 +1,71 @@
+export type ScalarValue = number | boolean | string | null;
+
+/** A single value of the Result. */
+export interface ResultScalar {
+  /** Dotted, as in `expect` and in tables. */
+  name: string;
+  type: 'number' | 'boolean' | 'string';
+  /** Empty for counts and plain ratios. */
+  unit: string;
+  /** For a chart's axis; without the unit. */
+  label: string;
+  nullable: boolean;
+  /** All that a string can be, where that is known. */
+  values?: readonly string[];
+}
+
+type Details = Partial<Pick<ResultScalar, 'unit' | 'nullable' | 'values'>>;
+
+const scalar =
+  (type: ResultScalar['type']) =>
+  (name: string, label: string, details: Details = {}): ResultScalar => ({
+    name,
+    type,
+    unit: '',
+    label,
+    nullable: false,
+    ...details,
+  });
+const [number, boolean, string] = [scalar('number'), scalar('boolean'), scalar('string')];
+const nullable = true;
+
+/** In the Result's order. */
+export const RESULT_SCALARS: readonly ResultScalar[] = [
+  number('formatVersion', 'Format version'),
+  string('outcome', 'Outcome', { values: ['completed', 'round-limit', 'deadline', 'stalled', 'infeasible'] }),
+  string('reason', 'Reason', { nullable }),
+  number('finishedAtMs', 'Time to finish', { unit: 'ms' }),
+  number('rounds', 'Rounds'),
+  boolean('feasible', 'Feasible'),
+  number('sumPowerW', 'Sum power', { unit: 'W' }),
+  number('worstMarginDb', 'Worst final margin', { unit: 'dB', nullable }),
+  number('relaxedPowerW', 'Relaxed power', { unit: 'W', nullable }),
+  boolean('rankOne', 'Rank one', { nullable }),
+  number('meanRank', 'Mean rank', { nullable }),
+  number('higherRank', 'Mean rank when above one', { nullable }),
+  number('lowerBoundW', 'Lower bound', { unit: 'W', nullable }),
+  number('gap', 'Gap to the bound', { nullable }),
+  number('lowestMarginDb', 'Lowest margin', { unit: 'dB', nullable }),
+  number('outage', 'Outage', { nullable }),
+  number('settledAtMs', 'Time to settle', { unit: 'ms', nullable }),
+  number('numericalFailures', 'Numerical failures'),
+  number('signalling.dualScalars', 'Dual scalars'),
+  number('signalling.levelScalars', 'Level scalars'),
+  number('signalling.channelScalars', 'Channel scalars'),
+  number('signalling.beamformerScalars', 'Beamformer scalars'),
+  number('signalling.recoveryScalars', 'Recovery scalars'),
+  number('signalling.rankBits', 'Rank bits'),
+  number('signalling.messages', 'Messages'),
+  number('signalling.retransmissions', 'Retransmissions'),
+  number('signalling.lost', 'Lost messages'),
+  number('signalling.bytes', 'Traffic', { unit: 'bytes' }),
+  string('fingerprint', 'Fingerprint'),
+  number('realization', 'Realization'),
+  string('version', 'Version'),
+];
+
+/** The value under a dotted name; null if the result has none. */
+export function scalarOf(result: object, name: string): ScalarValue {
+  const value = name.split('.').reduce<unknown>((parent, key) => (parent as Record<string, unknown>)?.[key], result);
+  return (value ?? null) as ScalarValue;
+}

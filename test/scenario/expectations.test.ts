@@ -1,0 +1,56 @@
+import { expect, test } from 'vitest';
+import { simulate } from '../../src/index.js';
+import { unmetExpectations } from '../../src/scenario/expectations.js';
+import { parseScenario } from '../../src/scenario/files/load.js';
+import { RESULT_SCALARS } from '../../src/scenario/result-scalars.js';
+import { complaint, NETWORK, scenarioWith } from './stories.js';
+
+const expectOf = (text) => parseScenario(`${NETWORK}expect:\n  ${text}`).expect;
+const result = { outcome: 'completed', feasible: false, rounds: 7, gap: null, signalling: { lost: 3 } };
+
+test.each([
+  '{ outcome: completed, feasible: false, gap: null }',
+  'rounds: { min: 7, max: 7 }',
+  'signalling.lost: 3',
+  'signalling: { lost: { min: 1 } }',
+])('%s is met', (text) => {
+  expect(unmetExpectations(expectOf(text), result)).toEqual([]);
+});
+
+test.each([
+  ['feasible: true', 'feasible', 'true', 'false'],
+  ['gap: { max: 0.01 }', 'gap', 'at most 0.01', 'null'],
+  ['gap: { min: 0 }', 'gap', 'at least 0', 'null'],
+  ['rounds: { min: 1, max: 6 }', 'rounds', 'from 1 to 6', '7'],
+  ['signalling: { lost: 0 }', 'signalling.lost', '0', '3'],
+])('%s is unmet', (text, key, wanted, found) => {
+  expect(unmetExpectations(expectOf(text), result)).toEqual([{ key, wanted, found }]);
+});
+
+test.each([
+  ['feasable: true', 'Did you mean "feasible"?'],
+  ['signalling: { lots: 0 }', 'Did you mean "signalling.lost"?'],
+  ['feasible: { min: 1 }', 'Write true or false'],
+  ['outcome: complete', 'Did you mean "completed"?'],
+  ['rounds: null', 'Write a plain number'],
+  ['gap: {}', 'min, max or both'],
+  ['gap: { maxx: 1 }', 'Did you mean "max"?'],
+  ['gap: { min: 2, max: 1 }', 'a min of at most max'],
+  ['settledAtMs: { max: 5 ms }', 'it counts in ms'],
+])('%s is refused, with its line', (text, cure) => {
+  const message = complaint(() => expectOf(text));
+  expect(message).toMatch(/^scenario:3: expect\./);
+  expect(message).toContain(cure);
+});
+
+test('the list of scalars is that of a real Result', async () => {
+  const scalarsOf = (object, prefix = '') =>
+    Object.entries(object)
+      .filter(([, value]) => value === null || typeof value !== 'object')
+      .map(([key, value]) => [prefix + key, value]);
+  const real = await simulate(scenarioWith('stop.rounds=1'));
+  const found = Object.fromEntries([...scalarsOf(real), ...scalarsOf(real.signalling, 'signalling.')]);
+  expect(Object.keys(found).sort()).toEqual(RESULT_SCALARS.map(({ name }) => name).sort());
+  for (const { name, type, nullable } of RESULT_SCALARS)
+    expect(found[name] === null ? nullable : typeof found[name] === type, name).toBe(true);
+});
