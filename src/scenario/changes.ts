@@ -6,7 +6,7 @@ import { type KeyPath, type Problem, problemsOf } from './problems.js';
 import { backhaulSchema, checkBackhaul } from './schema/backhaul.js';
 import { checkProtocol, protocolSchema } from './schema/protocol.js';
 import { inOrderOfPlay, type WrittenStep } from './schema/script.js';
-import { didYouMean } from './wording.js';
+import { DID_YOU_MEAN } from './wording.js';
 
 const changeableSchema = z.object({ backhaul: backhaulSchema, protocol: protocolSchema });
 
@@ -16,6 +16,7 @@ export type Changeable = z.output<typeof changeableSchema>;
 const SOLVE_TIMES = ['protocol.solveTime', 'protocol.centralSolveTime'];
 const BACKHAUL_KEYS = Object.keys(backhaulSchema.in.shape).map((key) => `backhaul.${key}`);
 const CAN_CHANGE = /^(backhaul\.(?!filledIn\b)\w|protocol\.(solveTime|centralSolveTime)($|[.[]))/;
+const CHANGEABLE_KEYS = [...BACKHAUL_KEYS, ...SOLVE_TIMES].filter((key) => CAN_CHANGE.test(key));
 
 /** The sections as each `set` leaves them, by the step's place as written. A step with a problem changes nothing. */
 export function playChanges(
@@ -59,14 +60,10 @@ function change(sections: Changeable, values: Record<string, unknown>, network: 
 }
 
 function cannotChange(key: string): string {
-  const meant = [key, `backhaul.${key}`, `protocol.${key}`]
-    .map((guess) =>
-      didYouMean(
-        guess,
-        [...BACKHAUL_KEYS, ...SOLVE_TIMES].filter((known) => CAN_CHANGE.test(known)),
-      ),
-    )
-    .find(Boolean);
+  // Only a forgotten or misspelt section is guessed at: a whole dotted key is near to too many others.
+  const setting = key.slice(key.indexOf('.') + 1);
+  const known = CHANGEABLE_KEYS.find((each) => each.endsWith(`.${setting}`));
+  const meant = known && `${DID_YOU_MEAN} "${known}"?`;
   const cure = `A script can set any backhaul.* setting, ${SOLVE_TIMES.join(' and ')}.`;
   return ['cannot change during a run.', meant, cure].filter(Boolean).join(' ');
 }
