@@ -6,7 +6,7 @@ import type { Network } from '../../radio/network.js';
 import type { Problem } from '../problems.js';
 import { DECIBELS, measure, TIME } from '../units.js';
 import { duration, DURATION_FORMS } from './duration.js';
-import { choice, decibels, either, expecting, listOf, mapping, time, wholeNumber } from './fields.js';
+import { choice, decibels, either, expecting, listOf, mapping, positiveTime, wholeNumber } from './fields.js';
 import type { stopSchema } from './stop.js';
 
 const stepSize = z.number({ error: expecting('a number above 0') }).positive();
@@ -21,7 +21,7 @@ export const protocolSchema = mapping({
   coordination: choice('barrier', 'stale', 'guarded')
     .default('barrier')
     .describe('When a station moves on to the next round.'),
-  waitFor: either('auto, or a time such as 10 ms', [choice('auto'), time])
+  waitFor: either('auto, or a time such as 10 ms', [choice('auto'), positiveTime])
     .default('auto')
     .describe("How long a station waits for a round's messages before it goes on; auto is twice the mean latency."),
   interference: either('a ratio such as -5 dB, or a [cell][user] table of them', [decibels, levelTable])
