@@ -15,7 +15,7 @@ export interface Design {
 
 /** Solves one problem again and again at changing bounds, and turns the solutions into beamformers. */
 export class Designer {
-  private readonly relaxation: Relaxation;
+  readonly relaxation: Relaxation;
 
   constructor(
     readonly problem: Problem,

@@ -1,6 +1,9 @@
 import type { Beams } from '../beamforming/problem.js';
 import type { ComplexMatrix } from '../math/complex-matrix.js';
 
+/** By cell, how often each station has restarted. It rides in every message's header. */
+export type Epoch = readonly number[];
+
 /** The sender's channels to every user. */
 export interface ChannelMessage {
   kind: 'channel';
@@ -20,10 +23,20 @@ export interface DualsMessage {
   duals: readonly number[];
   /** The sender was content after the round before. */
   content: boolean;
+  /** Under `guarded`: what the sender has on the air is safe for the round's proposal. */
+  accepted?: boolean;
+}
+
+/** After a restart: the sender's copy of the levels that it shares with the receiver, if it has one. */
+export interface RejoinMessage {
+  kind: 'rejoin';
+  levels: readonly number[] | null;
 }
 
 export interface RankMessage {
   kind: 'rank';
+  /** A station that is called back to the rounds ends again, with a higher serial number. */
+  serial: number;
   rankOne: boolean;
 }
 
@@ -33,7 +46,9 @@ export interface PowersMessage {
   powersW: readonly number[];
 }
 
-export type Message = ChannelMessage | BeamformersMessage | DualsMessage | RankMessage | PowersMessage;
+export type Content = ChannelMessage | BeamformersMessage | DualsMessage | RejoinMessage | RankMessage | PowersMessage;
+
+export type Message = Content & { epoch: Epoch };
 
 /** A message's payload as the paper counts it: a complex number is two scalars. */
 export function payloadOf(message: Message): { scalars: number; bits: number } {
@@ -43,7 +58,9 @@ export function payloadOf(message: Message): { scalars: number; bits: number } {
     case 'beamformers':
       return { scalars: 2 * (message.beams?.re.length ?? 0), bits: 0 };
     case 'duals':
-      return { scalars: message.duals.length, bits: 1 };
+      return { scalars: message.duals.length, bits: message.accepted === undefined ? 1 : 2 };
+    case 'rejoin':
+      return { scalars: message.levels?.length ?? 0, bits: 0 };
     case 'rank':
       return { scalars: 0, bits: 1 };
     case 'powers':

@@ -5,7 +5,9 @@ export type StepSettings = { kind: 'adaptive' } | { kind: 'constant' | 'diminish
 /** What every station is configured with. */
 export interface ProtocolSettings {
   scheme: SchemeName;
-  coordination: 'barrier';
+  coordination: 'barrier' | 'stale' | 'guarded';
+  /** Null for twice the mean latency. */
+  waitForNs: number | null;
   /** `[cell][user]`, in multiples of the user's noise; entries for a cell's own users are unused. */
   startingLevels: number[][];
   step: StepSettings;

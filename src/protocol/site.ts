@@ -12,10 +12,14 @@ export type StationState = 'down' | 'solving' | 'exchanging' | 'updating' | 'sig
 /** All that a station can reach. Other stations' channels and state arrive as messages, or not at all. */
 export interface Site {
   readonly cell: number;
+  /** How often the station has restarted. */
+  readonly incarnation: number;
   readonly peers: readonly number[];
   readonly network: Network;
   readonly settings: ProtocolSettings;
   readonly stepRule: StepRule;
+  /** How long to wait for a round's messages, under a coordination that does not wait for ever. */
+  readonly waitForNs: number;
   /** Its own channels to every user. */
   readChannel(): ComplexMatrix;
   /** Draws how long a solve takes. */

@@ -3,6 +3,7 @@ import type { Standing, Wait } from './scheme.js';
 import type { stationMachine } from './station.js';
 
 export interface StationStatus extends Standing {
+  isDown: boolean;
   isComputing: boolean;
   waitsFor: Wait | null;
 }
@@ -17,5 +18,10 @@ export function statusOf(snapshot: SnapshotFrom<typeof stationMachine>): Station
     waitsFor = { what: 'a rank bit', from: ending.awaitedRankBits() };
   else if (ending && snapshot.matches('recovering'))
     waitsFor = { what: "the candidates' powers", from: ending.awaitedInRecovery() };
-  return { ...scheme.standing(), isComputing: snapshot.hasTag('computing'), waitsFor };
+  return {
+    ...scheme.standing(),
+    isDown: snapshot.matches('down'),
+    isComputing: snapshot.hasTag('computing'),
+    waitsFor,
+  };
 }

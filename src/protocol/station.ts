@@ -1,4 +1,4 @@
-import { assertEvent, setup } from 'xstate';
+import { and, assertEvent, setup } from 'xstate';
 import type { Ending } from './ending.js';
 import type { Message } from './messages.js';
 import type { Scheme } from './scheme.js';
@@ -10,7 +10,7 @@ interface Context {
   scheme: Scheme;
 }
 
-export type StationEvent = { type: 'start' } | { type: 'message'; from: number; message: Message };
+export type StationEvent = { type: 'start' } | { type: 'crash' } | { type: 'message'; from: number; message: Message };
 
 /** Only schemes with an ending reach the states that use it. */
 const endingOf = ({ scheme }: Context): Ending => scheme.ending as Ending;
@@ -21,14 +21,19 @@ export const stationMachine = setup({
   types: { context: {} as Context, input: {} as Site, events: {} as StationEvent },
   delays: {
     solveTime: ({ context }) => context.scheme.solveTimeNs(),
+    recoveryTime: ({ context }) => context.site.solveTimeNs('local'),
+    waitFor: ({ context }) => context.scheme.waitForNs(),
+    waitForEnding: ({ context }) => endingOf(context).waitForNs(),
   },
   guards: {
+    isRecalled: ({ context, event }) =>
+      event.type === 'message' && context.scheme.isRecalledBy(event.from, event.message),
     mustSolve: ({ context }) => context.scheme.mustSolve(),
     mustExchange: ({ context }) => context.scheme.mustExchange(),
     hasHeardEnough: ({ context }) => context.scheme.hasHeardEnough(),
     signalsRank: ({ context }) => context.scheme.ending !== null,
-    allAreRankOne: ({ context }) => endingOf(context).verdict() === 'rank-one',
-    someHaveHigherRank: ({ context }) => endingOf(context).verdict() === 'higher-rank',
+    hasAllRankBits: ({ context }) => endingOf(context).awaitedRankBits().length === 0,
+    someHaveHigherRank: ({ context }) => endingOf(context).someHaveHigherRank(),
     candidatesAreCompared: ({ context }) => endingOf(context).awaitedInRecovery().length === 0,
   },
   actions: {
@@ -40,6 +45,7 @@ export const stationMachine = setup({
     solve: ({ context }) => context.scheme.solve(),
     publish: ({ context }) => context.scheme.publish(),
     send: ({ context }) => context.scheme.send(),
+    stopWaiting: ({ context }) => context.scheme.stopWaiting(),
     update: ({ context }) => context.scheme.update(),
     sendRankBit: ({ context }) => endingOf(context).sendRankBit(),
     offerCandidates: ({ context }) => endingOf(context).offerCandidates(),
@@ -48,7 +54,10 @@ export const stationMachine = setup({
 }).createMachine({
   id: 'station',
   context: ({ input }) => ({ site: input, scheme: createScheme(input) }),
-  on: { message: { actions: 'receive' } },
+  on: {
+    message: [{ guard: 'isRecalled', actions: 'receive', target: '.exchanging' }, { actions: 'receive' }],
+    crash: { actions: announce('down'), target: '.down' },
+  },
   initial: 'down',
   states: {
     down: {
@@ -68,26 +77,33 @@ export const stationMachine = setup({
     exchanging: {
       entry: [announce('exchanging'), 'send'],
       always: { guard: 'hasHeardEnough', target: 'updating' },
+      after: { waitFor: { actions: 'stopWaiting' } },
     },
     updating: {
       entry: [announce('updating'), 'update'],
-      always: [{ guard: 'mustSolve', target: 'solving' }, { target: 'done' }],
+      always: [
+        { guard: 'mustSolve', target: 'solving' },
+        { guard: 'mustExchange', target: 'exchanging' },
+        { target: 'done' },
+      ],
     },
     signalingRank: {
       entry: [announce('signalingRank'), 'sendRankBit'],
       always: [
-        { guard: 'allAreRankOne', target: 'done' },
-        { guard: 'someHaveHigherRank', target: 'recovering' },
+        { guard: and(['hasAllRankBits', 'someHaveHigherRank']), target: 'recovering' },
+        { guard: 'hasAllRankBits', target: 'done' },
       ],
+      after: { waitForEnding: [{ guard: 'someHaveHigherRank', target: 'recovering' }, { target: 'done' }] },
     },
     recovering: {
       entry: announce('recovering'),
       initial: 'searching',
       states: {
-        searching: { tags: 'computing', after: { solveTime: 'comparing' } },
+        searching: { tags: 'computing', after: { recoveryTime: 'comparing' } },
         comparing: {
           entry: 'offerCandidates',
           always: { guard: 'candidatesAreCompared', actions: 'transmitBest', target: '#station.done' },
+          after: { waitForEnding: { actions: 'transmitBest', target: '#station.done' } },
         },
       },
     },

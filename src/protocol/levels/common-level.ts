@@ -7,12 +7,15 @@ import { step, type Stepper } from './step-rules.js';
 /** One level for the whole network, so a station sends only two sums: of its λ and of its μ. */
 export class CommonLevel implements Levels {
   private readonly pairs: readonly Pair[];
-  private readonly stepper: Stepper;
+  private stepper: Stepper;
   private level = 0;
+  /** The station whose copy this one holds; Infinity while it is lost. */
+  private source: number;
 
   constructor(private readonly site: Site) {
     this.pairs = site.peers.map((peer) => new Pair(site, peer));
     this.stepper = site.stepRule();
+    this.source = site.incarnation > 0 ? Infinity : site.cell;
     this.moveTo(this.pairs[0]?.startingLevels()[0] ?? 0);
   }
 
@@ -46,7 +49,23 @@ export class CommonLevel implements Levels {
     }
     const { level } = this;
     this.moveTo(step(this.stepper, { level, lambda, mu, dualScale: lambda + mu, round }));
+    this.source = Math.min(this.source, this.site.cell);
     return level * Math.abs(lambda - mu);
+  }
+
+  copyFor(): readonly number[] | null {
+    return this.source === Infinity ? null : [this.level];
+  }
+
+  adopt(peer: number, [level]: readonly number[]): void {
+    if (this.source < peer) return;
+    this.source = peer;
+    this.moveTo(level);
+  }
+
+  startOver(): void {
+    this.stepper = this.site.stepRule();
+    if (this.source !== Infinity) this.source = this.site.cell;
   }
 
   private moveTo(level: number): void {

@@ -9,4 +9,11 @@ export interface Levels {
    * Infinity if some duals were missing.
    */
   update(duals: Float64Array, heard: readonly (readonly number[] | undefined)[], round: number): number;
+
+  /** After a restart: what to tell `peer`; null if this station has lost its copy. */
+  copyFor(peer: number): readonly number[] | null;
+  /** After a restart, of the copies that survive, that of the lowest-numbered station holds. */
+  adopt(peer: number, copy: readonly number[]): void;
+  /** Resets the step, whose state a restarted peer has lost. */
+  startOver(): void;
 }

@@ -33,6 +33,11 @@ export class Pair {
     });
   }
 
+  /** Tolerates the larger of two levels, and causes the smaller. */
+  stricterOf(a: readonly number[], b: readonly number[]): number[] {
+    return a.map((level, index) => (this.isOwn[index] ? Math.max(level, b[index]) : Math.min(level, b[index])));
+  }
+
   /** λ for its own users and μ for the peer's. */
   share(duals: Float64Array): number[] {
     return this.users.map((user) => duals[user]);
@@ -50,6 +55,12 @@ export class Pair {
       const mu = this.isOwn[index] ? heard[index] : own[index];
       return step(this.steppers[index], { level, lambda, mu, dualScale, round });
     });
+  }
+
+  /** Takes a refused proposal, and the step, halfway back. Halfway is in decibels. */
+  retreat(base: readonly number[], proposal: readonly number[]): number[] {
+    for (const stepper of this.steppers) stepper.retreat?.();
+    return base.map((level, index) => Math.sqrt(level * proposal[index]));
   }
 }
 

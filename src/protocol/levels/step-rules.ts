@@ -1,4 +1,4 @@
-import type { StepSettings } from '../settings.js';
+import type { ProtocolSettings } from '../settings.js';
 
 /** What is known of one interference level at the end of a round. */
 export interface StepInput {
@@ -18,15 +18,17 @@ export interface StepInput {
 export interface Stepper {
   /** Returns the next θ. */
   next(input: StepInput): number;
+  /** Under `guarded`: the last θ was refused. */
+  retreat?(): void;
 }
 
 /** Makes a `Stepper` for each copy of each level. */
 export type StepRule = () => Stepper;
 
-export function stepRuleOf(settings: StepSettings): StepRule {
+export function stepRuleOf({ step: settings, coordination }: ProtocolSettings): StepRule {
   switch (settings.kind) {
     case 'adaptive':
-      return () => new AdaptiveStepper();
+      return () => new AdaptiveStepper(coordination === 'guarded' ? LOWEST_GUARDED_RATE : 0);
     case 'constant':
       return plainStep(() => settings.size);
     case 'diminishing':
@@ -41,6 +43,8 @@ function plainStep(sizeIn: (round: number) => number): StepRule {
 
 const FIRST_RATE = 1.5;
 const HIGHEST_RATE = 2;
+/** Pairs that settle while a neighbour is away must still be able to move when it is back. */
+const LOWEST_GUARDED_RATE = 0.05;
 const GROWTH = 1.2;
 /** Duals this far below their neighbours are rounding noise, and must not steer. */
 const NEGLIGIBLE_SHARE = 1e-6;
@@ -50,12 +54,18 @@ class AdaptiveStepper implements Stepper {
   private rate = FIRST_RATE;
   private lastMismatch = 0;
 
+  constructor(private readonly lowestRate: number) {}
+
   next({ level, lambda, mu, dualScale }: StepInput): number {
     const mismatch = lambda === mu ? 0 : (lambda - mu) / (lambda + mu + NEGLIGIBLE_SHARE * dualScale);
-    if (mismatch * this.lastMismatch < 0) this.rate /= 2;
+    if (mismatch * this.lastMismatch < 0) this.retreat();
     else if (this.lastMismatch !== 0) this.rate = Math.min(this.rate * GROWTH, HIGHEST_RATE);
     this.lastMismatch = mismatch;
     return level * Math.exp(-this.rate * mismatch);
+  }
+
+  retreat(): void {
+    this.rate = Math.max(this.rate / 2, this.lowestRate);
   }
 }
 

@@ -4,22 +4,22 @@ import { indicesOf, range } from '../../math/lists.js';
 import { type Design, Designer, failureOf } from '../design.js';
 import type { Message } from '../messages.js';
 import { centralProblem, noiseOnlyBounds } from '../problems.js';
-import type { Scheme, Standing, Wait } from '../scheme.js';
-import type { Site } from '../site.js';
+import type { Standing, Wait } from '../scheme.js';
+import { Collective } from './collective.js';
 
 /** The paper's Algorithm 1 at a station that solves: every station, or the controller alone. */
-export class Centralized implements Scheme {
-  readonly ending = null;
-  private readonly channels: ComplexMatrix[] = [];
-  private readonly isController: boolean;
+export class Centralized extends Collective {
+  private readonly isController = this.site.settings.controller === this.site.cell;
+  private channels: ComplexMatrix[] = [];
   private designer: Designer | null = null;
   private design: Design | null = null;
 
-  constructor(private readonly site: Site) {
-    this.isController = site.settings.controller === site.cell;
+  protected startOver(): void {
+    this.channels = [];
+    this.designer = null;
   }
 
-  receive(from: number, message: Message): void {
+  protected file(from: number, message: Message): void {
     if (message.kind === 'channel') this.channels[from] = message.channel;
   }
 
@@ -27,21 +27,18 @@ export class Centralized implements Scheme {
     return this.designer === null;
   }
 
-  send(): void {
+  override send(): void {
     const { cell, peers } = this.site;
     const channel = (this.channels[cell] = this.site.readChannel());
-    if (!this.isController) for (const peer of peers) this.site.send(peer, { kind: 'channel', channel });
+    if (this.isController) this.greet(peers);
+    else for (const peer of peers) this.tell(peer, { kind: 'channel', channel });
   }
 
-  awaited(): Wait {
+  override awaited(): Wait {
     return { what: 'channels', from: this.site.peers.filter((peer) => !this.channels[peer]) };
   }
 
-  hasHeardEnough(): boolean {
-    return this.awaited().from.length === 0;
-  }
-
-  update(): void {
+  override update(): void {
     const { network, settings } = this.site;
     // Every station draws from the same stream, so all choose the same candidate without another message.
     this.designer = new Designer(centralProblem(network, this.channels), settings, this.site.random('candidates'));
@@ -51,16 +48,16 @@ export class Centralized implements Scheme {
     return this.designer !== null;
   }
 
-  solveTimeNs(): number {
+  override solveTimeNs(): number {
     return this.site.solveTimeNs('central');
   }
 
-  solve(): void {
+  override solve(): void {
     const designer = this.designer as Designer;
     this.design = designer.design(noiseOnlyBounds(designer.problem), 'full');
   }
 
-  publish(): void {
+  override publish(): void {
     const { cell, peers, network, log } = this.site;
     const { solution, beams } = this.design as Design;
     const beamsOf = (station: number): Beams | null =>
@@ -69,8 +66,7 @@ export class Centralized implements Scheme {
     log.solved(solution, groups, this.isController ? groups : indicesOf(network.cellOfGroup, cell));
     const own = beamsOf(cell);
     if (own) this.site.transmit(own);
-    if (this.isController)
-      for (const peer of peers) this.site.send(peer, { kind: 'beamformers', beams: beamsOf(peer) });
+    if (this.isController) for (const peer of peers) this.tell(peer, { kind: 'beamformers', beams: beamsOf(peer) });
   }
 
   standing(): Standing {

@@ -6,16 +6,20 @@ import type { Scheme } from '../scheme.js';
 import type { Site } from '../site.js';
 import { Centralized } from './centralized.js';
 import { Follower } from './follower.js';
+import { Guarded } from './guarded.js';
 import { Independent } from './independent.js';
 import { Rounds } from './rounds.js';
 
 export function createScheme(site: Site): Scheme {
-  const { scheme, controller } = site.settings;
+  const { scheme, controller, coordination } = site.settings;
   switch (scheme) {
     case 'centralized':
       return controller === null || controller === site.cell ? new Centralized(site) : new Follower(site, controller);
     case 'distributed':
-      return new Rounds(site, new PairwiseLevels(site));
+      // A station with no peer has nothing to guard.
+      return coordination === 'guarded' && site.peers.length > 0
+        ? new Guarded(site)
+        : new Rounds(site, new PairwiseLevels(site));
     case 'common':
       return new Rounds(site, new CommonLevel(site));
     case 'fixed': {

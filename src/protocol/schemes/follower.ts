@@ -1,44 +1,48 @@
 import type { BeamformersMessage, Message } from '../messages.js';
-import type { Scheme, Standing, Wait } from '../scheme.js';
+import type { Standing, Wait } from '../scheme.js';
 import type { Site } from '../site.js';
+import { Collective } from './collective.js';
 
 /** A station under a controller: it sends its channels there and transmits what comes back. */
-export class Follower implements Scheme {
-  readonly ending = null;
+export class Follower extends Collective {
   private answer: BeamformersMessage | null = null;
 
   constructor(
-    private readonly site: Site,
+    site: Site,
     private readonly controller: number,
-  ) {}
+  ) {
+    super(site);
+  }
 
-  receive(_from: number, message: Message): void {
+  protected startOver(): void {
+    this.answer = null;
+  }
+
+  protected file(_from: number, message: Message): void {
     if (message.kind === 'beamformers') this.answer = message;
+  }
+
+  mustSolve(): boolean {
+    return false;
   }
 
   mustExchange(): boolean {
     return this.answer === null;
   }
 
-  send(): void {
-    this.site.send(this.controller, { kind: 'channel', channel: this.site.readChannel() });
+  override send(): void {
+    this.tell(this.controller, { kind: 'channel', channel: this.site.readChannel() });
   }
 
-  awaited(): Wait {
-    return { what: 'beamformers', from: [this.controller] };
+  override awaited(): Wait {
+    return { what: 'beamformers', from: this.answer ? [] : [this.controller] };
   }
 
-  hasHeardEnough(): boolean {
-    return this.answer !== null;
-  }
-
-  update(): void {
+  override update(): void {
     if (this.answer?.beams) this.site.transmit(this.answer.beams);
   }
 
-  standing = (): Standing => ({ rounds: 0, hitRoundLimit: false, failure: null });
-  mustSolve = (): boolean => false;
-  solveTimeNs = (): number => 0;
-  solve(): void {}
-  publish(): void {}
+  standing(): Standing {
+    return { rounds: 0, hitRoundLimit: false, failure: null };
+  }
 }

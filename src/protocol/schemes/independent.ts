@@ -1,20 +1,20 @@
 import type { Problem } from '../../beamforming/problem.js';
 import { type Design, failureOf } from '../design.js';
-import type { Scheme, Standing, Wait } from '../scheme.js';
+import { Scheme, type Standing } from '../scheme.js';
 import type { Site } from '../site.js';
 import { Subproblem } from '../subproblem.js';
 
 /** `fixed`, `nulling` and `orthogonal`: one solve, and not a word to anyone. */
-export class Independent implements Scheme {
-  readonly ending = null;
+export class Independent extends Scheme {
   private readonly subproblem: Subproblem;
   private design: Design | null = null;
 
   constructor(
-    private readonly site: Site,
+    site: Site,
     private readonly boundsOf: (problem: Problem) => Float64Array,
     reshape?: (problem: Problem) => Problem,
   ) {
+    super(site);
     this.subproblem = new Subproblem(site, reshape);
   }
 
@@ -22,27 +22,20 @@ export class Independent implements Scheme {
     return this.design === null;
   }
 
-  solveTimeNs(): number {
-    return this.site.solveTimeNs('local');
-  }
-
-  solve(): void {
+  override solve(): void {
     const { designer } = this.subproblem;
     this.design = designer.design(this.boundsOf(designer.problem), 'full');
   }
 
-  publish(): void {
+  override publish(): void {
     this.subproblem.publish(this.design as Design);
+  }
+
+  mustExchange(): boolean {
+    return false;
   }
 
   standing(): Standing {
     return { rounds: 0, hitRoundLimit: false, failure: failureOf(this.design, 'its subproblem') };
   }
-
-  mustExchange = (): boolean => false;
-  hasHeardEnough = (): boolean => true;
-  awaited = (): Wait => ({ what: 'nothing', from: [] });
-  receive(): void {}
-  send(): void {}
-  update(): void {}
 }

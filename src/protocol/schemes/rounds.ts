@@ -1,88 +1,148 @@
 import { type Design, failureOf } from '../design.js';
 import { Ending } from '../ending.js';
 import type { Levels } from '../levels/levels.js';
-import type { DualsMessage, Message } from '../messages.js';
+import type { Message, RejoinMessage } from '../messages.js';
 import { isContent, pricesOf } from '../prices.js';
-import type { Scheme, Standing, Wait } from '../scheme.js';
+import { RoundInbox } from '../round-inbox.js';
+import type { Standing, Wait } from '../scheme.js';
 import type { Site } from '../site.js';
 import { Subproblem } from '../subproblem.js';
+import { Collective } from './collective.js';
 
-/** The paper's Algorithm 2: solve, exchange duals and update the levels, until all are content or the rounds run out. */
-export class Rounds implements Scheme {
-  readonly ending: Ending;
-  private readonly subproblem: Subproblem;
-  /** By cell: its messages of this round and of later ones. */
-  private readonly inbox: Map<number, DualsMessage>[] = [];
-  private round = 0;
-  private design: Design | null = null;
-  private prices: Float64Array | null = null;
-  private content = false;
-  private allContent = false;
+/** What a station knows of the negotiation since the last restart. */
+class Negotiation {
+  readonly inboxes: RoundInbox[] = [];
+  /** The peers' copies of the levels, until they are adopted; then null. */
+  readonly copies = new Map<number, RejoinMessage | null>();
+  round = 0;
+  content = false;
+  allContent = false;
 
   constructor(
-    private readonly site: Site,
+    peers: readonly number[],
+    public isRejoining: boolean,
+  ) {
+    for (const peer of peers) this.inboxes[peer] = new RoundInbox();
+  }
+}
+
+/**
+ * The paper's Algorithm 2: solve, exchange duals and update the levels, until all are content or the rounds run out.
+ * Under `barrier` an exchange lasts until all have been heard; under `stale`, at most `waitFor`.
+ */
+export class Rounds extends Collective {
+  override readonly ending = new Ending(this.site, {
+    lastDesign: () => this.design as Design,
+    tell: (peer, content) => this.tell(peer, content),
+  });
+  private readonly subproblem = new Subproblem(this.site);
+  private negotiation = new Negotiation(this.site.peers, !this.epochs.isFirst());
+  private design: Design | null = null;
+  private prices: Float64Array | null = null;
+  private hasStoppedWaiting = false;
+  private roundsTaken = 0;
+
+  constructor(
+    site: Site,
     private readonly levels: Levels,
   ) {
-    this.subproblem = new Subproblem(site);
-    this.ending = new Ending(site, () => this.design as Design);
-    for (const peer of site.peers) this.inbox[peer] = new Map();
+    super(site);
   }
 
-  receive(from: number, message: Message): void {
-    if (message.kind === 'rank' || message.kind === 'powers') this.ending.receive(from, message);
-    else if (message.kind === 'duals' && message.round >= this.round) this.inbox[from].set(message.round, message);
+  protected startOver(): void {
+    this.negotiation = new Negotiation(this.site.peers, true);
+    this.levels.startOver();
+    for (const peer of this.site.peers) this.ending.forget(peer);
+  }
+
+  protected file(from: number, message: Message): void {
+    const { inboxes, copies } = this.negotiation;
+    if (message.kind === 'duals') inboxes[from].file(message);
+    else if (message.kind !== 'rejoin') this.ending.receive(from, message);
+    else if (!copies.has(from)) copies.set(from, message);
   }
 
   mustSolve(): boolean {
-    return true;
+    return !this.negotiation.isRejoining;
   }
 
-  solveTimeNs(): number {
-    return this.site.solveTimeNs('local');
+  override solve(): void {
+    const { designer } = this.subproblem;
+    this.design = designer.design(this.levels.bounds(), 'quick');
+    this.prices = pricesOf(this.design.solution, designer.problem);
   }
 
-  solve(): void {
-    this.design = this.subproblem.designer.design(this.levels.bounds(), 'quick');
-    this.prices = pricesOf(this.design.solution, this.subproblem.designer.problem);
-  }
-
-  publish(): void {
+  override publish(): void {
     this.subproblem.publish(this.design as Design);
   }
 
   mustExchange(): boolean {
-    return !this.allContent && this.round < this.site.settings.roundLimit;
+    const { allContent, round } = this.negotiation;
+    return !allContent && round < this.site.settings.roundLimit;
   }
 
-  send(): void {
-    const { round, content, prices } = this;
+  override send(): void {
+    const { levels, prices } = this;
+    const { isRejoining, round, content } = this.negotiation;
+    this.hasStoppedWaiting = false;
     for (const peer of this.site.peers) {
-      this.site.send(peer, { kind: 'duals', round, duals: prices ? this.levels.dualsFor(peer, prices) : [], content });
+      if (isRejoining) this.tell(peer, { kind: 'rejoin', levels: levels.copyFor(peer) });
+      else this.tell(peer, { kind: 'duals', round, duals: prices ? levels.dualsFor(peer, prices) : [], content });
     }
   }
 
-  awaited(): Wait {
-    const from = this.site.peers.filter((peer) => !this.inbox[peer].has(this.round));
-    return { what: `the duals of round ${this.round}`, from };
+  override awaited(): Wait {
+    const { isRejoining, round } = this.negotiation;
+    const from = this.site.peers.filter((peer) => !this.hasHeard(peer));
+    return { what: isRejoining ? 'the levels after a restart' : `the duals of round ${round}`, from };
   }
 
-  hasHeardEnough(): boolean {
-    return this.site.peers.every((peer) => this.inbox[peer].has(this.round));
+  override hasHeardEnough(): boolean {
+    return this.hasStoppedWaiting || this.site.peers.every((peer) => this.hasHeard(peer));
   }
 
-  update(): void {
-    const { peers, settings } = this.site;
-    const messages = this.inbox.map((byRound) => byRound.get(this.round) as DualsMessage);
-    this.allContent = this.content && peers.every((peer) => messages[peer].content);
-    const heard = messages.map(({ duals }) => (duals.length > 0 ? duals : undefined));
-    const mismatchW = this.prices ? this.levels.update(this.prices, heard, this.round) : Infinity;
-    this.content = isContent((this.design as Design).solution, mismatchW, settings.tolerance);
-    for (const peer of peers) this.inbox[peer].delete(this.round);
-    this.round++;
+  override waitForNs(): number {
+    return this.site.settings.coordination === 'stale' ? this.site.waitForNs : Infinity;
+  }
+
+  override stopWaiting(): void {
+    this.hasStoppedWaiting = true;
+  }
+
+  override update(): void {
+    // Under `stale` a copy may come in any later round.
+    this.adoptCopies();
+    if (this.negotiation.isRejoining) this.negotiation.isRejoining = false;
+    else this.finishRound();
   }
 
   standing(): Standing {
     const failure = failureOf(this.design, 'its subproblem at the last levels');
-    return { rounds: this.round, hitRoundLimit: !this.allContent, failure };
+    return { rounds: this.roundsTaken, hitRoundLimit: !this.negotiation.allContent, failure };
+  }
+
+  private hasHeard(peer: number): boolean {
+    const { isRejoining, copies, inboxes, round } = this.negotiation;
+    return isRejoining ? copies.has(peer) : inboxes[peer].has(round);
+  }
+
+  private adoptCopies(): void {
+    const { copies } = this.negotiation;
+    for (const [peer, copy] of copies) {
+      if (copy?.levels) this.levels.adopt(peer, copy.levels);
+      copies.set(peer, null);
+    }
+  }
+
+  private finishRound(): void {
+    const { negotiation, prices } = this;
+    const { peers, settings } = this.site;
+    const messages = negotiation.inboxes.map((inbox) => inbox.take(negotiation.round));
+    negotiation.allContent = negotiation.content && peers.every((peer) => messages[peer]?.content);
+    const heard = messages.map((message) => (message?.duals.length ? message.duals : undefined));
+    const mismatchW = prices ? this.levels.update(prices, heard, negotiation.round) : Infinity;
+    negotiation.content = isContent((this.design as Design).solution, mismatchW, settings.tolerance);
+    negotiation.round++;
+    this.roundsTaken++;
   }
 }
