@@ -7,3 +7,7 @@ protocol:
   scheme: centralized
   controller: 0
   centralSolveTime: 5 ms
+expect:
+  feasible: true
+  finishedAtMs: 25
+  signalling.channelScalars: 576

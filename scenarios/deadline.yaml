@@ -5,3 +5,7 @@ backhaul:
   latency: 10 ms
 stop:
   deadline: 30 ms
+expect:
+  outcome: deadline
+  rounds: 2
+  feasible: true

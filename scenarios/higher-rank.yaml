@@ -3,3 +3,8 @@
 network: { cells: 2, groups: 4, users: 24, antennas: 24, sinrTarget: 10 dB }
 stop:
   rounds: 20
+expect:
+  rankOne: false
+  signalling.rankBits: 2
+  feasible: true
+  gap: { max: 0.05 }

@@ -5,3 +5,6 @@ network: { cells: 2, groups: 4, users: 8, antennas: 8, sinrTarget: 10 dB }
 backhaul:
   latency: { uniform: [5 ms, 35 ms] }
   loss: 10 %
+expect:
+  feasible: true
+  gap: { max: 0.001 }

@@ -4,6 +4,7 @@ import type { Scenario, ScenarioInput } from './scenario/scenario.js';
 import type { Result } from './simulation/result.js';
 import { run, type RunOptions } from './simulation/run.js';
 
+export type { LinkOperator } from './backhaul/backhaul.js';
 export type { StepInput, Stepper, StepRule } from './protocol/levels/step-rules.js';
 export { loadScenario, parseScenario } from './scenario/files/load.js';
 export { InputError } from './scenario/input-error.js';

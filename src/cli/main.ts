@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { VERSION } from '../simulation/version.js';
 import { checkCommand } from './commands/check.js';
 import { runCommand } from './commands/run.js';
+import { stressCommand } from './commands/stress.js';
 import { exitCodeOf } from './exit.js';
 import { log } from './log.js';
 
@@ -18,7 +19,8 @@ const program = new Command('cobeam')
     log.level = verbose ? 'debug' : quiet ? 'warn' : 'info';
   });
 
-for (const command of [runCommand(), checkCommand()]) program.addCommand(command.copyInheritedSettings(program));
+for (const command of [runCommand(), stressCommand(), checkCommand()])
+  program.addCommand(command.copyInheritedSettings(program));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

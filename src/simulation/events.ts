@@ -70,6 +70,13 @@ export interface DropEvent extends At {
   cause: DropCause;
 }
 
+/** A step of the script was played. */
+export type ScriptEvent = At & { type: 'script' } & (
+    | { action: 'cut' | 'heal'; links: readonly (readonly [from: number, to: number])[] }
+    | { action: 'crash' | 'restart'; station: number }
+    | { action: 'set'; changes: Readonly<Record<string, unknown>> }
+  );
+
 /** What the observer found on the air. A user's margin is its SINR minus its target; null while its station is silent. */
 export interface MeasureEvent extends At {
   type: 'measure';
@@ -79,6 +86,14 @@ export interface MeasureEvent extends At {
 
 /** Everything that happens in a run, in order. */
 export type RunEvent =
-  StateEvent | SolveEvent | LevelsEvent | TransmitEvent | SendEvent | DeliverEvent | DropEvent | MeasureEvent;
+  | StateEvent
+  | SolveEvent
+  | LevelsEvent
+  | TransmitEvent
+  | SendEvent
+  | DeliverEvent
+  | DropEvent
+  | ScriptEvent
+  | MeasureEvent;
 
 export type Emit = (event: RunEvent) => void;

@@ -1,5 +1,5 @@
 import { Hash } from '../kernel/hash.js';
-import { sum } from '../math/lists.js';
+import { indicesOf, sum } from '../math/lists.js';
 import type { RunEvent, SendEvent, SolveEvent } from './events.js';
 import type { Result, Signalling } from './result.js';
 
@@ -7,6 +7,7 @@ const PAYLOAD_FIELD = {
   duals: 'dualScalars',
   channel: 'channelScalars',
   beamformers: 'beamformerScalars',
+  rejoin: 'levelScalars',
   powers: 'recoveryScalars',
 } as const;
 
@@ -18,6 +19,7 @@ export class Ledger {
     dualScalars: 0,
     channelScalars: 0,
     beamformerScalars: 0,
+    levelScalars: 0,
     recoveryScalars: 0,
     rankBits: 0,
     messages: 0,
@@ -29,8 +31,8 @@ export class Ledger {
   private readonly hash = new Hash();
   private readonly lastCovariances: ({ powerW: number; rank: number } | null)[];
 
-  constructor(groups: number) {
-    this.lastCovariances = new Array(groups).fill(null);
+  constructor(private readonly cellOfGroup: readonly number[]) {
+    this.lastCovariances = cellOfGroup.map(() => null);
   }
 
   record(event: RunEvent): void {
@@ -38,6 +40,7 @@ export class Ledger {
     if (event.type === 'send') this.recordSend(event);
     else if (event.type === 'drop') this.signalling.lost++;
     else if (event.type === 'solve') this.recordSolve(event);
+    else if (event.type === 'state' && event.state === 'down') this.recordCrash(event.station);
   }
 
   fingerprint(): string {
@@ -64,6 +67,10 @@ export class Ledger {
     if (attempt > 0) signalling.retransmissions++;
     else if (kind === 'rank') signalling.rankBits++;
     else if (kind !== 'ack') signalling[PAYLOAD_FIELD[kind]] += scalars;
+  }
+
+  private recordCrash(station: number): void {
+    for (const group of indicesOf(this.cellOfGroup, station)) this.lastCovariances[group] = null;
   }
 
   private recordSolve({ status, groups, relaxedPowersW, ranks }: SolveEvent): void {

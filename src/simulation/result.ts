@@ -10,6 +10,8 @@ export interface Signalling {
   channelScalars: number;
   /** Beamformers that a controller sends back. */
   beamformerScalars: number;
+  /** Levels that stations tell each other after a restart. */
+  levelScalars: number;
   recoveryScalars: number;
   rankBits: number;
   messages: number;

@@ -1,7 +1,7 @@
 import type { Observer as RxObserver } from 'rxjs';
-import { Backhaul } from '../backhaul/backhaul.js';
+import { Backhaul, type LinkOperator } from '../backhaul/backhaul.js';
 import { Clock } from '../kernel/clock.js';
-import { durationSampler, NS_PER_MS } from '../kernel/duration.js';
+import { meanNs, NS_PER_MS } from '../kernel/duration.js';
 import { type RandomStreams, randomStreams } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
@@ -17,6 +17,8 @@ import { Ledger } from './ledger.js';
 import { Observer } from './observer.js';
 import { packetReporter, stationReporter } from './reporters.js';
 import { FORMAT_VERSION, type Result } from './result.js';
+import { playStep } from './script.js';
+import { SolveTimes } from './solve-times.js';
 import { Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
 import { VERSION } from './version.js';
@@ -28,6 +30,8 @@ export interface RunOptions {
   events?: Partial<RxObserver<RunEvent>>;
   /** Replaces `protocol.step`. */
   stepRule?: StepRule;
+  /** Applied to the packets of every link, ahead of the models of `backhaul`. */
+  linkOperator?: LinkOperator;
 }
 
 /** Runs a scenario once. An error in a station or on a link is thrown from here. */
@@ -43,6 +47,9 @@ export function run(scenario: Scenario, settings: Settings, options: RunOptions 
   return result;
 }
 
+/** Keeps `waitFor: auto` from timing out ahead of a message that takes no time. */
+const SHORTEST_WAIT_NS = 1000;
+
 /** Channels, stations and links, wired to one clock and one stream of events. */
 class Run {
   private readonly clock = new Clock();
@@ -53,6 +60,7 @@ class Run {
   private readonly access: Access;
   private readonly ledger: Ledger;
   private readonly observer: Observer;
+  private readonly solveTimes: SolveTimes;
   private readonly stations: Stations;
   private readonly backhaul: Backhaul<Message>;
 
@@ -67,24 +75,33 @@ class Run {
     this.streams = randomStreams(settings.seed, this.realization);
     this.channel = drawChannel(settings.channel, network, this.streams, this.realization);
     this.access = settings.protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
-    this.ledger = new Ledger(network.cellOfGroup.length);
+    this.ledger = new Ledger(network.cellOfGroup);
     this.observer = new Observer(network, this.channel, this.access, emit);
-    this.stations = new Stations(clock, fail);
+    this.solveTimes = new SolveTimes(settings, this.streams);
+    this.stations = new Stations(network.cells, {
+      clock,
+      siteOf: (cell, restarts) => this.siteOf(cell, restarts),
+      fail,
+    });
     this.backhaul = new Backhaul<Message>(settings.backhaul, {
       clock,
       streams: this.streams,
       watcher: packetReporter(clock, emit),
       payloadOf,
       deliver: (from, to, message) => this.stations.deliver(from, to, message),
-      isNeeded: () => !this.stations.haveFinished(),
+      isNeeded: () => this.stations.someIsAtWork(),
+      linkOperator: options.linkOperator,
       fail,
     });
   }
 
   play(scenario: Scenario): Result {
-    const { network, deadlineNs } = this.settings;
-    const { clock, ledger, observer, stations } = this;
-    clock.setTimeout(() => stations.start(range(network.cells).map((cell) => this.siteOf(cell))), 0);
+    const { network, deadlineNs, script } = this.settings;
+    const { clock, ledger, observer, stations, backhaul, solveTimes, emit } = this;
+    stations.create();
+    for (const step of script)
+      clock.setTimeout(() => playStep(step, { backhaul, stations, solveTimes, observer, emit }), step.atNs);
+    clock.setTimeout(() => stations.start(), 0);
     const { halt, atNs } = this.runClock();
     const statuses = stations.statuses();
     const { beamformers, users, timeline, ...figures } = observer.findings(deadlineNs);
@@ -111,9 +128,10 @@ class Run {
   private runClock(): { halt: Halt; atNs: number } {
     const { clock, stations } = this;
     const deadlineNs = this.settings.deadlineNs ?? Infinity;
+    const lastStepNs = this.settings.script.at(-1)?.atNs ?? 0;
     for (;;) {
       const nextNs = clock.nextAtNs();
-      const stallNs = stations.lastAdvanceNs + this.settings.patienceNs;
+      const stallNs = Math.max(stations.lastAdvanceNs, lastStepNs) + this.settings.patienceNs;
       if (nextNs > stallNs && stallNs < deadlineNs && this.allAreWaiting()) return { halt: 'stalled', atNs: stallNs };
       if (nextNs > deadlineNs || nextNs === Infinity) break;
       clock.runInstant();
@@ -121,7 +139,7 @@ class Run {
       this.observer.look(clock.nowNs);
     }
     return stations.haveFinished()
-      ? { halt: 'finished', atNs: stations.lastAdvanceNs }
+      ? { halt: 'finished', atNs: stations.lastFinishNs }
       : { halt: 'deadline', atNs: deadlineNs };
   }
 
@@ -135,19 +153,20 @@ class Run {
     this.options.events?.next?.(event);
   };
 
-  private siteOf(cell: number): Site {
-    const { network, protocol, solveTimes, centralSolveTimes } = this.settings;
-    const random = this.streams('solve time', cell);
-    const local = durationSampler(solveTimes[cell], random);
-    const central = durationSampler((centralSolveTimes ?? solveTimes)[cell], random);
+  private siteOf(cell: number, incarnation: number): Site {
+    const { network, protocol, backhaul } = this.settings;
+    const peers = range(network.cells).filter((other) => other !== cell);
+    const twiceMeanLatenciesNs = peers.map((peer) => 2 * meanNs(backhaul.links[peer][cell].latency));
     return {
       cell,
-      peers: range(network.cells).filter((other) => other !== cell),
+      incarnation,
+      peers,
       network,
       settings: protocol,
-      stepRule: this.options.stepRule ?? stepRuleOf(protocol.step),
+      stepRule: this.options.stepRule ?? stepRuleOf(protocol),
+      waitForNs: protocol.waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...twiceMeanLatenciesNs),
       readChannel: () => this.channel[cell],
-      solveTimeNs: (problem) => (problem === 'local' ? local() : central()),
+      solveTimeNs: (problem) => this.solveTimes.drawNs(cell, problem),
       random: this.streams,
       send: (to, message) => this.backhaul.send(cell, to, message),
       transmit: (beams) => {

@@ -23,7 +23,8 @@ export function verdictOf({ halt, stations, feasible, bound }: Ended): Pick<Resu
   return { outcome: stations.some(({ hitRoundLimit }) => hitRoundLimit) ? 'round-limit' : 'completed', reason: null };
 }
 
-function waitOf({ waitsFor }: StationStatus): string | null {
+function waitOf({ isDown, waitsFor }: StationStatus): string | null {
+  if (isDown) return 'was down, and never restarted';
   return waitsFor && `was left waiting for ${waitsFor.what} from ${named(waitsFor.from)}`;
 }
 

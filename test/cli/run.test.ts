@@ -73,3 +73,10 @@ test.skipIf(!samples)('a channel saved by MATLAB reaches its known optimum over 
   expect(result.feasible).toBe(true);
   expect(Math.abs(result.sumPowerW / 1.0514673 - 1)).toBeLessThan(0.001);
 });
+
+test('an unmet expectation exits 1, showing wanted and found', () => {
+  const folder = folderWith({ 'study.yaml': `${STUDY}expect: { feasible: true, finishedAtMs: { max: 5 } }` });
+  const { status, stderr } = cobeam(folder, 'run', 'study.yaml', '--json');
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/^error: expect\.finishedAtMs: wanted at most 5, found \d+/);
+});

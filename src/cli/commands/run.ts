@@ -1,11 +1,14 @@
 import type { Command } from 'commander';
 import { RunFolder } from '../../report/run-folder.js';
+import { unmetExpectations } from '../../scenario/expectations.js';
 import { loadScenario, prepare } from '../../scenario/files/load.js';
 import { checkRealization } from '../../scenario/realization.js';
 import type { RunEvent } from '../../simulation/events.js';
+import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
 import { defaultFolderOf } from '../../study/output.js';
 import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
+import { EXIT } from '../exit.js';
 import { log } from '../log.js';
 import { summaryOf } from '../summary.js';
 
@@ -47,5 +50,14 @@ async function runScenario(path: string, { set, realization, json, out, trace = 
   const result = run(scenario, settings, { realization, events: { next } });
   process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result));
   if (result.numericalFailures > 0) log.warn(`${result.numericalFailures} solves ended in a numerical failure.`);
+  reportExpectations(result);
   if (folder) log.info(`Wrote ${(await folder.finish(result)).join(', ')}`);
+}
+
+function reportExpectations(result: Result): void {
+  const { expect } = result.scenario;
+  const unmet = unmetExpectations(expect, result);
+  for (const { key, wanted, found } of unmet) log.error(`expect.${key}: wanted ${wanted}, found ${found}.`);
+  if (unmet.length > 0) process.exitCode = EXIT.expectationFailed;
+  else if (Object.keys(expect).length > 0) log.info('Every expectation is met.');
 }
