@@ -11,6 +11,8 @@ export function filesOf(scenario: Scenario): string[] {
 
 /** Each file with the key that names it, which under a script's `set` may be a dotted one. */
 export function mentionsOfFiles(value: unknown, key: KeyPath = []): { file: string; key: KeyPath }[] {
+  // What a sweep varies names a file only at a point.
+  if (key[0] === 'sweep') return [];
   if (typeof value === 'string') return /^channel\.path$|\.trace$/.test(key.join('.')) ? [{ file: value, key }] : [];
   if (typeof value !== 'object' || value === null) return [];
   return Object.entries(value).flatMap(([inner, innerValue]) =>

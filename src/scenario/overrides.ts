@@ -23,7 +23,7 @@ export function parseOverride(entry: string): Override {
 /** The source with the overrides applied in order; the original is left as it is. */
 export function withOverrides(source: Source, overrides: readonly Override[]): Source {
   if (!isMapping(source.document)) return source;
-  const edits = overrides.flatMap(byKey).map((edit) => ({ ...edit, path: edit.key.split(/[.[\]]+/).filter(Boolean) }));
+  const edits = overrides.flatMap(byKey).map((edit) => ({ ...edit, path: pathOf(edit.key) }));
   let document: unknown = edits.reduce(withoutDisplaced, source.document);
   for (const { path, value, origin } of edits) document = withValue(document, path, value, origin);
 
@@ -32,6 +32,12 @@ export function withOverrides(source: Source, overrides: readonly Override[]): S
     document,
     locate: (path) => edits.findLast((edit) => overlap(edit.path, path))?.origin ?? source.locate(path),
   };
+}
+
+/** The keys under `sweep.vary` have dots of their own. */
+function pathOf(key: string): string[] {
+  const varied = /^sweep\.vary\.(.+)/.exec(key)?.[1];
+  return varied ? ['sweep', 'vary', varied] : key.split(/[.[\]]+/).filter(Boolean);
 }
 
 export function isMapping(value: unknown): value is Mapping {
@@ -46,12 +52,20 @@ export function byKey(override: Override): Override[] {
 }
 
 /**
- * Drops what an override supersedes: another way to give the same count, the keys of another channel model, or the
- * record that a value was only filled in.
+ * Drops what an override supersedes: another way to give the same count, the keys of another channel model, the
+ * record that a value was only filled in, or the plots of keys that are no longer varied.
  */
 function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping {
-  const { network, channel, backhaul } = document;
-  const [section, setting] = key.split('.');
+  const { network, channel, backhaul, sweep } = document;
+  const [section, setting, ...deeper] = pathOf(key);
+  if (section === 'sweep' && setting === 'vary' && isMapping(sweep) && isMapping(sweep.vary)) {
+    const isDropped = (varied: string): boolean =>
+      deeper.length > 0 ? varied === deeper[0] && value === null : !(isMapping(value) && varied in value);
+    const dropped: unknown[] = Object.keys(sweep.vary).filter(isDropped);
+    const stays = (plot: unknown): boolean =>
+      !isMapping(plot) || ![plot.x, plot.by].flat().some((varied) => dropped.includes(varied));
+    if (Array.isArray(sweep.plots)) return { ...document, sweep: { ...sweep, plots: sweep.plots.filter(stays) } };
+  }
   if (section === 'backhaul' && isMapping(backhaul) && isMapping(backhaul.filledIn))
     return { ...document, backhaul: { ...backhaul, filledIn: without(backhaul.filledIn, [setting]) } };
   if (key === 'channel.model' && isMapping(channel) && (channel.model ?? 'rayleigh') !== value)

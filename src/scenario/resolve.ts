@@ -30,6 +30,7 @@ export function resolveScenario({ document, locate }: Source, resolvePath: Resol
   // A copy, since the values under a script's `set` are still the caller's.
   const scenario: Scenario = JSON.parse(JSON.stringify(parsed.data));
   renameFiles(scenario, resolvePath);
+  if (scenario.sweep) scenario.sweep.directory = resolvePath(scenario.sweep.directory ?? '.');
   return JSON.parse(JSON.stringify(scenario), (_, value) => Object.freeze(value));
 }
 

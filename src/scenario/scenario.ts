@@ -7,6 +7,7 @@ import { networkSchema } from './schema/network.js';
 import { protocolSchema } from './schema/protocol.js';
 import { scriptSchema } from './schema/script.js';
 import { stopSchema } from './schema/stop.js';
+import { sweepSchema } from './schema/sweep.js';
 
 export const scenarioSchema = mapping({
   name: text('a name that can serve as a folder name')
@@ -25,6 +26,7 @@ export const scenarioSchema = mapping({
   stop: stopSchema.prefault({}).describe('When the run ends.'),
   script: scriptSchema.default([]).describe('Faults and changes at set times.'),
   expect: expectSchema.default({}).describe('What the Result must hold, by the dotted names of its scalars.'),
+  sweep: sweepSchema.optional().describe('What `cobeam sweep` varies, and how many realizations it runs.'),
 });
 
 /** A resolved scenario: frozen plain JSON, with every default filled in, units kept as text and paths absolute. */

@@ -1,6 +1,7 @@
 import { dirname, parse, resolve } from 'node:path';
 import type { ReadFile } from '../named-files.js';
 import { parseOverride, withOverrides } from '../overrides.js';
+import type { Locate } from '../problems.js';
 import { resolveScenario } from '../resolve.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
 import type { Settings } from '../settings.js';
@@ -23,6 +24,7 @@ export interface ParseOptions extends LoadOptions {
 
 // Holds only scenarios resolved here: they are frozen, so their settings cannot go stale.
 const settingsOf = new WeakMap<object, Settings>();
+const locators = new WeakMap<object, Locate>();
 
 /**
  * Reads and checks a YAML or JSON scenario, and the files that it names. Throws an InputError.
@@ -62,9 +64,15 @@ export function prepareFrom(input: Scenario, readFile: ReadFile): { scenario: Sc
   return prepare(scenario);
 }
 
+/** Says where the keys of a scenario were written. */
+export function locatorOf(scenario: Scenario): Locate {
+  return locators.get(scenario) ?? (() => scenario.name);
+}
+
 function load(written: Source, { set = [], directory = '.' }: ParseOptions, name?: string): Scenario {
   const source = withOverrides(written, set.map(parseOverride));
   const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
   settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readInputFile, source.locate)));
+  locators.set(scenario, source.locate);
   return scenario;
 }

@@ -1,0 +1,62 @@
+import { prepareFrom } from '../../scenario/files/load.js';
+import { RESULT_SCALARS, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
+import type { Scenario } from '../../scenario/scenario.js';
+import { run } from '../../simulation/run.js';
+import { VERSION } from '../../simulation/version.js';
+
+/** Some runs of one point of a sweep. Plain JSON. */
+export interface Job {
+  scenario: Scenario;
+  /** The SHA-256, in hex, of each file that the scenario names, by its path there. */
+  files: Record<string, string>;
+  realizations: number[];
+}
+
+/** The bytes of files, by their SHA-256. They travel beside the jobs, so that a large file is sent once. */
+export type FileBytes = ReadonlyMap<string, Uint8Array>;
+
+/** What is kept of a run: the Result's scalars by their dotted names, or why there are none. Plain JSON. */
+export type RunRecord = { realization: number; version: string } & (
+  { scalars: Record<string, ScalarValue>; error?: undefined } | { scalars?: undefined; error: string }
+);
+
+/** Whatever carries out jobs: threads here, or workers elsewhere. */
+export interface Executor {
+  /** How many jobs to keep in flight. It is read anew whenever a job ends. */
+  readonly capacity: number;
+  /**
+   * Gives a record for each realization. Rejects with a `WorkerCrash` if the job took its worker down; the sweep then
+   * tries its runs one by one. Any other rejection stops the sweep, and the runs stay missing.
+   */
+  submit(job: Job): Promise<RunRecord[]>;
+  /** Abandons the jobs in flight, which need never settle. */
+  close(): Promise<void>;
+}
+
+/** Called once there is something to run, with every file that a job may name. */
+export type OpenExecutor = (files: FileBytes) => Executor | Promise<Executor>;
+
+export class WorkerCrash extends Error {}
+
+// Jobs come point by point, so a scenario is checked and its files are decoded once per worker.
+let latest: { key: string; prepared: ReturnType<typeof prepareFrom> } | undefined;
+
+/** Runs a job here and now. A run that throws gives a record of the error, and the rest go on. */
+export function runJob({ scenario, files, realizations }: Job, bytes: FileBytes): RunRecord[] {
+  const key = JSON.stringify([scenario, files]);
+  if (latest?.key !== key) latest = { key, prepared: prepareFrom(scenario, (path) => bytes.get(files[path])!) };
+  const { prepared } = latest;
+  return realizations.map((realization) => {
+    try {
+      const result = run(prepared.scenario, prepared.settings, { realization });
+      const scalars = Object.fromEntries(RESULT_SCALARS.map(({ name }) => [name, scalarOf(result, name)]));
+      return { realization, version: VERSION, scalars };
+    } catch (error) {
+      return failedRun(realization, error);
+    }
+  });
+}
+
+export function failedRun(realization: number, error: unknown): RunRecord {
+  return { realization, version: VERSION, error: (error instanceof Error && error.message) || String(error) };
+}
