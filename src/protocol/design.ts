@@ -26,12 +26,25 @@ export class Designer {
   }
 
   design(bounds: Float64Array, effort: 'quick' | 'full'): Design {
-    const solution = this.relaxation.solve(bounds);
-    if (solution.status !== 'optimal') return { solution, task: null, beams: null };
-    const { recovery, randomizations } = this.settings;
-    const task = { problem: this.problem, bounds, optimum: solution, recovery, randomizations, random: this.random };
-    return { solution, task, beams: effort === 'quick' ? recoverQuickly(task) : recoverFully(task) };
+    const { problem, settings, random } = this;
+    return designFrom(this.relaxation.solve(bounds), { problem, bounds, settings, random }, effort);
   }
+}
+
+export function designFrom(
+  solution: Solution,
+  {
+    problem,
+    bounds,
+    settings,
+    random,
+  }: Pick<RecoveryTask, 'problem' | 'bounds' | 'random'> & { settings: ProtocolSettings },
+  effort: 'quick' | 'full',
+): Design {
+  if (solution.status !== 'optimal') return { solution, task: null, beams: null };
+  const { recovery, randomizations } = settings;
+  const task = { problem, bounds, optimum: solution, recovery, randomizations, random };
+  return { solution, task, beams: effort === 'quick' ? recoverQuickly(task) : recoverFully(task) };
 }
 
 export function isRankOne({ solution }: Design): boolean {

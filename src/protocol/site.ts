@@ -2,7 +2,9 @@ import type { Beams } from '../beamforming/problem.js';
 import type { Solution } from '../beamforming/solution.js';
 import type { Random } from '../kernel/random.js';
 import type { ComplexMatrix } from '../math/complex-matrix.js';
+import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
+import type { Design } from './design.js';
 import type { StepRule } from './levels/step-rules.js';
 import type { Message } from './messages.js';
 import type { ProtocolSettings } from './settings.js';
@@ -22,6 +24,8 @@ export interface Site {
   readonly waitForNs: number;
   /** Its own channels to every user. */
   readChannel(): ComplexMatrix;
+  /** Solves the whole network's problem, given every station's channels. */
+  designCentrally(channel: Channel): Design;
   /** Draws how long a solve takes. */
   solveTimeNs(problem: 'local' | 'central'): number;
   /** A stream by name: stations that ask for the same name draw the same numbers. */

@@ -43,8 +43,9 @@ export class Ledger {
     else if (event.type === 'state' && event.state === 'down') this.recordCrash(event.station);
   }
 
+  /** Starts with a letter, so that no spreadsheet takes it for a number. */
   fingerprint(): string {
-    return this.hash.hex();
+    return `f${this.hash.hex().slice(1)}`;
   }
 
   /** `duty` is the share of the time in which a station transmits. */

@@ -1,11 +1,9 @@
 import type { Beams } from '../beamforming/problem.js';
 import type { Solution } from '../beamforming/solution.js';
-import { Relaxation } from '../beamforming/solver/relaxation.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
 import { toDb } from '../math/decibels.js';
 import { indicesOf } from '../math/lists.js';
-import { centralProblem, noiseOnlyBounds } from '../protocol/problems.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
 import { type Access, sinrs, sumPowerW } from '../radio/sinr.js';
@@ -35,8 +33,6 @@ type Findings = Pick<
 
 /** Measures what is on the air against the true channel. It alone sees the whole network, and tells no station. */
 export class Observer {
-  /** The centralized relaxation. */
-  readonly bound: Solution;
   private readonly onAir: (Beams | null)[];
   private readonly timeline: TimelinePoint[] = [];
   private hasChanged = false;
@@ -50,11 +46,11 @@ export class Observer {
   constructor(
     private readonly network: Network,
     private readonly channel: Channel,
+    /** The centralized relaxation. */
+    readonly bound: Solution,
     private readonly access: Access,
     private readonly emit: Emit,
   ) {
-    const problem = centralProblem(network, channel);
-    this.bound = new Relaxation(problem).solve(noiseOnlyBounds(problem));
     this.onAir = channel.map(() => null);
     this.marginsDb = network.cellOfUser.map(() => null);
   }

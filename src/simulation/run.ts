@@ -5,6 +5,7 @@ import { meanNs, NS_PER_MS } from '../kernel/duration.js';
 import { type RandomStreams, randomStreams } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
+import { CentralSolver } from '../protocol/central-solver.js';
 import { type StepRule, stepRuleOf } from '../protocol/levels/step-rules.js';
 import { type Message, payloadOf } from '../protocol/messages.js';
 import type { Site } from '../protocol/site.js';
@@ -58,6 +59,7 @@ class Run {
   private readonly streams: RandomStreams;
   private readonly channel: Channel;
   private readonly access: Access;
+  private readonly central: CentralSolver;
   private readonly ledger: Ledger;
   private readonly observer: Observer;
   private readonly solveTimes: SolveTimes;
@@ -76,7 +78,8 @@ class Run {
     this.channel = drawChannel(settings.channel, network, this.streams, this.realization);
     this.access = settings.protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
     this.ledger = new Ledger(network.cellOfGroup);
-    this.observer = new Observer(network, this.channel, this.access, emit);
+    this.central = new CentralSolver(network, settings.protocol, this.streams);
+    this.observer = new Observer(network, this.channel, this.central.relax(this.channel), this.access, emit);
     this.solveTimes = new SolveTimes(settings, this.streams);
     this.stations = new Stations(network.cells, {
       clock,
@@ -166,6 +169,7 @@ class Run {
       stepRule: this.options.stepRule ?? stepRuleOf(protocol),
       waitForNs: protocol.waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...twiceMeanLatenciesNs),
       readChannel: () => this.channel[cell],
+      designCentrally: (channel) => this.central.design(channel),
       solveTimeNs: (problem) => this.solveTimes.drawNs(cell, problem),
       random: this.streams,
       send: (to, message) => this.backhaul.send(cell, to, message),

@@ -1,9 +1,8 @@
 import type { Beams } from '../../beamforming/problem.js';
 import { type ComplexMatrix, selectRows } from '../../math/complex-matrix.js';
 import { indicesOf, range } from '../../math/lists.js';
-import { type Design, Designer, failureOf } from '../design.js';
+import { type Design, failureOf } from '../design.js';
 import type { Message } from '../messages.js';
-import { centralProblem, noiseOnlyBounds } from '../problems.js';
 import type { Standing, Wait } from '../scheme.js';
 import { Collective } from './collective.js';
 
@@ -11,12 +10,12 @@ import { Collective } from './collective.js';
 export class Centralized extends Collective {
   private readonly isController = this.site.settings.controller === this.site.cell;
   private channels: ComplexMatrix[] = [];
-  private designer: Designer | null = null;
+  private hasAllChannels = false;
   private design: Design | null = null;
 
   protected startOver(): void {
     this.channels = [];
-    this.designer = null;
+    this.hasAllChannels = false;
   }
 
   protected file(from: number, message: Message): void {
@@ -24,7 +23,7 @@ export class Centralized extends Collective {
   }
 
   mustExchange(): boolean {
-    return this.designer === null;
+    return !this.hasAllChannels;
   }
 
   override send(): void {
@@ -39,13 +38,11 @@ export class Centralized extends Collective {
   }
 
   override update(): void {
-    const { network, settings } = this.site;
-    // Every station draws from the same stream, so all choose the same candidate without another message.
-    this.designer = new Designer(centralProblem(network, this.channels), settings, this.site.random('candidates'));
+    this.hasAllChannels = true;
   }
 
   mustSolve(): boolean {
-    return this.designer !== null;
+    return this.hasAllChannels;
   }
 
   override solveTimeNs(): number {
@@ -53,8 +50,7 @@ export class Centralized extends Collective {
   }
 
   override solve(): void {
-    const designer = this.designer as Designer;
-    this.design = designer.design(noiseOnlyBounds(designer.problem), 'full');
+    this.design = this.site.designCentrally(this.channels);
   }
 
   override publish(): void {
