@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import { availableParallelism } from 'node:os';
+import { Command } from 'commander';
+import { counted } from '../../report/format.js';
+import { startQueueWorker } from '../../study/queue/queue-worker.js';
+import { examples, wholeNumberFrom } from '../arguments.js';
+import { EXIT } from '../exit.js';
+import { log } from '../log.js';
+
+interface WorkerFlags {
+  queue: string;
+  workers?: number;
+}
+
+export function workerCommand(): Command {
+  return new Command('worker')
+    .description("take sweeps' runs from Redis, until stopped")
+    .requiredOption('--queue <url>', 'the Redis that the sweeps use: redis://[user:password@]host[:port][/database]')
+    .option('--workers <n>', 'how many threads (default: one per core)', wholeNumberFrom(1))
+    .addHelpText('after', examples('cobeam worker --queue redis://head-node:6379 --workers 8'))
+    .action(work);
+}
+
+async function work({ queue, workers: threads = availableParallelism() }: WorkerFlags): Promise<void> {
+  const worker = await startQueueWorker(queue, {
+    threads,
+    onJob: ({ scenario, realizations }) =>
+      log.debug(`${scenario.name}: ${counted(realizations.length, 'run')} from realization ${realizations[0]}`),
+    onProblem: (message) => log.warn(message),
+  });
+  const interrupted = Promise.race([once(process, 'SIGINT'), once(process, 'SIGTERM')]);
+  log.info(`Taking runs from ${worker.address} on ${counted(threads, 'thread')}. Ctrl-C stops.`);
+  await interrupted;
+  await worker.stop();
+  // If Redis is down, BullMQ is still trying to reach it.
+  process.exit(EXIT.interrupted);
+}

@@ -1,0 +1,159 @@
+import { randomUUID } from 'node:crypto';
+import type { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { InputError } from '../../scenario/input-error.js';
+import { VERSION } from '../../simulation/version.js';
+import { type Executor, type FileBytes, type Job, type RunRecord, WorkerCrash } from '../sweep/job.js';
+import { connect, type Connection, promptly, reasonOf } from './connection.js';
+import { LEASE_S, Mailbox, PREFIX, QUEUE_NAME, type Reply, type Ticket } from './mailbox.js';
+import { HEARTBEAT_MS, presentWorkers } from './roster.js';
+
+const MISSED_HEARTBEATS_LIMIT = 30;
+const JOBS_PER_THREAD = 2;
+
+/** Hands jobs to `cobeam worker`s through the Redis at `url`. What the user should know goes to `notify`. */
+export async function openQueueExecutor(
+  url: string,
+  files: FileBytes,
+  notify: (message: string) => void = () => {},
+): Promise<Executor> {
+  const executor = new QueueExecutor(await connect(url), notify);
+  await executor.open(files);
+  return executor;
+}
+
+class QueueExecutor implements Executor {
+  // New at every start, so that nothing left by a killed sweep can reach its resume.
+  private readonly sweep = randomUUID();
+  private readonly mailbox: Mailbox;
+  private readonly queue: Queue<Ticket>;
+  private readonly listener: Redis;
+  private readonly inFlight = new Map<number, { resolve(reply: Reply): void; reject(error: Error): void }>();
+  private readonly versionsSeen = new Set([VERSION]);
+  private jobsPosted = 0;
+  private threads?: number;
+  private heartbeat?: NodeJS.Timeout;
+  private missedHeartbeats = 0;
+  private failure?: InputError;
+  private isClosed = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly notify: (message: string) => void,
+  ) {
+    const { bullmq, redis } = connection;
+    this.mailbox = new Mailbox(redis, this.sweep);
+    this.queue = new bullmq.Queue<Ticket>(QUEUE_NAME, {
+      connection: redis,
+      prefix: PREFIX,
+      streams: { events: { maxLen: 10 } },
+      // An attempt fails only when Redis turns a worker's command down; a failed run is a reply like any other.
+      defaultJobOptions: {
+        removeOnComplete: true,
+        removeOnFail: true,
+        attempts: 1e9,
+        backoff: 2000,
+        stackTraceLimit: 1,
+      },
+    });
+    this.listener = redis.duplicate();
+    // The heartbeat tells an outage from a blip.
+    this.queue.on('error', () => {});
+    this.listener.on('error', () => {});
+  }
+
+  get capacity(): number {
+    return JOBS_PER_THREAD * ((this.threads ?? 0) + 1);
+  }
+
+  async open(files: FileBytes): Promise<void> {
+    try {
+      await this.mailbox.open(files);
+      await this.countWorkers();
+    } catch (error) {
+      await this.close();
+      throw this.fail(reasonOf(error));
+    }
+    this.heartbeat = setInterval(() => this.watch(this.beat()), HEARTBEAT_MS);
+    this.watch(this.listen());
+  }
+
+  async submit(job: Job): Promise<RunRecord[]> {
+    if (this.failure) throw this.failure;
+    const number = this.jobsPosted++;
+    const reply = await new Promise<Reply>((resolve, reject) => {
+      this.inFlight.set(number, { resolve, reject });
+      this.watch(this.post(number, job));
+    });
+    if ('crash' in reply) throw new WorkerCrash(reply.crash);
+    if ('refusal' in reply) throw new InputError(reply.refusal);
+    return reply.records;
+  }
+
+  async close(): Promise<void> {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    clearInterval(this.heartbeat);
+    this.listener.disconnect();
+    const abandoned = [...this.inFlight.keys()];
+    this.inFlight.clear();
+    // What cannot be removed now expires, or is dropped by the next worker.
+    const removals = [this.mailbox.close(), ...abandoned.map((number) => this.queue.remove(this.idOf(number)))];
+    await promptly(Promise.allSettled(removals).then(() => this.queue.close())).catch(() => {});
+    this.connection.redis.disconnect();
+  }
+
+  private async post(number: number, job: Job): Promise<void> {
+    await this.mailbox.post(number, job);
+    if (!this.isClosed) await this.queue.add('job', { sweep: this.sweep, job: number }, { jobId: this.idOf(number) });
+  }
+
+  private idOf(number: number): string {
+    return `${this.sweep}-${number}`;
+  }
+
+  private async listen(): Promise<void> {
+    while (!this.isClosed) {
+      for (const [number, reply] of await this.mailbox.nextReplies(this.listener)) {
+        this.inFlight.get(number)?.resolve(reply);
+        this.inFlight.delete(number);
+      }
+    }
+  }
+
+  private async beat(): Promise<void> {
+    if (++this.missedHeartbeats > MISSED_HEARTBEATS_LIMIT)
+      throw new Error(`no answer in ${(MISSED_HEARTBEATS_LIMIT * HEARTBEAT_MS) / 1000} s`);
+    if (!(await this.mailbox.renew()))
+      throw new Error(`it no longer has the jobs: it was restarted or emptied, or the sweep slept for ${LEASE_S} s`);
+    this.missedHeartbeats = 0;
+    await this.countWorkers();
+  }
+
+  private async countWorkers(): Promise<void> {
+    const { redis, address } = this.connection;
+    const workers = await presentWorkers(redis);
+    const threads = workers.reduce((sum, worker) => sum + worker.threads, 0);
+    if (threads === 0 && this.threads !== 0)
+      this.notify(`Waiting for a worker at ${address}. Start one with: cobeam worker --queue URL`);
+    this.threads = threads;
+    for (const { host, version } of workers) {
+      if (!this.versionsSeen.has(version))
+        this.notify(`The worker on ${host} is cobeam ${version}, and this is ${VERSION}. Results may differ.`);
+      this.versionsSeen.add(version);
+    }
+  }
+
+  private watch(work: Promise<void>): void {
+    work.catch((error) => this.fail(reasonOf(error)));
+  }
+
+  private fail(reason: string): InputError {
+    this.failure ??= new InputError(
+      `--queue: cannot go on with Redis at ${this.connection.address} (${reason}). ` +
+        'Finished runs are kept; the same command resumes.',
+    );
+    for (const { reject } of this.inFlight.values()) reject(this.failure);
+    return this.failure;
+  }
+}

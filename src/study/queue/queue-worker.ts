@@ -1,0 +1,92 @@
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import type { Job as QueuedJob } from 'bullmq';
+import { Piscina } from 'piscina';
+import { VERSION } from '../../simulation/version.js';
+import type { Job } from '../sweep/job.js';
+import { connect, promptly, reasonOf } from './connection.js';
+import { FileCache } from './file-cache.js';
+import { Mailbox, PREFIX, QUEUE_NAME, type Reply, type Ticket } from './mailbox.js';
+import { announce, HEARTBEAT_MS, withdraw } from './roster.js';
+
+// A dead worker's job is free again once its lock has run out and another worker has looked.
+const LOCK_MS = 5000;
+const LOOK_FOR_LOST_JOBS_MS = 1000;
+const DEATHS_PER_JOB_LIMIT = 5;
+
+export interface QueueWorkerOptions {
+  threads: number;
+  onJob(job: Job): void;
+  onProblem(message: string): void;
+}
+
+export interface QueueWorker {
+  address: string;
+  /** Gives unfinished jobs back to the queue. */
+  stop(): Promise<void>;
+}
+
+/** Runs the jobs of every sweep on the Redis at `url`. The runs are in threads, which leaves this one to renew locks. */
+export async function startQueueWorker(url: string, options: QueueWorkerOptions): Promise<QueueWorker> {
+  const { threads, onJob, onProblem } = options;
+  const { bullmq, redis, address } = await connect(url);
+  const member = { id: randomUUID(), host: hostname(), threads, version: VERSION };
+  const cache = new FileCache();
+  const filename = new URL('./thread.js', import.meta.url).href;
+  const pool = new Piscina({ filename, minThreads: threads, maxThreads: threads });
+  let isStopping = false;
+  let lastProblem: string | undefined;
+
+  async function take(queued: QueuedJob<Ticket>, token?: string): Promise<void> {
+    const mailbox = new Mailbox(redis, queued.data.sweep);
+    const job = await mailbox.job(queued.data.job);
+    const bytes = job && (await cache.bytesOf(Object.values(job.files), mailbox));
+    if (!job || !bytes) return;
+    if (queued.stalledCounter >= DEATHS_PER_JOB_LIMIT)
+      return mailbox.reply(queued.data.job, { crash: `${queued.stalledCounter} workers died while running it.` });
+    onJob(job);
+    const reply: Reply | null = isStopping
+      ? null
+      : await pool.run({ job, bytes }).catch((error: Error) => (isStopping ? null : { crash: error.message }));
+    if (reply) return mailbox.reply(queued.data.job, reply);
+    await queued.moveToWait(token);
+    throw new bullmq.WaitingError();
+  }
+
+  function report(error: unknown): void {
+    const problem = `Trouble with Redis at ${address} (${reasonOf(error)}); still trying.`;
+    if (problem !== lastProblem && !isStopping) onProblem(problem);
+    lastProblem = problem;
+  }
+
+  function beat(): void {
+    cache.dropUnused();
+    if (redis.status === 'ready') announce(redis, member).catch(report);
+  }
+
+  const worker = new bullmq.Worker<Ticket>(QUEUE_NAME, take, {
+    connection: redis,
+    prefix: PREFIX,
+    concurrency: threads,
+    lockDuration: LOCK_MS,
+    stalledInterval: LOOK_FOR_LOST_JOBS_MS,
+    runRetryDelay: HEARTBEAT_MS,
+    // BullMQ would give up on a job without telling its sweep, so `take` does the counting.
+    maxStalledCount: 1e9,
+  });
+  worker.on('error', report).on('failed', (_, error) => report(error));
+  pool.on('error', (error) => onProblem(`A thread failed: ${reasonOf(error)}.`));
+  redis.on('ready', () => (lastProblem = undefined));
+  beat();
+  const heartbeat = setInterval(beat, HEARTBEAT_MS);
+
+  async function stop(): Promise<void> {
+    isStopping = true;
+    clearInterval(heartbeat);
+    // Without Redis nothing can be given back, and the locks run out instead.
+    await promptly(Promise.all([worker.close(), pool.destroy(), withdraw(redis, member)])).catch(() => {});
+    redis.disconnect();
+  }
+
+  return { address, stop };
+}
