@@ -169,6 +169,7 @@ test.each([['worker'], ['sweep', 'study.yaml']])('%s refuses a bad URL without i
   for (const [bad, message] of [
     [`redis://:hunter2@${address}`, `cannot use Redis at ${address} (ECONNREFUSED)`],
     [`redis://me:hunter2/x@${address}`, 'give a URL of the form'],
+    [`redis://:hunter2%zz@${address}`, 'give a URL of the form'],
     [`http://:hunter2@${address}`, 'give a URL of the form'],
   ]) {
     const { status, stderr } = cobeam(studyFolder(), ...command, '--queue', bad, '--verbose');

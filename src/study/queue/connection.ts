@@ -49,17 +49,27 @@ export function promptly<Value>(work: Promise<Value>): Promise<Value> {
 
 export function reasonOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
-  return (error as NodeJS.ErrnoException).code ?? error.message.replace(/\.$/, '');
+  const { code } = error as { code?: unknown };
+  return typeof code === 'string' ? code : error.message.replace(/\.$/, '');
 }
 
 function checkedUrl(text: string): URL {
   const url = /^rediss?:\/\//.test(text) && URL.canParse(text) ? new URL(text) : undefined;
-  if (url?.hostname && /^(\/\d*)?$/.test(url.pathname) && !url.search && !url.hash) return url;
+  if (url?.hostname && /^(\/\d*)?$/.test(url.pathname) && !url.search && !url.hash && isDecodable(text)) return url;
   // The text is not repeated, since a password may be anywhere in it.
   throw new InputError(
     '--queue: give a URL of the form redis://[user:password@]host[:port][/database], or rediss:// for TLS. ' +
       'Percent-encode any / ? # or % in the password.',
   );
+}
+
+function isDecodable(text: string): boolean {
+  try {
+    decodeURIComponent(text);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 async function importClients(): Promise<{ bullmq: Connection['bullmq']; Client: typeof Redis }> {
