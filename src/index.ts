@@ -3,6 +3,8 @@ import { checkRealization } from './scenario/realization.js';
 import type { Scenario, ScenarioInput } from './scenario/scenario.js';
 import type { Result } from './simulation/result.js';
 import { run, type RunOptions } from './simulation/run.js';
+import type { SweepResult } from './study/sweep/publish.js';
+import type { SweepOptions } from './study/sweep/sweep.js';
 
 export type { LinkOperator } from './backhaul/backhaul.js';
 export type { StepInput, Stepper, StepRule } from './protocol/levels/step-rules.js';
@@ -10,7 +12,8 @@ export { loadScenario, parseScenario } from './scenario/files/load.js';
 export { InputError } from './scenario/input-error.js';
 export type { RunEvent } from './simulation/events.js';
 export { solve, type SolveInput, type SolveOutput } from './simulation/solve.js';
-export type { Result, RunOptions, Scenario, ScenarioInput };
+export type { PointSummary } from './study/sweep/point-summary.js';
+export type { Result, RunOptions, Scenario, ScenarioInput, SweepOptions, SweepResult };
 
 /**
  * Runs a scenario once and returns what the users got, and when.
@@ -23,4 +26,16 @@ export function simulate(input: Scenario | ScenarioInput, options: RunOptions = 
   const { scenario, settings } = prepare(input);
   checkRealization(settings, options.realization ?? 0);
   return run(scenario, settings, options);
+}
+
+/**
+ * Runs every point of a scenario's `sweep` on every realization, and writes the tables. Called again, it resumes.
+ *
+ * @example
+ * const { points } = await sweep(loadScenario('study.yaml'), { out: 'results/study' });
+ * for (const { values, numbers } of points) console.log(values, numbers.sumPowerW.mean);
+ */
+export async function sweep(input: Scenario | ScenarioInput, options: SweepOptions = {}): Promise<SweepResult> {
+  const { runSweep } = await import('./study/sweep/sweep.js');
+  return runSweep(prepare(input).scenario, options);
 }

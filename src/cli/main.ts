@@ -2,8 +2,11 @@
 import { Command } from 'commander';
 import { VERSION } from '../simulation/version.js';
 import { checkCommand } from './commands/check.js';
+import { reportCommand } from './commands/report.js';
 import { runCommand } from './commands/run.js';
 import { stressCommand } from './commands/stress.js';
+import { sweepCommand } from './commands/sweep.js';
+import { workerCommand } from './commands/worker.js';
 import { exitCodeOf } from './exit.js';
 import { log } from './log.js';
 
@@ -19,7 +22,7 @@ const program = new Command('cobeam')
     log.level = verbose ? 'debug' : quiet ? 'warn' : 'info';
   });
 
-for (const command of [runCommand(), stressCommand(), checkCommand()])
+for (const command of [runCommand(), sweepCommand(), workerCommand(), reportCommand(), stressCommand(), checkCommand()])
   program.addCommand(command.copyInheritedSettings(program));
 
 // A reader such as `head` may close the pipe early.

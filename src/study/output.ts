@@ -1,6 +1,20 @@
-import { accessSync, constants, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { randomBytes } from 'node:crypto';
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  statSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../scenario/input-error.js';
+
+/** The file that marks a folder as a sweep's. */
+export const SWEEP_MANIFEST = 'sweep.json';
 
 const CURES: Record<string, string> = {
   ENOSPC: 'the disk is full. Free some space and run the same command again',
@@ -38,9 +52,29 @@ export function makeFolder(path: string): void {
   });
 }
 
+/** Empty if there is no such folder. */
+export function namesIn(folder: string): string[] {
+  return existsSync(folder) && statSync(folder).isDirectory() ? writing(folder, () => readdirSync(folder)) : [];
+}
+
+export function refuseSweepFolder(folder: string): void {
+  if (existsSync(join(folder, SWEEP_MANIFEST)))
+    throw new InputError(`${folder} holds the results of a sweep. Choose another folder with --out.`);
+}
+
+/** Sorts by time, and differs between hosts that share a disk. */
+export function uniqueName(): string {
+  return `${new Date().toISOString().replace(/[-:.]/g, '')}-${randomBytes(4).toString('hex')}`;
+}
+
+/** Where a file is written until it is whole. */
+export function draftOf(path: string): string {
+  return `${path}.${randomBytes(4).toString('hex')}.partial`;
+}
+
 /** The file is either whole or as it was before. */
 export function writeWhole(path: string, content: string | Uint8Array): void {
-  const draft = `${path}.${process.pid}.partial`;
+  const draft = draftOf(path);
   writing(path, () => {
     try {
       writeFileSync(draft, content);

@@ -1,16 +1,18 @@
-import { closeSync, openSync, renameSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { writing } from './output.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
 /** Writes a text of any length in constant memory. It takes its name only once it is whole. */
 export class TextWriter {
-  private readonly draft: string;
   private readonly file: number;
   private pending = '';
+  private isOpen = true;
 
-  constructor(readonly path: string) {
-    this.draft = `${path}.partial`;
+  constructor(
+    readonly path: string,
+    private readonly draft = `${path}.partial`,
+  ) {
     this.file = writing(path, () => openSync(this.draft, 'w'));
   }
 
@@ -21,8 +23,16 @@ export class TextWriter {
 
   close(): void {
     this.flush();
-    closeSync(this.file);
+    this.isOpen = false;
+    writing(this.path, () => closeSync(this.file));
     writing(this.path, () => renameSync(this.draft, this.path));
+  }
+
+  /** Leaves no draft behind. After `close` it does nothing. */
+  discard(): void {
+    if (this.isOpen) closeSync(this.file);
+    this.isOpen = false;
+    rmSync(this.draft, { force: true });
   }
 
   private flush(): void {

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { loadScenario } from '../../scenario/files/load.js';
+import { planOf } from '../../study/sweep/plan.js';
 import { examples, scenarioCommand, type ScenarioFlags } from '../arguments.js';
 import { log } from '../log.js';
 
@@ -9,7 +10,9 @@ export function checkCommand(): Command {
     .description('validate a scenario and show it with every default filled in')
     .addHelpText('after', examples('cobeam check study.yaml --set backhaul.loss=10%'))
     .action((path: string, { set }: ScenarioFlags) => {
-      process.stdout.write(stringify(loadScenario(path, { set }), { aliasDuplicateObjects: false }));
+      const scenario = loadScenario(path, { set });
+      if (scenario.sweep) planOf(scenario);
+      process.stdout.write(stringify(scenario, { aliasDuplicateObjects: false }));
       log.info(`${path} is valid.`);
     });
 }

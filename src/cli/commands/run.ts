@@ -6,7 +6,7 @@ import { checkRealization } from '../../scenario/realization.js';
 import type { RunEvent } from '../../simulation/events.js';
 import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
-import { defaultFolderOf } from '../../study/output.js';
+import { defaultFolderOf, refuseSweepFolder } from '../../study/output.js';
 import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { log } from '../log.js';
@@ -40,7 +40,9 @@ export function runCommand(): Command {
 async function runScenario(path: string, { set, realization, json, out, trace = false }: RunFlags): Promise<void> {
   const { scenario, settings } = prepare(loadScenario(path, { set }));
   checkRealization(settings, realization);
-  const folder = json && out === undefined ? null : new RunFolder(out ?? defaultFolderOf(scenario.name), { trace });
+  const folderPath = out ?? (json ? null : defaultFolderOf(scenario.name));
+  if (folderPath !== null) refuseSweepFolder(folderPath);
+  const folder = folderPath === null ? null : new RunFolder(folderPath, { trace });
   if (trace && !folder) log.warn('--json writes no trace unless --out is given.');
   const isVerbose = log.isDebugEnabled();
   const next = (event: RunEvent): void => {

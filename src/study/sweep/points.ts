@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+import { locatorOf } from '../../scenario/files/load.js';
+import { withOverrides } from '../../scenario/overrides.js';
+import { type Locate, problemsError } from '../../scenario/problems.js';
+import { resolveScenario } from '../../scenario/resolve.js';
+import type { Scenario } from '../../scenario/scenario.js';
+import type { SweepSection } from '../../scenario/schema/sweep.js';
+import { cellOf } from './cells.js';
+
+const MOST_POINTS = 100_000;
+
+/** One combination of the varied values. */
+export interface Point {
+  index: number;
+  /** By varied key, as written. */
+  values: Record<string, unknown>;
+}
+
+/** A scenario without the section is one run. */
+export function sweepOf(scenario: Scenario): SweepSection {
+  return scenario.sweep ?? { realizations: 1, vary: {}, plots: [] };
+}
+
+/** The last key changes fastest. */
+export function pointsOf(scenario: Scenario): Point[] {
+  let combinations: Point['values'][] = [{}];
+  for (const [key, values] of Object.entries(sweepOf(scenario).vary)) {
+    if (combinations.length * values.length > MOST_POINTS) {
+      const message = `has more than ${MOST_POINTS} combinations. Split it into several sweeps.`;
+      throw problemsError([{ path: ['sweep', 'vary'], message }], locatorOf(scenario));
+    }
+    combinations = combinations.flatMap((earlier) => values.map((value) => ({ ...earlier, [key]: value })));
+  }
+  return combinations.map((values, index) => ({ index, values }));
+}
+
+/** The scenario at a point, as `--set` would give it, and where its keys were written. It reads no file. */
+export function resolvePoint(scenario: Scenario, { values }: Point): { scenario: Scenario; locate: Locate } {
+  const { vary, directory = '.' } = sweepOf(scenario);
+  const locate = locatorOf(scenario);
+  const overrides = Object.entries(values).map(([key, value]) => {
+    return { key, value, origin: locate(['sweep', 'vary', key, vary[key].indexOf(value)]) };
+  });
+  const source = withOverrides({ document: { ...scenario, sweep: undefined }, locate }, overrides);
+  return { scenario: resolveScenario(source, (path) => resolve(directory, path)), locate: source.locate };
+}
+
+export function nameOf({ values }: Point): string {
+  return Object.entries(values)
+    .map(([key, value]) => `${key}=${cellOf(value)}`)
+    .join(', ');
+}

@@ -1,0 +1,84 @@
+/** The 97.5th percentile of the standard normal distribution. */
+const Z = 1.959963984540054;
+
+type Estimate = number | null;
+
+/** `low` and `high` bound the 95 % confidence interval. */
+export interface NumberStatistics {
+  count: number;
+  mean: Estimate;
+  low: Estimate;
+  high: Estimate;
+  median: Estimate;
+  p95: Estimate;
+}
+
+export interface ShareStatistics {
+  count: number;
+  share: Estimate;
+  low: Estimate;
+  high: Estimate;
+}
+
+/** The mean with Student's interval, and quantiles by linear interpolation. */
+export function describeNumbers(values: readonly number[]): NumberStatistics {
+  const count = values.length;
+  if (count === 0) return { count, mean: null, low: null, high: null, median: null, p95: null };
+  // Summing differences keeps the mean of equal values exact.
+  const mean = values[0] + values.reduce((sum, value) => sum + (value - values[0]), 0) / count;
+  const squares = values.reduce((sum, value) => sum + (value - mean) ** 2, 0);
+  const reach = count > 1 ? studentQuantile(count - 1) * Math.sqrt(squares / (count - 1) / count) : null;
+  const [low, high] = reach === null ? [null, null] : [mean - reach, mean + reach];
+  const sorted = Float64Array.from(values).sort();
+  return { count, mean, low, high, median: quantile(sorted, 0.5), p95: quantile(sorted, 0.95) };
+}
+
+/** A share with Wilson's interval. */
+export function describeShare(hits: number, count: number): ShareStatistics {
+  if (count === 0) return { count, share: null, low: null, high: null };
+  const centre = (hits + Z ** 2 / 2) / (count + Z ** 2);
+  const reach = (Z * Math.sqrt((hits * (count - hits)) / count + Z ** 2 / 4)) / (count + Z ** 2);
+  return {
+    count,
+    share: hits / count,
+    low: hits === 0 ? 0 : centre - reach,
+    high: hits === count ? 1 : centre + reach,
+  };
+}
+
+function quantile(sorted: Float64Array, share: number): number {
+  const position = share * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
+  return below + (position % 1) * (above - below);
+}
+
+/** The 97.5th percentile of Student's t. Formula numbers are Abramowitz and Stegun's. */
+function studentQuantile(degrees: number): number {
+  if (degrees > 500) {
+    // 26.7.5; the next term is below 3e-11.
+    const terms = [
+      (Z ** 3 + Z) / 4,
+      (5 * Z ** 5 + 16 * Z ** 3 + 3 * Z) / 96,
+      (3 * Z ** 7 + 19 * Z ** 5 + 17 * Z ** 3 - 15 * Z) / 384,
+    ];
+    return terms.reduce((sum, term, index) => sum + term / degrees ** (index + 1), Z);
+  }
+  let [below, above] = [0, Math.PI / 2];
+  for (let halving = 0; halving < 53; halving++) {
+    const angle = (below + above) / 2;
+    if (centralProbability(angle, degrees) < 0.95) below = angle;
+    else above = angle;
+  }
+  return Math.sqrt(degrees) * Math.tan(below);
+}
+
+/** P(|t| < √degrees · tan(angle)), by 26.7.3 and 26.7.4. */
+function centralProbability(angle: number, degrees: number): number {
+  const [cos, parity] = [Math.cos(angle), degrees % 2];
+  let sum = 0;
+  for (let power = parity, term = cos ** parity; power <= degrees - 2; power += 2) {
+    sum += term;
+    term *= (cos * cos * (power + 1)) / (power + 2);
+  }
+  return parity === 0 ? Math.sin(angle) * sum : (2 / Math.PI) * (angle + Math.sin(angle) * sum);
+}

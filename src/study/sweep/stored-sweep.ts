@@ -1,0 +1,111 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { basename } from 'node:path';
+import type { Scenario } from '../../scenario/scenario.js';
+import { VERSION } from '../../simulation/version.js';
+import { readManifest } from './manifest.js';
+import { type Point, pointsOf, sweepOf } from './points.js';
+import { logsIn, readLog, type StoredRun } from './run-log.js';
+import { type Shard, shardIndexOf, shardInName } from './shard.js';
+
+/** Well under the usual limits of 256 and 1,024 per process. */
+const MOST_OPEN_FILES = 128;
+
+/** Where a point's runs lie, by realization; a length of 0 is a missing run. */
+interface Places {
+  log: Uint32Array;
+  offset: Float64Array;
+  length: Uint32Array;
+}
+
+/** A sweep's folder, as it was when opened. The runs stay on the disk; only their places are held. */
+export class StoredSweep {
+  readonly scenario: Scenario;
+  readonly points: Point[];
+  /** How many were last asked for. Stored runs beyond that are kept, and left out here. */
+  readonly realizations: number;
+  /** Those of cobeam that made the runs. */
+  readonly versions = new Set<string>();
+  private readonly logs: string[];
+  private readonly places: (Places | undefined)[] = [];
+  /** The version under which a run failed, by its number in the fixed order. */
+  private readonly failures = new Map<number, string>();
+
+  constructor(
+    readonly folder: string,
+    scenario: Scenario = readManifest(folder).scenario,
+  ) {
+    this.scenario = scenario;
+    this.points = pointsOf(scenario);
+    this.realizations = sweepOf(scenario).realizations;
+    this.logs = logsIn(folder);
+    this.logs.forEach((path, log) => {
+      for (const { run, offset, length } of readLog(path)) this.place(run, log, offset, length);
+    });
+  }
+
+  has(point: number, realization: number): boolean {
+    return Boolean(this.places[point]?.length[realization]);
+  }
+
+  /** A run that failed under another version deserves another try. */
+  needs(point: number, realization: number): boolean {
+    const failedUnder = this.failures.get(point * this.realizations + realization) ?? VERSION;
+    return !this.has(point, realization) || failedUnder !== VERSION;
+  }
+
+  /** How many runs are missing, and from which shards of the latest split. */
+  missing(): { runs: number; shards: Shard[] } {
+    const count = this.logs.map((path) => shardInName(basename(path)).count).findLast((each) => each > 1) ?? 1;
+    const indices = new Set<number>();
+    let runs = 0;
+    for (const { index } of this.points) {
+      for (let realization = 0; realization < this.realizations; realization++) {
+        if (this.has(index, realization)) continue;
+        runs++;
+        if (count > 1) indices.add(shardIndexOf(index, realization, count));
+      }
+    }
+    return { runs, shards: [...indices].sort((a, b) => a - b).map((index) => ({ index, count })) };
+  }
+
+  /** A point's stored runs, in the order of their realizations. */
+  *runsAt({ index }: Point): Generator<StoredRun> {
+    const places = this.places[index];
+    const files = new Map<number, number>();
+    const closeAll = (): void => {
+      files.forEach((file) => closeSync(file));
+      files.clear();
+    };
+    try {
+      for (let realization = 0; places && realization < this.realizations; realization++) {
+        if (places.length[realization] === 0) continue;
+        const log = places.log[realization];
+        if (files.size >= MOST_OPEN_FILES) closeAll();
+        if (!files.has(log)) files.set(log, openSync(this.logs[log], 'r'));
+        const line = Buffer.allocUnsafe(places.length[realization]);
+        readSync(files.get(log)!, line, 0, line.length, places.offset[realization]);
+        yield JSON.parse(line.toString());
+      }
+    } finally {
+      closeAll();
+    }
+  }
+
+  /** Of a run stored twice the first counts, unless it failed. */
+  private place({ point, realization, version, error }: StoredRun, log: number, offset: number, length: number): void {
+    const { realizations } = this;
+    if (point >= this.points.length || realization >= realizations) return;
+    const number = point * realizations + realization;
+    if (this.has(point, realization) && !this.failures.delete(number)) return;
+    if (error !== undefined) this.failures.set(number, version);
+    else this.versions.add(version);
+    const places = (this.places[point] ??= {
+      log: new Uint32Array(realizations),
+      offset: new Float64Array(realizations),
+      length: new Uint32Array(realizations),
+    });
+    places.log[realization] = log;
+    places.offset[realization] = offset;
+    places.length[realization] = length;
+  }
+}

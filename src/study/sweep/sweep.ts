@@ -1,0 +1,114 @@
+import { availableParallelism } from 'node:os';
+import { InputError } from '../../scenario/input-error.js';
+import type { Scenario } from '../../scenario/scenario.js';
+import { VERSION } from '../../simulation/version.js';
+import { defaultFolderOf, makeFolder } from '../output.js';
+import { dispatch, type Work } from './dispatch.js';
+import type { Executor, FileBytes } from './job.js';
+import { Lock, locksIn } from './lock.js';
+import { checkFolder, claimFolder } from './manifest.js';
+import { type Plan, planOf } from './plan.js';
+import { publish, stateOf, type SweepResult } from './publish.js';
+import { RunLog } from './run-log.js';
+import { checkShard, type Shard, shardIndexOf, WHOLE } from './shard.js';
+import { StoredSweep } from './stored-sweep.js';
+
+/** In runs, of this shard. `done` includes those found in the folder. */
+export interface SweepProgress {
+  done: number;
+  total: number;
+}
+
+export interface SweepOptions {
+  /** The folder; by default `results/<name>-sweep`. */
+  out?: string;
+  /** How many threads; by default one for each core. */
+  workers?: number;
+  /** Runs only this part of the sweep. */
+  shard?: Shard;
+  /** A Redis URL: `cobeam worker` processes do the runs, in place of threads. */
+  queue?: string;
+  /** Stops the sweep, which then rejects. Finished runs are kept. */
+  signal?: AbortSignal;
+  /** Called before the first run, and whenever runs have been stored. */
+  onProgress?: (progress: SweepProgress) => void;
+  /** Gets what the user should know, such as that the folder holds runs of another version. */
+  onNote?: (message: string) => void;
+}
+
+/** Runs what the folder lacks, then writes the tables. */
+export async function runSweep(scenario: Scenario, options: SweepOptions = {}): Promise<SweepResult> {
+  const { out: folder = `${defaultFolderOf(scenario.name)}-sweep`, shard = WHOLE, workers = 1 } = options;
+  checkShard(shard);
+  if (!Number.isInteger(workers) || workers < 1)
+    throw new InputError(`workers: cannot be ${workers}. Give a whole number, 1 or more.`);
+  const plan = planOf(scenario);
+  const manifest = { scenario, files: plan.files };
+  checkFolder(folder, manifest);
+  makeFolder(folder);
+
+  const lock = await Lock.take(folder, shard, options);
+  try {
+    claimFolder(folder, manifest);
+    await runMissing(plan, new StoredSweep(folder, scenario), lock, options);
+  } finally {
+    lock.release();
+  }
+
+  // The last shard to leave writes the tables, so that a partial table never replaces a whole one.
+  const isLast = locksIn(folder).length === 0;
+  const stored = new StoredSweep(folder, scenario);
+  return isLast || stored.missing().runs === 0 ? publish(stored) : stateOf(stored);
+}
+
+async function runMissing(plan: Plan, stored: StoredSweep, lock: Lock, options: SweepOptions): Promise<void> {
+  const { shard = WHOLE, signal, onProgress, onNote } = options;
+  const others = [...stored.versions].filter((version) => version !== VERSION);
+  if (others.length > 0)
+    onNote?.(
+      `${stored.folder} holds runs made by version ${others.join(', ')}, and this is ${VERSION}. ` +
+        'They are kept; the column "version" tells them apart.',
+    );
+
+  const isOurs: Work['isWanted'] = (point, realization) =>
+    shardIndexOf(point, realization, shard.count) === shard.index;
+  const isWanted: Work['isWanted'] = (point, realization) =>
+    isOurs(point, realization) && stored.needs(point, realization);
+  const [total, wanted] = [countRuns(plan, isOurs), countRuns(plan, isWanted)];
+  let done = total - wanted;
+  onProgress?.({ done, total });
+  if (wanted === 0) return;
+
+  const log = new RunLog(stored.folder, shard);
+  const store: Work['store'] = (point, records) => {
+    log.append(point, records);
+    lock.check();
+    done += records.length;
+    onProgress?.({ done, total });
+  };
+  let executor: Executor | undefined;
+  try {
+    executor = await openExecutor(plan.bytes, wanted, options);
+    await dispatch(executor, { plan, isWanted, store, signal });
+  } finally {
+    await executor?.close();
+    log.close();
+  }
+}
+
+async function openExecutor(files: FileBytes, runs: number, options: SweepOptions): Promise<Executor> {
+  const { workers = availableParallelism(), queue, onNote } = options;
+  if (queue !== undefined) {
+    const { openQueueExecutor } = await import('../queue/queue-executor.js');
+    return openQueueExecutor(queue, files, onNote);
+  }
+  const { openThreadExecutor } = await import('./thread-executor.js');
+  return openThreadExecutor(files, Math.min(workers, runs));
+}
+
+function countRuns({ points, realizations }: Plan, counts: Work['isWanted']): number {
+  let runs = 0;
+  for (let point = 0; point < points.length; point++)
+    for (let realization = 0; realization < realizations; realization++) if (counts(point, realization)) runs++;
+  return runs;
+}

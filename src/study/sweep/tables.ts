@@ -1,0 +1,62 @@
+import { join } from 'node:path';
+import { stringify } from 'csv-stringify/sync';
+import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
+import { draftOf, writeWhole } from '../output.js';
+import { TextWriter } from '../text-writer.js';
+import { cellOf, inertText } from './cells.js';
+import type { RunRecord } from './job.js';
+import { type PointSummary, Tally } from './point-summary.js';
+import type { StoredSweep } from './stored-sweep.js';
+
+const SCALARS = RESULT_SCALARS.map(({ name }) => name).filter((name) => name !== 'realization');
+
+/** Writes runs.csv and summary.csv in one pass over the runs. */
+export function writeTables(stored: StoredSweep): { files: string[]; points: PointSummary[] } {
+  const runsPath = join(stored.folder, 'runs.csv');
+  const runs = new TextWriter(runsPath, draftOf(runsPath));
+  let points: PointSummary[];
+  try {
+    runs.write(lineOf([...Object.keys(stored.points[0].values), 'realization', ...SCALARS, 'error']));
+    points = stored.points.map((point) => {
+      const varied = Object.values(point.values).map(cellOf);
+      const tally = new Tally();
+      for (const run of stored.runsAt(point)) {
+        tally.add(run);
+        runs.write(lineOf([...varied, ...cellsOf(run)]));
+      }
+      return tally.summaryAt(point);
+    });
+    runs.close();
+  } finally {
+    runs.discard();
+  }
+
+  const summaryPath = join(stored.folder, 'summary.csv');
+  const header = summaryRowOf(points[0]).map(([name]) => name.replace(/\W+/g, '_'));
+  const lines = points.map((point) => lineOf(summaryRowOf(point).map(([, cell]) => cell)));
+  writeWhole(summaryPath, lineOf(header) + lines.join(''));
+  return { files: [runs.path, summaryPath], points };
+}
+
+function cellsOf({ realization, version, scalars = { version }, error }: RunRecord): string[] {
+  return [realization, ...SCALARS.map((name) => scalars[name]), error].map(textOf);
+}
+
+function summaryRowOf({ values, runs, failed, shares, numbers }: PointSummary): [name: string, cell: string][] {
+  const statistics = Object.entries({ ...shares, ...numbers }).flatMap(([name, { count, ...estimates }]) =>
+    Object.entries({ ...estimates, count, covered: runs > 0 ? count / runs : null }).map(
+      ([statistic, value]): [string, string] => [`${name}_${statistic}`, textOf(value)],
+    ),
+  );
+  const varied = Object.entries(values).map(([key, value]): [string, string] => [key, cellOf(value)]);
+  return [...varied, ['runs', textOf(runs)], ['failed', textOf(failed)], ...statistics];
+}
+
+function textOf(value: ScalarValue | undefined): string {
+  return typeof value === 'string' ? inertText(value) : String(value ?? '');
+}
+
+/** Some spreadsheets also split at semicolons and tabs. */
+function lineOf(cells: string[]): string {
+  return stringify([cells], { quoted_match: /[;\t]/ });
+}
