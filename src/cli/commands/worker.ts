@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Command } from 'commander';
 import { counted } from '../../report/format.js';
-import { startQueueWorker } from '../../study/queue/queue-worker.js';
 import { examples, wholeNumberFrom } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { log } from '../log.js';
@@ -22,6 +21,7 @@ export function workerCommand(): Command {
 }
 
 async function work({ queue, workers: threads = availableParallelism() }: WorkerFlags): Promise<void> {
+  const { startQueueWorker } = await import('../../study/queue/queue-worker.js');
   const worker = await startQueueWorker(queue, {
     threads,
     onJob: ({ scenario, realizations }) =>

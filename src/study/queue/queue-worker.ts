@@ -47,7 +47,7 @@ export async function startQueueWorker(url: string, options: QueueWorkerOptions)
     onJob(job);
     const reply: Reply | null = isStopping
       ? null
-      : await pool.run({ job, bytes }).catch((error: Error) => (isStopping ? null : { crash: error.message }));
+      : await pool.run({ job, bytes }).catch((error: Error) => (isStopping ? null : replyToFailure(error)));
     if (reply) return mailbox.reply(queued.data.job, reply);
     await queued.moveToWait(token);
     throw new bullmq.WaitingError();
@@ -89,4 +89,10 @@ export async function startQueueWorker(url: string, options: QueueWorkerOptions)
   }
 
   return { address, stop };
+}
+
+/** Only a thread's death counts against the job. Any other failure is this worker's, and must not pass for a result. */
+function replyToFailure({ code, message }: NodeJS.ErrnoException): Reply {
+  const hasCrashed = code === 'ERR_WORKER_OUT_OF_MEMORY' || message.startsWith('worker exited');
+  return hasCrashed ? { crash: message } : { refusal: `The worker on ${hostname()} cannot run jobs: ${message}` };
 }
