@@ -10,7 +10,7 @@ const plot = mapping({
   x: text('a varied key, or realization').describe('What runs along the horizontal axis.'),
   y: oneOrMore('a scalar of the Result').describe('What is drawn.'),
   by: oneOrMore('a varied key').optional().describe('What tells the curves apart.'),
-  title: text('a title').optional(),
+  title: text('a title').optional().describe("The chart's heading."),
 });
 
 const values = listOf(z.unknown(), 'a list of the values to try, such as [2 ms, 10 ms]');
