@@ -1,0 +1,13 @@
+# The paper describes randomization in the distributed algorithm, but shows no result for it.
+# At good levels the interference limits are tight, and a random candidate almost never keeps to them.
+description: Recovery from higher rank in the distributed algorithm
+network: { cells: 2, groups: 4, usersPerGroup: 6, antennas: 24, sinrTarget: 10 dB }
+stop: { rounds: 10 }
+sweep:
+  realizations: 100
+  vary:
+    protocol.scheme: [centralized, distributed]
+    protocol.recovery: [randomization, polished]
+  plots:
+    - { x: protocol.recovery, y: feasible, by: protocol.scheme }
+    - { x: protocol.recovery, y: gap, by: protocol.scheme }
