@@ -29,7 +29,8 @@ export function simulate(input: Scenario | ScenarioInput, options: RunOptions = 
 }
 
 /**
- * Runs every point of a scenario's `sweep` on every realization, and writes the tables. Called again, it resumes.
+ * Runs every point of a scenario's `sweep` on every realization, and writes the tables and the report. Called again,
+ * it resumes.
  *
  * @example
  * const { points } = await sweep(loadScenario('study.yaml'), { out: 'results/study' });
@@ -37,5 +38,6 @@ export function simulate(input: Scenario | ScenarioInput, options: RunOptions = 
  */
 export async function sweep(input: Scenario | ScenarioInput, options: SweepOptions = {}): Promise<SweepResult> {
   const { runSweep } = await import('./study/sweep/sweep.js');
-  return runSweep(prepare(input).scenario, options);
+  const { writeSweepReport } = await import('./report/sweep/sweep-report.js');
+  return writeSweepReport(await runSweep(prepare(input).scenario, options));
 }

@@ -2,8 +2,10 @@ import { counted } from '../report/format.js';
 import type { SweepResult } from '../study/sweep/publish.js';
 import { log } from './log.js';
 
-/** Tells what `sweep` or `report` wrote, and what the reader of the tables must know. */
-export function announce({ files, points, missing, versions }: SweepResult): void {
+/** Writes the report, then tells what `sweep` or `report` wrote and what the reader of the tables must know. */
+export async function announce(result: SweepResult): Promise<void> {
+  const { writeSweepReport } = await import('../report/sweep/sweep-report.js');
+  const { files, points, missing, versions } = await writeSweepReport(result);
   const failed = points.reduce((sum, point) => sum + point.failed, 0);
   if (failed > 0) log.warn(`${counted(failed, 'run')} failed; see the column "error" of runs.csv.`);
   if (versions.length > 1) log.warn(`The runs were made by several versions: ${versions.join(', ')}.`);

@@ -60,7 +60,7 @@ async function sweepScenario(path: string, { set = [], ...flags }: SweepFlags): 
       onProgress: (progress) => display.update(progress),
       onNote: (message) => log.warn(message),
     }).finally(() => display.stop());
-    announce(result);
+    await announce(result);
   } catch (error) {
     if (!interruption.signal.aborted) throw error;
     log.warn('Interrupted. The finished runs are stored; the same command does the rest.');

@@ -6,7 +6,7 @@ import { writeTables } from './tables.js';
 /** What a sweep's folder holds. */
 export interface SweepResult {
   folder: string;
-  /** The tables written. A shard writes none, and has no `points`, while others are at work in its folder. */
+  /** The tables and the report. A shard writes none, and has no `points`, while others are at work in its folder. */
   files: string[];
   points: PointSummary[];
   missing: { runs: number; shards: Shard[] };

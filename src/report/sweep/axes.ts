@@ -1,0 +1,124 @@
+import { estimateOf, titleOf, withUnit } from './measures.js';
+import type { Panel } from './panels.js';
+import { labelOf, rulerOf } from './varied.js';
+
+export const WIDTH_PX = 340;
+const CHARACTER_PX = 6;
+/** An axis is logarithmic from this ratio of its largest value to its smallest. */
+const DECADES = 100;
+const MOST_TICKS = 8;
+const TICK_FORMAT = ',.7~g';
+
+export interface XAxis {
+  isNumeric: boolean;
+  positionOf: (value: unknown) => number | string;
+  encoding: object;
+}
+
+export interface YAxis {
+  /** Where an interval ends that reaches zero on a logarithmic axis, or in decibels. */
+  floor: number;
+  isLog: boolean;
+  encoding: object;
+}
+
+export function xAxisOf({ x, peers }: Panel): XAxis {
+  const values = [...new Set(peers.map((point) => point.values[x]))];
+  const ruler = rulerOf(values);
+  if (!ruler) return categoriesOf(x, values.map(labelOf));
+
+  const positions = values.map(ruler.positionOf).sort((a, b) => a - b);
+  const [least, most] = [positions[0], positions.at(-1)!];
+  const leastPositive = positions.find((position) => position > 0) ?? Infinity;
+  // Evenly spaced values, such as 1 to 200, were not meant for a logarithmic axis.
+  const isSkewed = positions[(positions.length - 1) >> 1] < most / 4;
+  const isLog = !ruler.unit.startsWith('dB') && least >= 0 && isSkewed && most >= DECADES * leastPositive;
+  const type = !isLog ? { zero: false } : least > 0 ? { type: 'log' } : { type: 'symlog', constant: leastPositive / 2 };
+  const ticks =
+    positions.length <= MOST_TICKS
+      ? { values: positions }
+      : { tickCount: 6, ...(positions.every(Number.isInteger) && { tickMinStep: 1 }) };
+  return {
+    isNumeric: true,
+    positionOf: ruler.positionOf,
+    encoding: {
+      field: 'x',
+      type: 'quantitative',
+      scale: { ...type, domain: [least, most], nice: false, padding: 10 },
+      axis: {
+        title: withUnit(x, ruler.unit),
+        ...ticks,
+        format: TICK_FORMAT,
+        labelOverlap: 'greedy',
+        labelSeparation: 4,
+        labelFlush: false,
+      },
+    },
+  };
+}
+
+function categoriesOf(title: string, labels: string[]): XAxis {
+  const room = Math.floor(WIDTH_PX / labels.length / CHARACTER_PX);
+  const fits = labels.every((label) => label.split(' ').every((word) => word.length <= room));
+  const positionOf = (value: unknown): string => (fits ? wrapped(labelOf(value), room).join('\n') : labelOf(value));
+  const layout = fits ? { labelAngle: 0, labelExpr: "split(datum.label, '\\n')" } : { labelAngle: -90 };
+  return {
+    isNumeric: false,
+    positionOf,
+    encoding: {
+      field: 'x',
+      type: 'nominal',
+      scale: { domain: labels.map(positionOf) },
+      axis: { title, labelLimit: WIDTH_PX, ...layout },
+    },
+  };
+}
+
+export function yAxisOf({ measures, peers }: Panel): YAxis {
+  const [{ unit, isShare, resolution }] = measures;
+  const estimates = measures.flatMap((measure) => peers.map((point) => estimateOf(measure, point)));
+  const values = estimates.flatMap(({ value }) => value ?? []);
+  const ends = estimates.flatMap(({ value, low, high }) => [value ?? [], low ?? [], high ?? []].flat());
+  const [least, most] = extentOf(values);
+  const leastShown = Math.max(least, resolution);
+  const isDecibels = unit.startsWith('dB');
+  const isLog = !isShare && !isDecibels && least > -resolution && most >= DECADES * leastShown;
+
+  const [lowest, highest] = extentOf(ends);
+  // The least margin keeps differences of a millionth of a decibel from filling the chart.
+  const margin = Math.max(0.04 * (highest - lowest), 0.05);
+  let domain = [lowest - margin, highest + margin];
+  if (isShare) domain = [0, 100];
+  else if (isLog) domain = [Number(`1e${Math.floor(Math.log10(leastShown))}`), 1.3 * highest];
+  else if (!isDecibels) domain = [least >= -resolution ? 0 : lowest, Math.max(highest, 10 * resolution) || 1];
+
+  const powersOfTen = Array.from({ length: 31 }, (_, index) => Number(`1e${index - 15}`));
+  const ticks = isLog
+    ? { values: powersOfTen.filter((tick) => tick >= domain[0] && tick <= domain[1]), format: TICK_FORMAT }
+    : { tickCount: 6 };
+  return {
+    floor: domain[0],
+    isLog,
+    encoding: {
+      type: 'quantitative',
+      scale: {
+        type: isLog ? 'log' : 'linear',
+        domain,
+        nice: !isLog && !isDecibels,
+        ...(!isLog && { zero: false }),
+        clamp: true,
+      },
+      axis: { title: titleOf(measures), ...ticks },
+    },
+  };
+}
+
+function extentOf(values: number[]): [number, number] {
+  return [values.reduce((a, b) => Math.min(a, b), Infinity), values.reduce((a, b) => Math.max(a, b), -Infinity)];
+}
+
+/** Breaks at spaces, though not after a colon if it can be helped, and inside a word only if it is longer than a line. */
+export function wrapped(text: string, columns: number): string[] {
+  const line = `\\S.{0,${Math.max(0, columns - 1)}}`;
+  return text.match(new RegExp(`${line}(?<!:)(?=\\s|$)|${line}(?=\\s|$)|\\S{1,${Math.max(1, columns)}}`, 'gu')) ?? [];
+}

@@ -1,0 +1,114 @@
+import type { TopLevelSpec } from 'vega-lite';
+import { counted } from '../format.js';
+import { COLOURS, DASHES, PALETTE, SHAPES } from '../page/theme.js';
+import { WIDTH_PX, wrapped, type XAxis, xAxisOf, type YAxis, yAxisOf } from './axes.js';
+import { FEASIBLE } from './measures.js';
+import type { Panel } from './panels.js';
+import { type Row, rowsOf } from './rows.js';
+
+const LEGEND = { orient: 'bottom', direction: 'vertical', labelLimit: WIDTH_PX, titleLimit: WIDTH_PX };
+const FEASIBLE_AXIS = {
+  type: 'quantitative',
+  scale: { domain: [0, 100] },
+  axis: { title: 'Feasible (%)', values: [0, 50, 100] },
+};
+
+/** A panel as a chart that stands alone: its heading says what it is of, and a strip below gives the feasible share. */
+export function chartOf(panel: Panel): TopLevelSpec {
+  const [x, y] = [xAxisOf(panel), yAxisOf(panel)];
+  const rows = rowsOf(panel, x, y.floor);
+  const looks = looksOf(panel, rows, x);
+  const isAllFeasible = panel.points.every(({ shares }) => (shares.feasible.share ?? 1) === 1);
+  const views = [{ height: 230, data: { values: rows }, layer: layersOf(x, y.encoding, looks, true) }];
+  if (!isAllFeasible && !panel.measures.some(({ key }) => key === FEASIBLE.key)) {
+    const values = feasibleRows(panel, x, rows);
+    views.push({ height: 64, data: { values }, layer: layersOf(x, FEASIBLE_AXIS, looks, false) });
+  }
+  const measured = panel.measures.map(({ label }, index) => (index > 0 ? label.toLowerCase() : label));
+  const heading =
+    panel.title ??
+    `${panel.measures[0].key.startsWith('outcome.') ? 'Outcomes' : new Intl.ListFormat('en').format(measured)} against ${panel.x}`;
+  return {
+    title: {
+      text: wrapped(heading, 54),
+      subtitle: [panel.setting, remarksOf(panel, rows, y, isAllFeasible)].flatMap((text) => wrapped(text, 68)),
+      offset: 10,
+    },
+    vconcat: views.map((view) => ({ width: WIDTH_PX, ...view })),
+    spacing: 12,
+  } as TopLevelSpec;
+}
+
+/** Each in the look of the first curve of its point. */
+function feasibleRows(panel: Panel, x: XAxis, rows: Row[]): Row[] {
+  return rowsOf({ ...panel, measures: [FEASIBLE] }, x, 0).map((row, index) => {
+    const { series, variant, curve } = rows[index];
+    return { ...row, series, variant, curve };
+  });
+}
+
+function remarksOf({ x, points, measures }: Panel, rows: Row[], y: YAxis, isAllFeasible: boolean): string {
+  const runs = points.reduce((most, point) => Math.max(most, point.runs), 0);
+  const isEven = points.every((point) => point.runs === runs);
+  const remarks = [
+    x !== 'realization' &&
+      `${isEven ? '' : 'Up to '}${counted(runs, 'run')} a point${runs > 1 ? '; 95 % intervals' : ''}.`,
+    isAllFeasible && points.every(({ runs, failed }) => runs > 0 && failed === 0) && 'All runs are feasible.',
+    rows.some(({ partial }) => partial) && 'Hollow: only some runs count.',
+    rows.some(({ value }) => value === null) && 'No mark: no run counts.',
+    y.isLog &&
+      rows.some(({ value }) => value !== null && value < y.floor) &&
+      `Values under ${y.floor} ${measures[0].unit} lie on the axis.`,
+  ];
+  return remarks.filter(Boolean).join(' ');
+}
+
+type Looks = Record<'color' | 'shape' | 'strokeDash' | 'xOffset', object | undefined>;
+
+function looksOf({ by, measures }: Panel, rows: Row[], { isNumeric }: XAxis): Looks {
+  const hasVariants = rows.some(({ variant }) => variant !== '');
+  const channel = (field: 'series' | 'variant' | 'curve', styles: unknown[], legend: object | null): object => {
+    const domain = [...new Set(rows.map((row) => row[field]))];
+    // Each lap starts a step later, so that a ninth curve differs from the first.
+    const lap = (index: number): number => (styles === SHAPES ? Math.floor(index / styles.length) : 0);
+    const range = domain.map((_, index) => styles[(index + lap(index)) % styles.length]);
+    return { field, type: 'nominal', scale: { domain, range }, legend: domain[0] === '' ? null : legend };
+  };
+  const seriesLegend = { ...LEGEND, title: by[0] ?? null, symbolOpacity: 1 };
+  const variantLegend = { ...LEGEND, title: [...by.slice(1), ...(measures.length > 1 ? ['quantity'] : [])].join('; ') };
+  const strokes = { ...variantLegend, symbolType: 'stroke', symbolSize: 700, symbolStrokeColor: COLOURS.black };
+  const color = channel('series', PALETTE, seriesLegend);
+  if (!isNumeric) {
+    // Categories are not joined by lines, so shapes must do the work of dashes.
+    const shape = hasVariants
+      ? channel('curve', SHAPES, { ...LEGEND, title: null })
+      : channel('series', SHAPES, seriesLegend);
+    const byCurve = hasVariants ? channel('curve', PALETTE, { ...LEGEND, title: null }) : color;
+    return { color: byCurve, shape, strokeDash: undefined, xOffset: { field: 'curve', type: 'nominal', sort: null } };
+  }
+  const strokeDash = hasVariants ? channel('variant', DASHES, strokes) : channel('curve', DASHES, null);
+  return { color, shape: channel('series', SHAPES, seriesLegend), strokeDash, xOffset: undefined };
+}
+
+function layersOf(xAxis: XAxis, yAxis: object, looks: Looks, hasIntervals: boolean): object[] {
+  const { color, shape, strokeDash, xOffset } = looks;
+  const place = { x: xAxis.encoding, xOffset, y: { ...yAxis, field: 'value' } };
+  const curve = { ...place, color, detail: { field: 'curve' } };
+  const tooltip = { field: 'tooltip' };
+  const interval = {
+    mark: xAxis.isNumeric ? { type: 'area', opacity: 0.13, aria: false } : { type: 'rule', aria: false },
+    encoding: { ...curve, y: { ...yAxis, field: 'low' }, y2: { field: 'high' } },
+  };
+  const line = { mark: { type: 'line', strokeWidth: 1.5, aria: false }, encoding: { ...curve, strokeDash } };
+  const marks = {
+    name: hasIntervals ? 'values' : 'feasible',
+    mark: { type: 'point', filled: true, size: 55, opacity: 1 },
+    encoding: { ...place, color, shape, tooltip, description: tooltip },
+  };
+  const hollows = {
+    transform: [{ filter: 'datum.partial' }],
+    mark: { type: 'point', filled: true, size: 20, opacity: 1, fill: 'white', aria: false },
+    encoding: { ...place, shape, tooltip },
+  };
+  return [...(hasIntervals ? [interval] : []), ...(xAxis.isNumeric ? [line] : []), marks, hollows];
+}

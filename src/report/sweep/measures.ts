@@ -1,0 +1,79 @@
+import { toDb } from '../../math/decibels.js';
+import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
+import type { PointSummary } from '../../study/sweep/point-summary.js';
+import { significant } from '../format.js';
+
+/** Something to draw, in the unit it is shown in. */
+export interface Measure {
+  /** Its key in a point's `numbers` or `shares`. */
+  key: string;
+  label: string;
+  unit: string;
+  isShare: boolean;
+  /** Below this a value is the solver's noise. */
+  resolution: number;
+}
+
+/** A mean or a share, with its 95 % interval. Null where there is none, or none in decibels. */
+export interface Estimate {
+  value: number | null;
+  low: number | null;
+  high: number | null;
+  count: number;
+}
+
+const RATIOS = ['gap', 'outage'];
+const GAP_RESOLUTION_PERCENT = 0.001;
+
+/** A scalar is one measure; `outcome` is one for each outcome that occurred. */
+export function measuresOf(name: string, points: PointSummary[]): Measure[] {
+  const { type, label, unit, values } = RESULT_SCALARS.find((scalar) => scalar.name === name)!;
+  const share = { unit: '%', isShare: true, resolution: 0 };
+  if (values)
+    return values
+      .map((value) => ({ ...share, key: `${name}.${value}`, label: `${label}: ${value}` }))
+      .filter(({ key }) => points.some(({ shares }) => shares[key].share));
+  if (type === 'boolean') return [{ ...share, key: name, label }];
+  const shownUnit = unit === 'W' ? 'dBW' : RATIOS.includes(name) ? '%' : unit;
+  return [
+    { key: name, label, unit: shownUnit, isShare: false, resolution: name === 'gap' ? GAP_RESOLUTION_PERCENT : 0 },
+  ];
+}
+
+export const [FEASIBLE] = measuresOf('feasible', []);
+
+/** Powers are averaged in watts, and only then put in decibels. */
+export function estimateOf({ key, unit, isShare }: Measure, { numbers, shares }: PointSummary): Estimate {
+  const statistics = isShare ? { ...shares[key], mean: shares[key].share } : numbers[key];
+  if (!statistics) return { value: null, low: null, high: null, count: 0 };
+  const shown = (value: number | null): number | null => {
+    if (value === null) return null;
+    const converted = unit === 'dBW' ? toDb(value) : unit === '%' ? 100 * value : value;
+    return Number.isFinite(converted) ? converted : null;
+  };
+  const { mean, low, high, count } = statistics;
+  return { value: shown(mean), low: shown(low), high: shown(high), count };
+}
+
+export function titleOf(measures: Measure[]): string {
+  const [{ label, unit, isShare }] = measures;
+  if (measures.length === 1) return withUnit(label, isShare ? '% of runs' : unit);
+  if (isShare) return 'Share of runs (%)';
+  const kinds: Record<string, string> = { dBW: 'Power', ms: 'Time', dB: 'Margin', '%': 'Ratio' };
+  return withUnit(kinds[unit] ?? 'Count', unit);
+}
+
+export function withUnit(label: string, unit: string): string {
+  return unit ? `${label} (${unit})` : label;
+}
+
+export function valueText({ resolution }: Measure, value: number): string {
+  return Math.abs(value) < resolution ? '0' : significant(value);
+}
+
+/** Empty if there is no interval, or it has no width. */
+export function intervalText(measure: Measure, { low, high }: Estimate): string {
+  if (high === null) return '';
+  const [from, to] = [low === null ? '−∞' : valueText(measure, low), valueText(measure, high)];
+  return from === to ? '' : `${from} to ${to}`;
+}
