@@ -1,15 +1,16 @@
-import { counted } from '../report/format.js';
-import { figuresOf, headlineOf } from '../report/verdict-text.js';
+import { figuresOf, headlineOf, subjectOf } from '../report/verdict-text.js';
 import type { Result } from '../simulation/result.js';
+import { sparklineOf } from './sparkline.js';
 
 /** A run at a glance, for the terminal. */
 export function summaryOf(result: Result): string {
-  const { scenario, realization, reason, users, beamformers } = result;
-  const size = `${counted(users.length, 'user')} in ${counted(beamformers.re.length, 'group')}`;
+  const { scenario, reason, timeline } = result;
   const figures = figuresOf(result);
+  const sparkline = sparklineOf(timeline);
+  if (sparkline) figures.push(['Convergence', sparkline]);
   const width = Math.max(...figures.map(([label]) => label.length));
   return [
-    `${scenario.name}: ${scenario.protocol.scheme}, ${size}, realization ${realization}`,
+    `${scenario.name}: ${subjectOf(result)}`,
     headlineOf(result),
     ...(reason ? [reason] : []),
     '',

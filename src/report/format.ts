@@ -5,9 +5,9 @@ export function significant(value: number, digits = 4): string {
   return String(Number(value.toPrecision(digits)));
 }
 
-export function formatMs(ms: number): string {
-  if (ms >= 10_000) return `${significant(ms / 1000)} s`;
-  return ms > 0 && ms < 0.1 ? `${significant(ms * 1000)} µs` : `${significant(ms)} ms`;
+export function formatMs(ms: number, digits = 4): string {
+  if (ms >= 10_000) return `${significant(ms / 1000, digits)} s`;
+  return ms > 0 && ms < 0.1 ? `${significant(ms * 1000, digits)} µs` : `${significant(ms, digits)} ms`;
 }
 
 export function formatWatts(watts: number): string {

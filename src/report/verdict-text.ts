@@ -2,6 +2,12 @@ import { MARGIN_TOLERANCE_DB } from '../simulation/observer.js';
 import type { Result } from '../simulation/result.js';
 import { counted, formatMargin, formatMs, formatPercent, formatWatts } from './format.js';
 
+/** What was run. */
+export function subjectOf({ scenario, realization, users, beamformers }: Result): string {
+  const size = `${counted(users.length, 'user')} in ${counted(beamformers.re.length, 'group')}`;
+  return `${scenario.protocol.scheme}, ${counted(scenario.network.cells, 'cell')}, ${size}, realization ${realization}`;
+}
+
 /** How a run ended and what the users got, in one sentence. */
 export function headlineOf(result: Result): string {
   return `${endingOf(result)}: ${serviceOf(result)}.`;
@@ -11,7 +17,7 @@ export function headlineOf(result: Result): string {
 export function figuresOf(result: Result): [label: string, text: string][] {
   const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, ranks } = result;
   const { messages, lost, retransmissions, bytes } = signalling;
-  const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${lost} lost, ${retransmissions} repeated`;
+  const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${lost.toLocaleString('en-US')} lost, ${retransmissions.toLocaleString('en-US')} repeated`;
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
     ['Lower bound', result.lowerBoundW === null ? 'none' : formatWatts(result.lowerBoundW)],
@@ -46,7 +52,7 @@ function serviceOf({ feasible, gap, users, lowestMarginDb }: Result): string {
   if (feasible) {
     const cost = gap === null ? '' : `, at ${formatPercent(gap)} above the lower bound on power`;
     const dipped = lowestMarginDb !== null && lowestMarginDb < -MARGIN_TOLERANCE_DB;
-    return `every user meets its target${cost}${dipped ? ', but some fell below it on the way' : ''}`;
+    return `every user meets its target${cost}${dipped ? ', but some fell short of their target on the way' : ''}`;
   }
   const unserved = users.filter(({ sinrDb, targetDb }) => sinrDb === null || sinrDb < targetDb - MARGIN_TOLERANCE_DB);
   return `${unserved.length} of ${counted(users.length, 'user')} ${unserved.length === 1 ? 'misses its' : 'miss their'} target`;

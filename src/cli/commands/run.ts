@@ -21,7 +21,7 @@ interface RunFlags extends ScenarioFlags {
 
 export function runCommand(): Command {
   return scenarioCommand('run')
-    .description('simulate a scenario once')
+    .description('simulate a scenario once, and write its result and report')
     .option('--realization <n>', 'which draw of the channel and the backhaul', wholeNumberFrom(0), 0)
     .option('--json', 'print only the Result, and write files only if --out is given')
     .option('--out <dir>', 'where to write (default: results/<name>)')
@@ -42,7 +42,7 @@ async function runScenario(path: string, { set, realization, json, out, trace = 
   checkRealization(settings, realization);
   const folderPath = out ?? (json ? null : defaultFolderOf(scenario.name));
   if (folderPath !== null) refuseSweepFolder(folderPath);
-  const folder = folderPath === null ? null : new RunFolder(folderPath, { trace });
+  const folder = folderPath === null ? null : new RunFolder(folderPath, { trace, network: settings.network });
   if (trace && !folder) log.warn('--json writes no trace unless --out is given.');
   const isVerbose = log.isDebugEnabled();
   const next = (event: RunEvent): void => {

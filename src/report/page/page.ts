@@ -9,7 +9,7 @@ import { STYLE } from './theme.js';
 /** Vega compiles its expressions, hence the eval. Nothing may be fetched. */
 const POLICY = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data:";
 
-/** Swaps each static chart for a live one, kept in `window.views` by its id, then sets `data-ready` on the body. */
+/** Swaps each static chart for a live one, kept in `window.views` by its id, then tells the page. */
 const UPGRADE = `
 const tooltip = document.getElementById('tooltip');
 function showTooltip(handler, event, item, value) {
@@ -30,6 +30,7 @@ window.views = {};
     const view = new vega.View(vega.parse(spec), { renderer: 'svg', container: chart, hover: true });
     views[chart.id] = await view.tooltip(showTooltip).runAsync();
   }
+  dispatchEvent(new Event('charts-ready'));
   document.body.dataset.ready = 'true';
 })();
 `;

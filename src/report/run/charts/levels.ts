@@ -1,0 +1,111 @@
+import { range, sum } from '../../../math/lists.js';
+import { significant } from '../../format.js';
+import { COLOURS } from '../../page/theme.js';
+import type { CopiesSpan, LevelHistory } from '../history/history.js';
+import {
+  ALONG,
+  BROKEN_AT_GAPS,
+  DURING,
+  ENDS_IN_VIEW,
+  held,
+  hoverLayer,
+  IN_VIEW,
+  type Layer,
+  type Panel,
+  PLOTTED,
+  reaching,
+  stepsOf,
+  type TimeAxis,
+  type ValueAxis,
+  valueAxis,
+} from './panel.js';
+
+const MOST_LEVELS = 8;
+const APART = { label: 'the copies disagree', colour: COLOURS.orange, shape: 'box' } as const;
+
+/** The levels of one pair of stations and, if there are others, how far the copies of any level are apart. */
+export function levelPanels(history: LevelHistory, cellOfUser: readonly number[], axis: TimeAxis): Panel[] {
+  const { pair, pairs, disagreement } = history;
+  const copies = held(history.copies, axis);
+  const users = range(cellOfUser.length).filter((user) => pair.includes(cellOfUser[user]));
+  const shown = mostDisputed(copies, users.length);
+  const rows = shown.flatMap((level) =>
+    stepsOf(copies, ({ copiesDb: [a, b] }) => ({ level, first: a?.[level] ?? null, second: b?.[level] ?? null })),
+  );
+  const disputes = rows.filter(({ first, second }) => first !== null && second !== null && first !== second);
+  const y = (field: string): ValueAxis => valueAxis(field, 'Level over noise (dB)');
+  const line = (field: string, style: object): Layer => ({
+    data: { values: rows },
+    transform: ENDS_IN_VIEW,
+    mark: { type: 'line', ...BROKEN_AT_GAPS, strokeWidth: 1.2, ...style },
+    encoding: { ...ALONG, y: y(field), detail: { field: 'level' } },
+  });
+  const tipOf = ({ copiesDb }: CopiesSpan): string =>
+    [
+      `The copies of stations ${pair.join(' | ')}, in dB`,
+      ...shown.map(
+        (level) =>
+          `at user ${users[level]}: ${copiesDb.map((copy) => copy?.[level]?.toFixed(2) ?? 'none').join(' | ')}`,
+      ),
+    ].join('\n');
+  const which = shown.length < users.length ? `: the ${shown.length} most disputed of ${users.length}` : '';
+  const levels: Panel = {
+    id: 'levels',
+    title: `Interference levels between stations ${pair.join(' and ')}${pairs > 1 ? `, one of ${pairs} pairs` : ''}${which}`,
+    keys: [
+      { label: `station ${pair[0]}'s copy`, colour: COLOURS.blue, shape: 'line' },
+      { label: `station ${pair[1]}'s copy`, colour: COLOURS.black, shape: 'dashes' },
+      ...(disputes.length > 0 ? [APART] : []),
+    ],
+    height: 170,
+    layers: [
+      {
+        data: { values: disputes },
+        transform: [IN_VIEW],
+        mark: { type: 'rect', ...PLOTTED, fill: APART.colour, opacity: 0.6 },
+        encoding: { ...DURING, y: y('first'), y2: { field: 'second' } },
+      },
+      line('first', { stroke: COLOURS.blue }),
+      line('second', { stroke: COLOURS.black, strokeDash: [4, 4] }),
+      hoverLayer(copies, tipOf),
+    ],
+  };
+  const isPartial = pairs > 1 || shown.length < users.length;
+  return isPartial && disagreement.some(({ apartDb }) => apartDb > 0)
+    ? [levels, disagreementPanel(held(disagreement, axis))]
+    : [levels];
+}
+
+function disagreementPanel(spans: LevelHistory['disagreement']): Panel {
+  const y = valueAxis('apartDb', 'Apart (dB)');
+  return {
+    id: 'disagreement',
+    title: 'The widest disagreement over any level',
+    keys: [],
+    height: 70,
+    layers: [
+      reaching(y, [0, 0.01]),
+      {
+        data: { values: spans },
+        transform: [IN_VIEW],
+        mark: { type: 'rect', ...PLOTTED, fill: APART.colour },
+        encoding: { ...DURING, y, y2: { datum: 0 } },
+      },
+      hoverLayer(spans, ({ apartDb }) => `At most ${significant(apartDb, 3)} dB apart`),
+    ],
+  };
+}
+
+function mostDisputed(copies: readonly CopiesSpan[], levels: number): number[] {
+  const disputes = range(levels).map((level) =>
+    sum(
+      copies.map(({ copiesDb: [a, b], fromMs, toMs }) =>
+        a && b ? Math.abs(a[level] - b[level]) * (toMs - fromMs) : 0,
+      ),
+    ),
+  );
+  return range(levels)
+    .sort((a, b) => disputes[b] - disputes[a])
+    .slice(0, MOST_LEVELS)
+    .sort((a, b) => a - b);
+}

@@ -1,0 +1,131 @@
+import type { TopLevelSpec } from 'vega-lite';
+import { formatMs } from '../../format.js';
+import type { Span } from '../history/history.js';
+import type { Key } from '../legend.js';
+
+export type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
+
+/** One chart on the shared time axis. Its layers read the signal `span`, the visible [from, to] in ms. */
+export interface Panel {
+  id: string;
+  title: string;
+  keys: Key[];
+  height: number;
+  /** Room above the plot, for labels. */
+  headroom?: number;
+  layers: Layer[];
+}
+
+export interface TimeAxis {
+  /** A little past the end of the run, so that how it ended can be seen. */
+  endMs: number;
+  /** Where the view ends when the page opens. */
+  openingMs: number;
+}
+
+/** The same for every panel, so that their time axes line up. */
+export const MARGINS = { left: 66, right: 16, bottom: 38 };
+const WIDTH = 1006;
+
+export const IN_VIEW = { filter: 'datum.toMs >= span[0] && datum.fromMs <= span[1]' };
+export const TOOLTIP = { tooltip: { field: 'tip' } };
+/** Labels for screen readers on thousands of marks would double the page. */
+export const PLOTTED = { clip: true, aria: false } as const;
+
+export const quantity = (field: string) => ({ field, type: 'quantitative' }) as const;
+export const DURING = { x: quantity('fromMs'), x2: { field: 'toMs' } };
+
+export function specOf(
+  { title, height, headroom = 8, layers }: Panel,
+  { openingMs }: TimeAxis,
+  under: Layer[],
+): TopLevelSpec {
+  return {
+    description: title,
+    width: WIDTH,
+    height,
+    autosize: { type: 'none' },
+    padding: { ...MARGINS, top: headroom },
+    params: [{ name: 'span', value: [0, openingMs] }],
+    encoding: {
+      x: {
+        type: 'quantitative',
+        scale: { domain: { expr: 'span' }, nice: false, zero: false },
+        axis: { title: 'Time (ms)', tickCount: { expr: 'ceil(width / 90)' }, grid: false, labelFlush: true },
+      },
+    },
+    layer: [...under, ...layers],
+  };
+}
+
+/** The last span holds to the end of the axis. */
+export function held<T extends Span>(spans: readonly T[], { endMs }: TimeAxis): T[] {
+  return spans.map((span, index) => (index === spans.length - 1 ? { ...span, toMs: endMs } : span));
+}
+
+/** Joins neighbours that are alike. */
+export function joined<T extends Span>(spans: readonly T[], join: (earlier: T, later: T) => T | null): T[] {
+  const runs: T[] = [];
+  for (const span of spans) {
+    const last = runs.at(-1);
+    const both = last && join(last, span);
+    if (both) runs[runs.length - 1] = { ...both, fromMs: last.fromMs, toMs: span.toMs };
+    else runs.push(span);
+  }
+  return runs;
+}
+
+/** The rows of a step line: one for each stretch in which the value stays the same. */
+export function stepsOf<T extends Span, Value>(spans: readonly T[], valueOf: (span: T) => Value): (Span & Value)[] {
+  const steps = joined(
+    spans.map((span) => ({ fromMs: span.fromMs, toMs: span.toMs, value: valueOf(span) })),
+    (a, b) => (JSON.stringify(a.value) === JSON.stringify(b.value) ? a : null),
+  );
+  return steps.map(({ value, ...span }) => ({ ...value, ...span }));
+}
+
+/** Turns each visible step into its two ends. `order` ranks the two that neighbours have at one instant. */
+export const ENDS_IN_VIEW = [
+  IN_VIEW,
+  { fold: ['fromMs', 'toMs'], as: ['end', 'atMs'] as [string, string] },
+  { calculate: 'datum.fromMs + datum.toMs + datum.atMs', as: 'order' },
+];
+export const ALONG = { x: quantity('atMs'), order: quantity('order') };
+
+export const BROKEN_AT_GAPS = { ...PLOTTED, invalid: 'break-paths-filter-domains' } as const;
+
+/** Invisible columns that give a line chart its tooltips. */
+export function hoverLayer<T extends Span>(spans: readonly T[], tipOf: (span: T) => string): Layer {
+  const values = spans.map((span) => ({
+    fromMs: span.fromMs,
+    toMs: span.toMs,
+    tip: `${tipOf(span)}\nfrom ${formatMs(span.fromMs, 7)}`,
+  }));
+  return {
+    data: { values },
+    transform: [IN_VIEW],
+    mark: { type: 'rect', ...PLOTTED, fill: 'transparent' },
+    encoding: { ...DURING, ...TOOLTIP },
+  };
+}
+
+export type ValueAxis = ReturnType<typeof quantity> & { scale: object; axis: object };
+
+/** Draws nothing, but makes the vertical axis take in `values`. */
+export function reaching(y: ValueAxis, values: number[]): Layer {
+  return {
+    data: { values: values.map((value) => ({ [y.field]: value })) },
+    mark: { type: 'point', aria: false, opacity: 0 },
+    encoding: { x: { value: 0 }, y },
+  };
+}
+
+/** A vertical axis that follows what is in view. */
+export function valueAxis(field: string, title: string): ValueAxis {
+  const scale = { zero: false, nice: false, padding: 8 };
+  return {
+    ...quantity(field),
+    scale,
+    axis: { title, tickCount: 4, titleX: -52, titleBaseline: 'bottom' as const, titlePadding: 0 },
+  };
+}
