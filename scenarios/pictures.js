@@ -57,6 +57,6 @@ function sequenceChart(scenario, ...settings) {
 function resultsOf(command, scenario, settings) {
   const out = join(scratch, command, scenario);
   const args = [command, `scenarios/${scenario}.yaml`, '--out', out, ...settings.flatMap((each) => ['--set', each])];
-  if (!existsSync(out)) execFileSync(process.execPath, ['dist/cli/main.js', ...args], { cwd: root });
+  if (!existsSync(out)) execFileSync(process.execPath, ['dist/cli/main.js', ...args], { cwd: root, stdio: 'pipe' });
   return out;
 }

@@ -1,13 +1,23 @@
-import { estimateOf, titleOf, withUnit } from './measures.js';
+import { type Estimate, estimateOf, type Measure, titleOf, withUnit } from './measures.js';
 import type { Panel } from './panels.js';
 import { labelOf, rulerOf } from './varied.js';
 
 export const WIDTH_PX = 340;
 const CHARACTER_PX = 6;
 /** An axis is logarithmic from this ratio of its largest value to its smallest. */
-const DECADES = 100;
+const [X_LOG_RATIO, Y_LOG_RATIO] = [20, 100];
+const POWERS_OF_TEN = Array.from({ length: 31 }, (_, index) => Number(`1e${index - 15}`));
 const MOST_TICKS = 8;
 const TICK_FORMAT = ',.7~g';
+
+interface Scale {
+  type: 'linear' | 'log' | 'symlog';
+  domain: [number, number];
+  nice?: boolean;
+  zero?: boolean;
+  /** Below about this, a `symlog` scale is linear. */
+  constant?: number;
+}
 
 export interface XAxis {
   isNumeric: boolean;
@@ -32,7 +42,7 @@ export function xAxisOf({ x, peers }: Panel): XAxis {
   const leastPositive = positions.find((position) => position > 0) ?? Infinity;
   // Evenly spaced values, such as 1 to 200, were not meant for a logarithmic axis.
   const isSkewed = positions[(positions.length - 1) >> 1] < most / 4;
-  const isLog = !ruler.unit.startsWith('dB') && least >= 0 && isSkewed && most >= DECADES * leastPositive;
+  const isLog = !ruler.unit.startsWith('dB') && least >= 0 && isSkewed && most >= X_LOG_RATIO * leastPositive;
   const type = !isLog ? { zero: false } : least > 0 ? { type: 'log' } : { type: 'symlog', constant: leastPositive / 2 };
   const ticks =
     positions.length <= MOST_TICKS
@@ -75,42 +85,38 @@ function categoriesOf(title: string, labels: string[]): XAxis {
 }
 
 export function yAxisOf({ measures, peers }: Panel): YAxis {
-  const [{ unit, isShare, resolution }] = measures;
   const estimates = measures.flatMap((measure) => peers.map((point) => estimateOf(measure, point)));
-  const values = estimates.flatMap(({ value }) => value ?? []);
-  const ends = estimates.flatMap(({ value, low, high }) => [value ?? [], low ?? [], high ?? []].flat());
-  const [least, most] = extentOf(values);
-  const leastShown = Math.max(least, resolution);
-  const isDecibels = unit.startsWith('dB');
-  const isLog = !isShare && !isDecibels && least > -resolution && most >= DECADES * leastShown;
-
-  const [lowest, highest] = extentOf(ends);
-  // The least margin keeps differences of a millionth of a decibel from filling the chart.
-  const margin = Math.max(0.04 * (highest - lowest), 0.05);
-  let domain = [lowest - margin, highest + margin];
-  if (isShare) domain = [0, 100];
-  else if (isLog) domain = [Number(`1e${Math.floor(Math.log10(leastShown))}`), 1.3 * highest];
-  else if (!isDecibels) domain = [least >= -resolution ? 0 : lowest, Math.max(highest, 10 * resolution) || 1];
-
-  const powersOfTen = Array.from({ length: 31 }, (_, index) => Number(`1e${index - 15}`));
-  const ticks = isLog
-    ? { values: powersOfTen.filter((tick) => tick >= domain[0] && tick <= domain[1]), format: TICK_FORMAT }
-    : { tickCount: 6 };
+  const scale = yScaleOf(measures[0], estimates);
+  const [floor, ceiling] = scale.domain;
+  const powersOfTen = POWERS_OF_TEN.filter((tick) => tick >= (scale.constant ?? floor) && tick <= ceiling);
+  const values = scale.type === 'symlog' ? [0, ...powersOfTen] : powersOfTen;
+  const ticks = scale.type === 'linear' ? { tickCount: 6 } : { values, format: TICK_FORMAT };
   return {
-    floor: domain[0],
-    isLog,
-    encoding: {
-      type: 'quantitative',
-      scale: {
-        type: isLog ? 'log' : 'linear',
-        domain,
-        nice: !isLog && !isDecibels,
-        ...(!isLog && { zero: false }),
-        clamp: true,
-      },
-      axis: { title: titleOf(measures), ...ticks },
-    },
+    floor,
+    isLog: scale.type === 'log',
+    encoding: { type: 'quantitative', scale: { ...scale, clamp: true }, axis: { title: titleOf(measures), ...ticks } },
   };
+}
+
+function yScaleOf({ unit, isShare, resolution }: Measure, estimates: Estimate[]): Scale {
+  if (isShare) return { type: 'linear', domain: [0, 100] };
+  const [lowest, highest] = extentOf(
+    estimates.flatMap(({ value, low, high }) => [value ?? [], low ?? [], high ?? []].flat()),
+  );
+  if (unit.startsWith('dB')) {
+    // The least margin keeps differences of a millionth of a decibel from filling the chart.
+    const margin = Math.max(0.04 * (highest - lowest), 0.05);
+    return { type: 'linear', domain: [lowest - margin, highest + margin], nice: false, zero: false };
+  }
+  const values = estimates.flatMap(({ value }) => value ?? []);
+  const [least, most] = extentOf(values);
+  const ceiling = Math.max(highest, 10 * resolution) || 1;
+  if (least < -resolution) return { type: 'linear', domain: [lowest, ceiling], nice: true };
+  const [leastPositive] = extentOf(values.map((value) => Math.max(value, resolution)).filter((value) => value > 0));
+  if (most < Y_LOG_RATIO * leastPositive) return { type: 'linear', domain: [0, ceiling], nice: true };
+  if (least === 0 && resolution === 0)
+    return { type: 'symlog', domain: [0, 1.3 * ceiling], nice: false, constant: leastPositive / 2 };
+  return { type: 'log', domain: [Math.max(leastPositive / 1.5, resolution), 1.3 * ceiling], nice: false };
 }
 
 function extentOf(values: number[]): [number, number] {

@@ -6,7 +6,15 @@ import { FEASIBLE } from './measures.js';
 import type { Panel } from './panels.js';
 import { type Row, rowsOf } from './rows.js';
 
-const LEGEND = { orient: 'bottom', direction: 'vertical', labelLimit: WIDTH_PX, titleLimit: WIDTH_PX };
+const LEGEND = {
+  orient: 'bottom',
+  direction: 'vertical',
+  padding: 6,
+  offset: 10,
+  labelLimit: WIDTH_PX,
+  titleLimit: WIDTH_PX,
+};
+const STROKES = { symbolType: 'stroke', symbolSize: 700, clipHeight: 12, symbolStrokeColor: COLOURS.black };
 const FEASIBLE_AXIS = {
   type: 'quantitative',
   scale: { domain: [0, 100] },
@@ -54,8 +62,8 @@ function remarksOf({ x, points, measures }: Panel, rows: Row[], y: YAxis, isAllF
     x !== 'realization' &&
       `${isEven ? '' : 'Up to '}${counted(runs, 'run')} a point${runs > 1 ? '; 95 % intervals' : ''}.`,
     isAllFeasible && points.every(({ runs, failed }) => runs > 0 && failed === 0) && 'All runs are feasible.',
-    rows.some(({ partial }) => partial) && 'Hollow: only some runs count.',
-    rows.some(({ value }) => value === null) && 'No mark: no run counts.',
+    rows.some(({ partial }) => partial) && 'Hollow marks leave out some runs.',
+    rows.some(({ value }) => value === null) && 'Some points have no value.',
     y.isLog &&
       rows.some(({ value }) => value !== null && value < y.floor) &&
       `Values under ${y.floor} ${measures[0].unit} lie on the axis.`,
@@ -63,31 +71,34 @@ function remarksOf({ x, points, measures }: Panel, rows: Row[], y: YAxis, isAllF
   return remarks.filter(Boolean).join(' ');
 }
 
+type Field = 'series' | 'variant' | 'curve';
 type Looks = Record<'color' | 'shape' | 'strokeDash' | 'xOffset', object | undefined>;
 
 function looksOf({ by, measures }: Panel, rows: Row[], { isNumeric }: XAxis): Looks {
-  const hasVariants = rows.some(({ variant }) => variant !== '');
-  const channel = (field: 'series' | 'variant' | 'curve', styles: unknown[], legend: object | null): object => {
-    const domain = [...new Set(rows.map((row) => row[field]))];
-    // Each lap starts a step later, so that a ninth curve differs from the first.
-    const lap = (index: number): number => (styles === SHAPES ? Math.floor(index / styles.length) : 0);
-    const range = domain.map((_, index) => styles[(index + lap(index)) % styles.length]);
+  const namesOf = (field: Field): string[] => [...new Set(rows.map((row) => row[field]))];
+  const channel = (field: Field, styles: unknown[], legend: object | null): object => {
+    const domain = namesOf(field);
+    // Each lap of colours starts a step later, so that the ninth curve's key differs from the first's.
+    const lapOf = (index: number): number => (styles === PALETTE ? Math.floor(index / styles.length) : 0);
+    const range = domain.map((_, index) => styles[(index + lapOf(index)) % styles.length]);
     return { field, type: 'nominal', scale: { domain, range }, legend: domain[0] === '' ? null : legend };
   };
-  const seriesLegend = { ...LEGEND, title: by[0] ?? null, symbolOpacity: 1 };
-  const variantLegend = { ...LEGEND, title: [...by.slice(1), ...(measures.length > 1 ? ['quantity'] : [])].join('; ') };
-  const strokes = { ...variantLegend, symbolType: 'stroke', symbolSize: 700, symbolStrokeColor: COLOURS.black };
-  const color = channel('series', PALETTE, seriesLegend);
-  if (!isNumeric) {
-    // Categories are not joined by lines, so shapes must do the work of dashes.
-    const shape = hasVariants
-      ? channel('curve', SHAPES, { ...LEGEND, title: null })
-      : channel('series', SHAPES, seriesLegend);
-    const byCurve = hasVariants ? channel('curve', PALETTE, { ...LEGEND, title: null }) : color;
-    return { color: byCurve, shape, strokeDash: undefined, xOffset: { field: 'curve', type: 'nominal', sort: null } };
-  }
-  const strokeDash = hasVariants ? channel('variant', DASHES, strokes) : channel('curve', DASHES, null);
-  return { color, shape: channel('series', SHAPES, seriesLegend), strokeDash, xOffset: undefined };
+  const titles = [...by, ...(measures.length > 1 && by.length > 0 ? ['quantity'] : [])];
+  const hasStylesEnough = namesOf('series').length <= SHAPES.length && namesOf('variant').length <= DASHES.length;
+  // Categories are not joined by lines, so they have no dashes to tell variants by.
+  const hasTwoKeys = titles.length > 1 && isNumeric && hasStylesEnough;
+
+  const field = hasTwoKeys ? 'series' : 'curve';
+  const legend = { ...LEGEND, title: (hasTwoKeys ? titles[0] : titles.join('; ')) || null, symbolOpacity: 1 };
+  const dashLegend = { ...LEGEND, ...STROKES, title: titles.slice(1).join('; ') };
+  return {
+    color: channel(field, PALETTE, legend),
+    shape: channel(field, SHAPES, legend),
+    strokeDash: hasTwoKeys
+      ? channel('variant', DASHES, dashLegend)
+      : { ...channel('curve', DASHES, null), field: 'dashed' },
+    xOffset: isNumeric ? undefined : { field: 'curve', type: 'nominal', sort: null },
+  };
 }
 
 function layersOf(xAxis: XAxis, yAxis: object, looks: Looks, hasIntervals: boolean): object[] {
@@ -99,7 +110,12 @@ function layersOf(xAxis: XAxis, yAxis: object, looks: Looks, hasIntervals: boole
     mark: xAxis.isNumeric ? { type: 'area', opacity: 0.13, aria: false } : { type: 'rule', aria: false },
     encoding: { ...curve, y: { ...yAxis, field: 'low' }, y2: { field: 'high' } },
   };
-  const line = { mark: { type: 'line', strokeWidth: 1.5, aria: false }, encoding: { ...curve, strokeDash } };
+  // Under the colour's own field, the dashes would be merged into the legend's symbols.
+  const line = {
+    transform: [{ calculate: 'datum.curve', as: 'dashed' }],
+    mark: { type: 'line', strokeWidth: 1.5, aria: false },
+    encoding: { ...curve, strokeDash },
+  };
   const marks = {
     name: hasIntervals ? 'values' : 'feasible',
     mark: { type: 'point', filled: true, size: 55, opacity: 1 },

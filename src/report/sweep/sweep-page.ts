@@ -43,7 +43,7 @@ export function sweepPage(scenario: Scenario, result: SweepResult, { blocks, not
 }
 
 function overviewOf(scenario: Scenario, { points }: SweepResult): string {
-  const size = `${counted(points.length, 'point')}, each on ${counted(sweepOf(scenario).realizations, 'realization')}.`;
+  const size = `${counted(points.length, 'point')} on ${counted(sweepOf(scenario).realizations, 'realization')}.`;
   const shares = points.map((point) => point.shares.feasible);
   const runs = shares.reduce((sum, { count }) => sum + count, 0);
   const feasible = shares.reduce((sum, { count, share }) => sum + Math.round(count * (share ?? 0)), 0);

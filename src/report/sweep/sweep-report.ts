@@ -12,6 +12,7 @@ import { chartOf } from './chart.js';
 import { defaultPlots } from './default-plots.js';
 import { type Panel, panelsOf, type Source } from './panels.js';
 import { type Drawing, sweepPage } from './sweep-page.js';
+import { withTextWidths } from './text-widths.js';
 
 const CHARTS = 'charts';
 const CHART_FILE = /^(plot-\d+(?:-\d+)?)\.(?:svg|vl\.json)$/;
@@ -40,7 +41,7 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
     for (const [index, panel] of panels.entries()) {
       const name = `plot-${plotIndex + 1}${panels.length > 1 ? `-${index + 1}` : ''}`;
       names.add(name);
-      drawing.blocks.push(await writeChart(panel, charts, name));
+      drawing.blocks.push(await withTextWidths(() => writeChart(panel, charts, name)));
       drawing.measures.push(...panel.measures);
     }
   }

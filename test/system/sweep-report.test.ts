@@ -1,0 +1,96 @@
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { parse } from 'csv-parse/sync';
+import * as vega from 'vega';
+import { compile } from 'vega-lite';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { launchChromium, openReport } from '../support/browser.js';
+import { cobeam, folderWith } from '../support/cli.js';
+
+const MARKUP = `</script><i>"it's"</i> \\ &amp;`;
+const NETWORK = { cells: 2, groups: 2, users: 4, antennas: 4 };
+const VARY = { 'network.sinrTarget': ['0 dB', '10 dB'], 'protocol.scheme': ['centralized', 'nulling'] };
+const POWER = { x: 'network.sinrTarget', y: 'sumPowerW', by: 'protocol.scheme' };
+
+function swept(sweep, rest = {}) {
+  const folder = folderWith({
+    'study.yaml': JSON.stringify({ network: NETWORK, ...rest, sweep: { realizations: 3, ...sweep } }),
+  });
+  const { status, stdout, stderr } = cobeam(folder, 'sweep', 'study.yaml', '--out', '.', '--workers', '1');
+  expect(status, stderr).toBe(0);
+  expect(stdout + stderr).not.toContain('WARN');
+  return { folder, report: join(folder, 'report.html'), charts: join(folder, 'charts') };
+}
+
+describe("a sweep's report", { timeout: 60_000 }, () => {
+  let browser;
+  beforeAll(async () => void (browser = await launchChromium()), 60_000);
+  afterAll(() => browser?.close());
+
+  it('opens with no error or request, and a tooltip gives the mean of runs.csv', async () => {
+    const { folder, report } = swept({ vary: VARY, plots: [POWER] });
+    const { page, errors, requests } = await openReport(browser, report);
+    const marks = page.locator('#plot-1 .values_marks path');
+    expect(await marks.count()).toBe(4);
+    await marks.last().hover({ force: true });
+    const tooltip = await page.locator('#tooltip').innerText();
+    expect(tooltip).toContain('network.sinrTarget = 10 dB; protocol.scheme = nulling');
+    const runs = parse(readFileSync(join(folder, 'runs.csv')), { columns: true }).slice(-3);
+    const meanW = runs.reduce((sum, run) => sum + Number(run.sumPowerW), 0) / 3;
+    expect(Number(/Sum power: (\S+) dBW/.exec(tooltip)[1])).toBeCloseTo(10 * Math.log10(meanW), 1);
+    expect(await page.locator('#summary tbody tr').count()).toBe(4);
+    expect([errors, requests]).toEqual([[], []]);
+  });
+
+  it('shows its default charts without JavaScript, and fits a phone', async () => {
+    const { report } = swept({ vary: VARY });
+    const still = await openReport(browser, report, { javaScriptEnabled: false });
+    expect(await still.page.locator('#plot-1 .values_marks path').count()).toBe(4);
+    const { page } = await openReport(browser, report, { width: 390 });
+    expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(390);
+  });
+
+  it("keeps a user's text as text, in the page and in the SVG", async () => {
+    const plots = [
+      { x: 'seed', y: 'rounds', by: 'description', title: MARKUP },
+      { x: 'description', y: 'rounds' },
+    ];
+    const { report, charts } = swept(
+      { vary: { seed: [1], description: [MARKUP, 'plain'] }, plots },
+      { description: MARKUP },
+    );
+    const { page, errors, requests } = await openReport(browser, report);
+    expect(await page.locator('i').count()).toBe(0);
+    expect(await page.locator('h1 + p').innerText()).toBe(MARKUP);
+    expect(await page.locator('#plot-1 .role-legend-label').first().textContent()).toBe(MARKUP);
+    expect([errors, requests]).toEqual([[], []]);
+    await page.goto(pathToFileURL(join(charts, 'plot-1.svg')).href);
+    expect(await page.locator('parsererror').count()).toBe(0);
+    expect(await page.locator('.role-title-text').textContent()).toBe(MARKUP);
+  });
+
+  it('says so when no run is feasible', async () => {
+    const { report } = swept({}, { network: { ...NETWORK, antennas: 1, sinrTarget: '20 dB' } });
+    const { page, errors } = await openReport(browser, report);
+    expect(await page.locator('#overview').innerText()).toContain('0 of 3 runs');
+    expect(await page.locator('.chart').last().textContent()).toContain('Outcomes');
+    expect(errors).toEqual([]);
+  });
+
+  it('writes specs that stand alone, is rebuilt by cobeam report, and drops charts of plots that are gone', async () => {
+    const { folder, report, charts } = swept({ vary: VARY, plots: [POWER, { x: 'realization', y: 'gap' }] });
+    expect(readdirSync(charts)).toHaveLength(2 * (1 + 4));
+    const spec = JSON.parse(readFileSync(join(charts, 'plot-1.vl.json'), 'utf8'));
+    expect(await new vega.View(vega.parse(compile(spec).spec)).toSVG()).toContain('Sum power (dBW)');
+
+    const before = readFileSync(report, 'utf8');
+    rmSync(report);
+    expect(cobeam(folder, 'report', '.').status).toBe(0);
+    expect(readFileSync(report, 'utf8') === before).toBe(true);
+
+    writeFileSync(join(charts, 'plot-2-mine.svg'), '');
+    cobeam(folder, 'sweep', 'study.yaml', '--out', '.', '--set', `sweep.plots=${JSON.stringify([POWER])}`);
+    expect(readdirSync(charts).sort()).toEqual(['plot-1.svg', 'plot-1.vl.json', 'plot-2-mine.svg']);
+  });
+});
