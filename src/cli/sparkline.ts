@@ -5,13 +5,16 @@ import type { TimelinePoint } from '../simulation/result.js';
 const BARS = '▁▂▃▄▅▆▇█';
 const COLUMNS = 32;
 
-/** Sum power in dB at even steps of time, with a dot while a station is silent. Null if it hardly changed. */
+/** The peak sum power, in dB, in each even step of time; a dot while a station is silent. Null if it hardly changed. */
 export function sparklineOf(timeline: readonly TimelinePoint[]): string | null {
   const endMs = timeline.at(-1)?.atMs ?? 0;
   const powersW = range(COLUMNS).map((column) => {
-    const untilMs = (endMs * (column + 1)) / COLUMNS;
-    const point = timeline.findLast(({ atMs }) => atMs <= untilMs);
-    return point && point.worstMarginDb !== null ? point.sumPowerW : null;
+    const [fromMs, toMs] = [(endMs * column) / COLUMNS, (endMs * (column + 1)) / COLUMNS];
+    const last = timeline.findLast(({ atMs }) => atMs <= toMs);
+    if (!last || last.worstMarginDb === null) return null;
+    return timeline
+      .filter(({ atMs }) => atMs > fromMs && atMs <= toMs)
+      .reduce((mostW, { sumPowerW }) => Math.max(mostW, sumPowerW), last.sumPowerW);
   });
   const onAirW = powersW.filter((watts) => watts !== null);
   const [leastW, mostW] = [Math.min(...onAirW), Math.max(...onAirW)];

@@ -11,6 +11,7 @@ test('run prints a summary and stores the result, with a trace that adds up to i
   const { status, stdout } = cobeam(folder, 'run', 'study.yaml', '--trace');
   expect(status).toBe(0);
   expect(stdout).toMatch(/every user meets its target/);
+  expect(stdout).toMatch(/Convergence +[·▁-█]{32}/);
   const read = (name) => readFileSync(join(folder, 'results/study', name), 'utf8');
   const events = read('trace.jsonl')
     .trim()

@@ -5,7 +5,7 @@ import { MARGINS, type TimeAxis } from './charts/panel.js';
 const SCRIPT = `
 const section = document.getElementById('timeline');
 const charts = [...section.querySelectorAll('.chart')];
-const plotWidth = () => section.clientWidth - margins.left - margins.right;
+const plotWidth = () => Math.max(100, section.clientWidth - margins.left - margins.right);
 let span = [0, axis.openingMs];
 let frame = 0;
 

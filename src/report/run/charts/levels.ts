@@ -72,7 +72,7 @@ export function levelPanels(history: LevelHistory, cellOfUser: readonly number[]
   };
   const isPartial = pairs > 1 || shown.length < users.length;
   return isPartial && disagreement.some(({ apartDb }) => apartDb > 0)
-    ? [levels, disagreementPanel(held(disagreement, axis))]
+    ? [levels, disagreementPanel(stepsOf(held(disagreement, axis), ({ apartDb }) => ({ apartDb })))]
     : [levels];
 }
 

@@ -2,10 +2,22 @@ import { range } from '../../../math/lists.js';
 import { counted, formatMs } from '../../format.js';
 import { COLOURS } from '../../page/theme.js';
 import type { History, PacketRecord, Span, StateSpan } from '../history/history.js';
+import { MIXED } from '../history/station-log.js';
 import type { Key } from '../legend.js';
 import { stateKeyOf } from '../states.js';
 import { type Fault, FAULT_KEY, faultLabels } from './faults.js';
-import { DURING, held, IN_VIEW, type Layer, type Panel, PLOTTED, quantity, type TimeAxis, TOOLTIP } from './panel.js';
+import {
+  DURING,
+  held,
+  IN_VIEW,
+  joined,
+  type Layer,
+  type Panel,
+  PLOTTED,
+  quantity,
+  type TimeAxis,
+  TOOLTIP,
+} from './panel.js';
 
 const ARROWS = {
   message: { label: 'message', colour: COLOURS.black, shape: 'line' },
@@ -34,8 +46,8 @@ interface Arrow extends Span {
 const LANE_PX = 16;
 /** Over half a lane, so that two packets lost between neighbours do not meet. */
 const SHORT_OF_LANE = 0.56;
-/** With more arrows than this in view, they fade and lose their heads. */
-const CROWD = 400;
+/** An expression. With more arrows than this in view, they fade and lose their heads. */
+const CROWD = '(0.5 * width)';
 
 /** A lane for each station, and an arrow for each packet. */
 export function sequencePanel(history: History, faults: readonly Fault[], axis: TimeAxis): Panel {
@@ -43,7 +55,7 @@ export function sequencePanel(history: History, faults: readonly Fault[], axis: 
   const pitchPx = Math.max(40, Math.min(110, Math.round(400 / stations)));
   const halfLane = LANE_PX / 2 / pitchPx;
   const lanes = history.states.flatMap((spans, station) =>
-    held(spans, axis).map((span) => laneRow(span, station, halfLane, axis)),
+    held(joined(spans, joinMixed), axis).map((span) => laneRow(span, station, halfLane, axis)),
   );
   const arrows = history.packets.map((packet) => arrowRow(packet, halfLane, history.endMs));
   const stateKeys = [...new Set(history.states.flat().map(({ state }) => state))].map(stateKeyOf);
@@ -90,7 +102,7 @@ function arrowLayers(values: Arrow[], pitchPx: number): Layer {
   const tip = { x: quantity('toMs'), y: quantity('end'), ...TOOLTIP };
   const runPx = '(datum.toMs - datum.fromMs) / (span[1] - span[0]) * width';
   const angle = { expr: `atan2(${runPx}, (datum.start - datum.end) * ${pitchPx}) * 180 / PI` };
-  const opacity = { expr: `clamp(${CROWD} / datum.inView, 0.15, 1)` };
+  const opacity = { expr: `clamp(${CROWD} / datum.inView, 0.1, 1)` };
   return {
     data: { values },
     transform: [IN_VIEW, { joinaggregate: [{ op: 'count', as: 'inView' }] }],
@@ -129,6 +141,10 @@ function arrowLayers(values: Arrow[], pitchPx: number): Layer {
       },
     ],
   };
+}
+
+function joinMixed(a: StateSpan, b: StateSpan): StateSpan | null {
+  return a.state === MIXED && b.state === MIXED ? { ...a, count: a.count + b.count } : null;
 }
 
 function laneRow(

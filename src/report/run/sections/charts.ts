@@ -44,7 +44,7 @@ function thinningOf({ result, history }: StoredRun): string | null {
   const parts = [
     sampled &&
       `${packets.length.toLocaleString('en-US')} of ${counted(result.signalling.messages, 'packet')} are drawn: all before ${formatMs(sampled.fromMs)} and after ${formatMs(sampled.toMs)}, and an even sample between.`,
-    merged('States', grainMs.states, 'leaving longer ones as they were'),
+    grainMs.states > 0 && `States shorter than ${formatMs(grainMs.states, 2)} are merged.`,
     merged('Power and margins', grainMs.air, 'keeping the worst'),
     merged('Levels', grainMs.levels, 'keeping the widest disagreement'),
   ].filter(Boolean);

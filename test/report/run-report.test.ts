@@ -1,0 +1,65 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { RunFolder } from '../../src/report/run-folder.js';
+import { sequenceChartSvg } from '../../src/report/run/pictures.js';
+import { writeRunReport } from '../../src/report/run/run-report.js';
+import { readRun } from '../../src/report/run/stored-run.js';
+import { timelineOf } from '../../src/report/run/timeline.js';
+import { InputError } from '../../src/scenario/input-error.js';
+import { toNetwork } from '../../src/scenario/schema/network.js';
+import { folderWith } from '../support/cli.js';
+import { playWithEvents, SMALL } from '../support/runs.js';
+
+async function stored(scenario) {
+  const path = folderWith();
+  const { result, events } = playWithEvents(scenario);
+  const folder = new RunFolder(path, { trace: false, network: toNetwork(result.scenario.network) });
+  for (const event of events) folder.record(event);
+  await folder.finish(result);
+  return path;
+}
+
+const pageIn = (folder) => readFileSync(join(folder, 'report.html'), 'utf8');
+const chartsIn = (folder) => [...pageIn(folder).matchAll(/class="chart \w+" id="(\w+)"><svg/g)].map(([, id]) => id);
+const NULLING = { protocol: { scheme: 'nulling' } };
+
+test.each([
+  ['nulling', NULLING, ['sequence', 'power', 'margins', 'service']],
+  ['an infeasible run', { ...NULLING, network: { ...SMALL, antennas: 2 } }, ['sequence', 'service']],
+])('%s has no empty panel', async (_, scenario, charts) => {
+  const folder = await stored(scenario);
+  expect(chartsIn(folder)).toEqual(charts);
+  expect(pageIn(folder)).not.toContain('<h2>Signalling');
+});
+
+test('a stall opens on the part before it, with the first repeats', async () => {
+  const folder = await stored({ script: [{ at: '30 ms', cut: [0, 1] }] });
+  const run = readRun(folder);
+  const { axis } = timelineOf(run);
+  expect(axis.endMs).toBeGreaterThan(60_000);
+  expect(axis.openingMs).toBeGreaterThan(run.history.packets.find(({ attempt }) => attempt === 1).sentMs);
+  expect(axis.openingMs).toBeLessThan(200);
+  expect(await sequenceChartSvg(folder)).toMatch(/^<svg.*cut 0↔1.*retransmission/s);
+});
+
+test("a result with no history, or with another run's, still gets a report", async () => {
+  const folder = await stored(NULLING);
+  const path = join(folder, 'history.json');
+  writeFileSync(path, JSON.stringify({ ...readRun(folder).history, fingerprint: 'other' }));
+  expect(readRun(folder).history).toBeNull();
+  rmSync(path);
+  await writeRunReport(folder);
+  expect(chartsIn(folder)).toEqual(['power', 'margins']);
+  expect(pageIn(folder)).toContain('holds no history.json');
+});
+
+test.each([
+  ['{"outcome":', /result\.json is not whole JSON/],
+  ['{"accuracy":1}', /result\.json: outcome is not as cobeam wrote it/],
+  ['{"formatVersion":2}', /later cobeam/],
+])('a result.json of %s is refused with advice', async (text, advice) => {
+  const error = await writeRunReport(folderWith({ 'result.json': text })).catch((error) => error);
+  expect(error).toBeInstanceOf(InputError);
+  expect(error.message).toMatch(advice);
+});
