@@ -1,7 +1,9 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { range } from '../../src/math/lists.js';
 import { RunFolder } from '../../src/report/run-folder.js';
+import { marginPanel, servicePanel } from '../../src/report/run/charts/margins.js';
 import { sequenceChartSvg } from '../../src/report/run/pictures.js';
 import { writeRunReport } from '../../src/report/run/run-report.js';
 import { readRun } from '../../src/report/run/stored-run.js';
@@ -41,6 +43,20 @@ test('a stall opens on the part before it, with the first repeats', async () => 
   expect(axis.openingMs).toBeGreaterThan(run.history.packets.find(({ attempt }) => attempt === 1).sentMs);
   expect(axis.openingMs).toBeLessThan(200);
   expect(await sequenceChartSvg(folder)).toMatch(/^<svg.*cut 0↔1.*retransmission/s);
+});
+
+test('the charts of 152 restless users stay small, and say so', () => {
+  const users = range(152);
+  const air = range(300).map((ms) => ({
+    fromMs: ms,
+    toMs: ms + 1,
+    sumPowerW: 1,
+    marginsDb: users.map((user) => Math.sin(ms + user)),
+  }));
+  const panels = [marginPanel(air, 'a user'), servicePanel(air, users)];
+  expect(JSON.stringify(panels).length).toBeLessThan(1.5e6);
+  expect(panels[0].keys[0].label).toContain('the worst user');
+  expect(panels[1].title).toContain('thinned');
 });
 
 test("a result with no history, or with another run's, still gets a report", async () => {

@@ -22,10 +22,7 @@ export interface Timeline {
 const REPEATS_OF_INTEREST = 2;
 
 export function timelineOf({ result, history }: StoredRun): Timeline {
-  const axis = axisOf(
-    history?.endMs ?? result.finishedAtMs,
-    history ? activeUntilMs(history) : (result.timeline.at(-1)?.atMs ?? 0),
-  );
+  const axis = axisOf({ result, history });
   const { cellOfUser } = toNetwork(result.scenario.network);
   const faults = faultsOf(history?.script ?? [], axis);
   const air = held(history?.air ?? airOfResult(result), axis);
@@ -47,8 +44,11 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
 }
 
 /** A run that mostly waited opens on the part in which something happened. */
-function axisOf(runMs: number, activeMs: number): TimeAxis {
-  const endMs = 1.06 * runMs || 1;
+function axisOf({ result: { timeline, finishedAtMs }, history }: StoredRun): TimeAxis {
+  const runMs = history?.endMs ?? finishedAtMs;
+  const activeMs = history ? activeUntilMs(history) : (timeline.at(-1)?.atMs ?? 0);
+  // A scheme that solves once goes on the air as it ends, and that needs room too.
+  const endMs = Math.max(1.06 * runMs, 1.5 * (timeline[0]?.atMs ?? 0)) || 1;
   return { endMs, openingMs: activeMs > 0 && runMs > 2 * activeMs ? 1.3 * activeMs : endMs };
 }
 

@@ -2,7 +2,8 @@ import { range } from '../../../math/lists.js';
 import { MARGIN_TOLERANCE_DB } from '../../../simulation/observer.js';
 import { formatMargin, formatMs } from '../../format.js';
 import { COLOURS } from '../../page/theme.js';
-import type { AirSpan } from '../history/history.js';
+import type { AirSpan, Span } from '../history/history.js';
+import { worseAir } from '../history/recorder.js';
 import type { Key } from '../legend.js';
 import {
   ALONG,
@@ -28,6 +29,9 @@ const SERVICE = {
   silent: { label: 'station silent', colour: '#555555', shape: 'box' },
 } satisfies Record<string, Key>;
 const NEAR_DB = 0.1;
+// What a browser still zooms smoothly.
+const MOST_STEPS = 16_000;
+const MOST_STRETCHES = 6000;
 
 const isShort = (marginDb: number | null): boolean => marginDb !== null && marginDb < -MARGIN_TOLERANCE_DB;
 
@@ -35,15 +39,15 @@ const isShort = (marginDb: number | null): boolean => marginDb !== null && margi
 export function marginPanel(air: readonly AirSpan[], whose: string): Panel {
   const y = valueAxis('db', 'SINR margin (dB)');
   const users = air[0].marginsDb.length;
-  const lines = range(users).flatMap((user) =>
-    stepsOf(air, ({ marginsDb: { [user]: db } }) => ({ user, db: db && Math.round(db * 1000) / 1000 })),
-  );
+  const ofEach = linesOf(air);
+  const isCrowded = ofEach.length > MOST_STEPS;
+  const lines = isCrowded ? linesOf(air.map((span) => ({ ...span, marginsDb: spreadOf(span) }))) : ofEach;
   const shortfalls = stepsOf(air, (span) => ({ db: lowestOf(span) })).filter(({ db }) => isShort(db));
   return {
     id: 'margins',
     title: 'What the users got: SINR minus target',
     keys: [
-      { label: whose, colour: COLOURS.blue, shape: 'line' },
+      { label: isCrowded ? 'the best, the median and the worst user' : whose, colour: COLOURS.blue, shape: 'line' },
       ...(shortfalls.length > 0 ? [{ ...SERVICE.short, label: 'the worst shortfall' }] : []),
     ],
     height: 140,
@@ -58,7 +62,12 @@ export function marginPanel(air: readonly AirSpan[], whose: string): Panel {
       {
         data: { values: lines },
         transform: ENDS_IN_VIEW,
-        mark: { type: 'line', ...BROKEN_AT_GAPS, strokeWidth: 1, opacity: Math.max(0.15, Math.min(0.9, 8 / users)) },
+        mark: {
+          type: 'line',
+          ...BROKEN_AT_GAPS,
+          strokeWidth: 1,
+          opacity: isCrowded ? 1 : Math.max(0.15, Math.min(0.9, 8 / users)),
+        },
         encoding: { ...ALONG, y, detail: { field: 'user' } },
       },
       hoverLayer(air, (span) => {
@@ -75,11 +84,11 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
   const users = cellOfUser.length;
   const rowPx = Math.max(Math.min(2, 600 / users), Math.min(12, Math.floor(200 / users)));
   const half = rowPx > 4 ? 0.44 : 0.5;
+  let spans = air;
+  while (spans.length > 2 && range(users).flatMap((user) => stretchesOf(spans, user)).length > MOST_STRETCHES)
+    spans = halved(spans);
   const rows = cellOfUser.flatMap((cell, user) =>
-    joined(
-      air.map(({ fromMs, toMs, marginsDb: { [user]: db } }) => ({ fromMs, toMs, db, key: serviceOf(db) })),
-      (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b),
-    ).map(({ fromMs, toMs, db, key }) => ({
+    stretchesOf(spans, user).map(({ fromMs, toMs, db, key }) => ({
       fromMs,
       toMs,
       top: user - half,
@@ -102,7 +111,7 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
   };
   return {
     id: 'service',
-    title: 'Who was served',
+    title: `Who was served${spans === air ? '' : `, thinned to the worst in each of ${spans.length} steps`}`,
     keys: Object.values(SERVICE).filter((key) => rows.some(({ colour }) => colour === key.colour)),
     height: Math.round(users * rowPx),
     layers: [
@@ -114,6 +123,34 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
       },
     ],
   };
+}
+
+function linesOf(air: readonly AirSpan[]): Span[] {
+  return range(air[0].marginsDb.length).flatMap((user) =>
+    stepsOf(air, ({ marginsDb: { [user]: db } }) => ({ user, db: db && Math.round(db * 1000) / 1000 })),
+  );
+}
+
+function spreadOf({ marginsDb }: AirSpan): (number | null)[] {
+  const sorted = marginsDb.filter((db) => db !== null).sort((a, b) => a - b);
+  return [0, 0.5, 1].map((share) => sorted[Math.floor(share * (sorted.length - 1))] ?? null);
+}
+
+/** The spans in which a user's service stays the same, each with its worst margin. */
+function stretchesOf(air: readonly AirSpan[], user: number): (Span & { db: number | null; key: Key })[] {
+  return joined(
+    air.map(({ fromMs, toMs, marginsDb: { [user]: db } }) => ({ fromMs, toMs, db, key: serviceOf(db) })),
+    (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b),
+  );
+}
+
+/** Merges the spans in pairs, but for the last: that is how the run ended. */
+function halved(air: readonly AirSpan[]): AirSpan[] {
+  const pairs = range(Math.floor((air.length - 1) / 2)).map((pair) => {
+    const [a, b] = air.slice(2 * pair, 2 * pair + 2);
+    return { ...worseAir(a, b), fromMs: a.fromMs, toMs: b.toMs };
+  });
+  return [...pairs, ...air.slice(2 * pairs.length)];
 }
 
 function serviceOf(marginDb: number | null): Key {

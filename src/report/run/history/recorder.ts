@@ -12,9 +12,9 @@ import { Track } from './track.js';
 
 type Air = Pick<AirSpan, 'sumPowerW' | 'marginsDb'>;
 
-// What a browser still zooms smoothly, shared among the stations or the users.
+// Shared among the stations or the users.
 const MOST_STATE_SPANS = 3000;
-const MOST_MARGINS = 16_000;
+const MOST_MARGINS = 100_000;
 const shareOf = (total: number, among: number): number => Math.max(32, Math.min(1500, Math.floor(total / among)));
 
 /** Boils the events of a run down to its History, in memory that does not grow with the run. */
@@ -96,7 +96,7 @@ function rounded(marginDb: number | null): number | null {
   return marginDb === null ? null : Math.round(marginDb * 1e5) / 1e5;
 }
 
-function worseAir(a: Air, b: Air): Air {
+export function worseAir(a: Air, b: Air): Air {
   return {
     sumPowerW: Math.max(a.sumPowerW, b.sumPowerW),
     marginsDb: a.marginsDb.map((marginDb, user) => worseMargin(marginDb, b.marginsDb[user])),
