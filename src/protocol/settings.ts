@@ -1,4 +1,6 @@
-export type SchemeName = 'centralized' | 'distributed' | 'common' | 'fixed' | 'nulling' | 'orthogonal';
+import type { Recovery } from '../beamforming/recovery/task.js';
+
+export type SchemeName = 'centralized' | 'distributed' | 'admm' | 'common' | 'fixed' | 'nulling' | 'orthogonal';
 
 export type StepSettings = { kind: 'adaptive' } | { kind: 'constant' | 'diminishing'; size: number };
 
@@ -11,9 +13,16 @@ export interface ProtocolSettings {
   /** `[cell][user]`, in multiples of the user's noise; entries for a cell's own users are unused. */
   startingLevels: number[][];
   step: StepSettings;
-  recovery: 'polished' | 'randomization' | 'none';
+  recovery: Recovery;
   randomizations: number;
   controller: number | null;
+  /** How far above the targets the stations aim. */
+  marginDb: number;
+  /** The channel fades, so the levels never come to rest. */
+  tracks: boolean;
+  /** While tracking, how often a scheme without rounds starts afresh. */
+  periodNs: number;
+  /** Infinity for none. */
   roundLimit: number;
   tolerance: number;
 }

@@ -1,4 +1,6 @@
 import type { Problem } from '../beamforming/problem.js';
+import type { Random } from '../kernel/random.js';
+import type { ComplexMatrix } from '../math/complex-matrix.js';
 import { indicesOf } from '../math/lists.js';
 import { type Design, Designer } from './design.js';
 import { stationProblem } from './problems.js';
@@ -6,17 +8,27 @@ import type { Site } from './site.js';
 
 /** A station's own problem, from its own channels. */
 export class Subproblem {
-  readonly designer: Designer;
   private readonly groups: readonly number[];
+  private readonly random: Random;
+  private latest: { channel: ComplexMatrix; designer: Designer } | null = null;
 
   constructor(
     private readonly site: Site,
-    reshape: (problem: Problem) => Problem = (problem) => problem,
+    private readonly reshape: (problem: Problem) => Problem = (problem) => problem,
   ) {
-    const { network, cell, settings } = site;
-    this.groups = indicesOf(network.cellOfGroup, cell);
-    const problem = reshape(stationProblem(network, cell, site.readChannel()));
-    this.designer = new Designer(problem, settings, site.random('candidates', cell));
+    this.groups = indicesOf(site.network.cellOfGroup, site.cell);
+    this.random = site.random('candidates', site.cell);
+  }
+
+  /** The problem on the channels as they are now. It is set up anew only if they have changed. */
+  read(): Designer {
+    const { network, cell, settings } = this.site;
+    const channel = this.site.readChannel();
+    if (this.latest?.channel !== channel) {
+      const problem = this.reshape(stationProblem(network, cell, channel));
+      this.latest = { channel, designer: new Designer(problem, settings, this.random) };
+    }
+    return this.latest.designer;
   }
 
   /** Without new beamformers, the old ones stay on the air. */

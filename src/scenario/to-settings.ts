@@ -31,7 +31,7 @@ export function toSettings(scenario: Scenario, contents: Contents): Settings {
     network,
     ...toChannel(scenario.channel, network, contents.channels),
     ...toConditions(scenario, network, contents.trace),
-    protocol: toProtocol(protocol, stop, network),
+    protocol: toProtocol(protocol, stop, network, false),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
     patienceNs: measure(TIME, stop.patience),
     script: toScript(scenario, network, contents.trace),

@@ -30,6 +30,7 @@ function recover(task: RecoveryTask, furtherStarts: () => ComplexMatrix[]): Beam
     case 'none':
       return null;
     case 'randomization':
+    case 'joint':
       return cheapest(drawCandidates(task));
     case 'polished': {
       const starts = [principalDirections(covariances), ...furtherStarts()];

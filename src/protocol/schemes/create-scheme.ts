@@ -15,6 +15,7 @@ export function createScheme(site: Site): Scheme {
   switch (scheme) {
     case 'centralized':
       return controller === null || controller === site.cell ? new Centralized(site) : new Follower(site, controller);
+    case 'admm':
     case 'distributed':
       // A station with no peer has nothing to guard.
       return coordination === 'guarded' && site.peers.length > 0

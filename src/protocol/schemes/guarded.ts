@@ -21,6 +21,7 @@ export class Guarded extends Scheme {
   private opening: GuardedPair[] = [];
   /** At the proposals: only its duals are used. */
   private probe: Solution | null = null;
+  private prices: Float64Array | null = null;
   private design: Design | null = null;
   private isOnAir = false;
   private content = false;
@@ -46,7 +47,7 @@ export class Guarded extends Scheme {
   }
 
   override solve(): void {
-    const { designer } = this.subproblem;
+    const designer = this.subproblem.read();
     this.opening = this.pairs.filter((pair) => pair.isAsked() || (!pair.isWaiting() && this.wantsRound(pair)));
     const proposed = boundsWithoutLevels(this.site);
     const guarded = boundsWithoutLevels(this.site);
@@ -56,7 +57,10 @@ export class Guarded extends Scheme {
       if (isOpening) pair.addProposal(proposed);
       else pair.addGuard(proposed, false);
     }
-    if (this.opening.length > 0) this.probe = designer.relaxation.solve(proposed);
+    if (this.opening.length > 0) {
+      this.probe = designer.relaxation.solve(proposed);
+      this.prices = pricesOf(this.probe, designer.problem);
+    }
     this.design = designer.design(guarded, 'quick');
   }
 
@@ -81,9 +85,8 @@ export class Guarded extends Scheme {
     this.hasStoppedWaiting = this.hasLeftRounds = false;
     for (const pair of this.pairs) pair.tellBase();
     if (this.opening.length === 0) return;
-    const prices = pricesOf(this.probe as Solution, this.subproblem.designer.problem);
     const accepted = this.design?.beams !== null || !this.isOnAir;
-    for (const pair of this.opening) pair.openRound(prices, accepted, this.content);
+    for (const pair of this.opening) pair.openRound(this.prices, accepted, this.content);
     this.saidContent = this.content;
   }
 

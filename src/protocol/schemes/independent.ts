@@ -23,7 +23,7 @@ export class Independent extends Scheme {
   }
 
   override solve(): void {
-    const { designer } = this.subproblem;
+    const designer = this.subproblem.read();
     this.design = designer.design(this.boundsOf(designer.problem), 'full');
   }
 

@@ -67,7 +67,7 @@ export class Rounds extends Collective {
   }
 
   override solve(): void {
-    const { designer } = this.subproblem;
+    const designer = this.subproblem.read();
     this.design = designer.design(this.levels.bounds(), 'quick');
     this.prices = pricesOf(this.design.solution, designer.problem);
   }

@@ -15,7 +15,7 @@ const durations = listOf(duration, 'one time per station');
 const SOLVE_TIME_FORMS = `${DURATION_FORMS}, or a list with one per station`;
 
 export const protocolSchema = mapping({
-  scheme: choice('centralized', 'distributed', 'common', 'fixed', 'nulling', 'orthogonal')
+  scheme: choice('centralized', 'distributed', 'common', 'fixed', 'nulling', 'orthogonal', 'admm')
     .default('distributed')
     .describe('How the stations find their beamformers.'),
   coordination: choice('barrier', 'stale', 'guarded')
@@ -34,7 +34,7 @@ export const protocolSchema = mapping({
   ])
     .default('adaptive')
     .describe('The rule that moves the levels.'),
-  recovery: choice('polished', 'randomization', 'none')
+  recovery: choice('polished', 'randomization', 'joint', 'none')
     .default('polished')
     .describe('How beamformers are drawn from a solution of higher rank.'),
   randomizations: wholeNumber(1).default(100).describe('The number of random candidates in a recovery.'),
@@ -47,6 +47,8 @@ export const protocolSchema = mapping({
   centralSolveTime: either(`same, or ${SOLVE_TIME_FORMS}`, [choice('same'), ...duration.options, durations])
     .default('same')
     .describe('The simulated time of a centralized solve, when it differs from solveTime.'),
+  period: positiveTime.default('10 ms').describe('Under fading, how often a scheme without rounds starts afresh.'),
+  margin: decibels.default('0 dB').describe('How far above the targets the stations aim.'),
 });
 
 type ProtocolSection = z.output<typeof protocolSchema>;
@@ -62,6 +64,18 @@ export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: N
       ['coordination'],
       'guarded cannot go with scheme: common, whose one level belongs to all stations and not to a pair. ' +
         'Write barrier or stale, or scheme: distributed.',
+    );
+  if (section.scheme === 'admm' && section.coordination === 'guarded')
+    report(
+      ['coordination'],
+      'guarded cannot go with scheme: admm, whose stations may leave the agreed levels. ' +
+        'Write barrier or stale, or scheme: distributed.',
+    );
+  if (section.scheme === 'distributed' && section.coordination === 'guarded' && section.recovery === 'joint')
+    report(
+      ['recovery'],
+      'joint cannot go with coordination: guarded, since it moves the levels unguarded. ' +
+        'Write polished or randomization, or coordination: barrier.',
     );
   for (const key of ['solveTime', 'centralSolveTime'] as const) {
     const value = section[key];
@@ -92,6 +106,7 @@ export function toProtocol(
   section: ProtocolSection,
   stop: z.output<typeof stopSchema>,
   network: Network,
+  tracks: boolean,
 ): ProtocolSettings {
   const { scheme, coordination, recovery, randomizations, interference } = section;
   const level = (cell: number, user: number): number => {
@@ -107,6 +122,9 @@ export function toProtocol(
     recovery,
     randomizations,
     controller: section.controller === 'none' ? null : section.controller,
+    marginDb: measure(DECIBELS, section.margin),
+    tracks,
+    periodNs: measure(TIME, section.period),
     roundLimit: stop.rounds,
     tolerance: stop.tolerance,
   };
