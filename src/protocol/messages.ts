@@ -48,7 +48,11 @@ export interface PowersMessage {
 
 export type Content = ChannelMessage | BeamformersMessage | DualsMessage | RejoinMessage | RankMessage | PowersMessage;
 
-export type Message = Content & { epoch: Epoch };
+export type Message = Content & {
+  epoch: Epoch;
+  /** Under fading, which period of a scheme without rounds the message belongs to. */
+  period?: number;
+};
 
 /** A message's payload as the paper counts it: a complex number is two scalars. */
 export function payloadOf(message: Message): { scalars: number; bits: number } {
