@@ -1,14 +1,20 @@
 import { gaussian, type RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
+import { fromDb } from '../math/decibels.js';
 import { range } from '../math/lists.js';
+import { drawLayout, type Geometry } from './geometry.js';
 import type { Network } from './network.js';
 
 /** Per cell, a matrix with one row `h` per user of the whole network, who receives `hᴴw`. */
 export type Channel = readonly ComplexMatrix[];
 
-export type ChannelModel =
+/** The models whose entries are independent complex Gaussians. */
+export type RandomModel =
   /** `crossGain` is the power ratio on links to other cells' users. */
-  | { model: 'rayleigh'; crossGain: number }
+  { model: 'rayleigh'; crossGain: number } | ({ model: 'hexagonal' } & Geometry);
+
+export type ChannelModel =
+  | RandomModel
   /** A file without a realization axis holds one channel, which serves every realization. */
   | { model: 'file'; realizations: readonly Channel[] };
 
@@ -19,11 +25,11 @@ export function drawChannel(
   realization: number,
 ): Channel {
   if (model.model === 'file') return model.realizations[model.realizations.length === 1 ? 0 : realization];
-  return range(network.cells).map((cell) => {
+  return meanGains(model, network, streams).map((gains, cell) => {
     const random = streams('channel', cell);
-    const matrix = zeros(network.cellOfUser.length, network.antennas);
-    network.cellOfUser.forEach((servingCell, user) => {
-      const deviation = Math.sqrt((servingCell === cell ? 1 : model.crossGain) / 2);
+    const matrix = zeros(gains.length, network.antennas);
+    gains.forEach((gain, user) => {
+      const deviation = Math.sqrt(gain / 2);
       for (let at = user * network.antennas; at < (user + 1) * network.antennas; at++) {
         matrix.re[at] = deviation * gaussian(random);
         matrix.im[at] = deviation * gaussian(random);
@@ -31,4 +37,13 @@ export function drawChannel(
     });
     return matrix;
   });
+}
+
+/** The mean of |entry|² on each link, as `[cell][user]`. */
+export function meanGains(model: RandomModel, network: Network, streams: RandomStreams): number[][] {
+  if (model.model === 'hexagonal')
+    return drawLayout(model, network, streams).lossDb.map((losses) => losses.map((lossDb) => fromDb(-lossDb)));
+  return range(network.cells).map((cell) =>
+    network.cellOfUser.map((servingCell) => (servingCell === cell ? 1 : model.crossGain)),
+  );
 }

@@ -5,6 +5,7 @@ import { isMapping, withOverrides } from './overrides.js';
 import { type Problem, problemsError, problemsOf } from './problems.js';
 import { type Scenario, scenarioSchema } from './scenario.js';
 import { checkBackhaul } from './schema/backhaul.js';
+import { checkChannel } from './schema/channel.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol } from './schema/protocol.js';
 import { checkScript } from './schema/script.js';
@@ -68,5 +69,7 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
   // Every `set` would repeat a problem of the sections that it changes.
   if (backhaul && protocol && problems.length === 0)
     problems.push(...playChanges({ backhaul, protocol, script }, network).problems);
+  const channel = section('channel');
+  if (channel) problems.push(...checkChannel(channel, networkSection));
   return [...problems, ...checkScript(script, network.cells, section('stop')?.deadline ?? 'none')];
 }

@@ -19,6 +19,8 @@ export interface Settings {
   seed: number;
   network: Network;
   channel: ChannelModel;
+  /** The largest Doppler shift; at 0 the channel stands still. */
+  dopplerHz: number;
   /** Set when the channels come from a file with a realization axis. */
   realizationLimit?: { file: string; count: number };
   backhaul: BackhaulSettings;

@@ -1,18 +1,17 @@
 import type { Duration } from '../kernel/duration.js';
-import { fromDb } from '../math/decibels.js';
 import { range } from '../math/lists.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
 import { type Changeable, playChanges } from './changes.js';
 import type { Scenario } from './scenario.js';
 import { toBackhaul } from './schema/backhaul.js';
-import type { ChannelFile } from './schema/channel.js';
+import { type ChannelFile, toRandomModel } from './schema/channel.js';
 import { type LoadTrace, toDuration } from './schema/duration.js';
 import { toNetwork } from './schema/network.js';
 import { toProtocol } from './schema/protocol.js';
 import { directionsOf, inOrderOfPlay } from './schema/script.js';
 import type { Conditions, ScriptStep, Settings } from './settings.js';
-import { DECIBELS, measure, TIME } from './units.js';
+import { FREQUENCY, measure, TIME } from './units.js';
 
 /** Gives the channels of a file, one per realization. */
 type LoadChannels = (file: ChannelFile, network: Network) => readonly Channel[];
@@ -30,6 +29,7 @@ export function toSettings(scenario: Scenario, contents: Contents): Settings {
     seed: scenario.seed,
     network,
     ...toChannel(scenario.channel, network, contents.channels),
+    dopplerHz: measure(FREQUENCY, scenario.channel.doppler),
     ...toConditions(scenario, network, contents.trace),
     protocol: toProtocol(protocol, stop, network, false),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
@@ -64,8 +64,7 @@ function toChannel(
   network: Network,
   loadChannels: LoadChannels,
 ): Pick<Settings, 'channel' | 'realizationLimit'> {
-  if (section.model !== 'file')
-    return { channel: { model: 'rayleigh', crossGain: fromDb(measure(DECIBELS, section.crossGain)) } };
+  if (section.model !== 'file') return { channel: toRandomModel(section) };
   const realizations = loadChannels(section, network);
   const hasAxis = realizations.length > 1 || section.axes?.includes('realization');
   return {

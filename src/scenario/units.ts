@@ -50,6 +50,12 @@ export const POWER = quantity('a power', '-94 dBm', {
   dBW: fromDb,
 });
 
+/** To hertz. */
+export const FREQUENCY = quantity('a frequency', '10 Hz', { Hz: times(1), kHz: times(1e3) });
+
+/** To metres. */
+export const DISTANCE = quantity('a distance', '500 m', { m: times(1), km: times(1e3) });
+
 /** Stays in decibels. */
 export const DECIBELS = quantity('a ratio in decibels', '10 dB', { dB: per(1) });
 

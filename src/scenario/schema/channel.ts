@@ -1,15 +1,44 @@
 import { z } from 'zod';
+import { fromDb } from '../../math/decibels.js';
+import type { RandomModel } from '../../radio/channel.js';
+import { type Geometry, SITE_COUNTS } from '../../radio/geometry.js';
 import { AXES } from '../axes.js';
-import { choice, decibels, expecting, flag, listOf, mapping, text } from './fields.js';
+import type { Problem } from '../problems.js';
+import { DECIBELS, DISTANCE, FREQUENCY, measure } from '../units.js';
+import { choice, decibels, expecting, flag, listOf, mapping, text, withUnit } from './fields.js';
+import { DEFAULT_NOISE, type NetworkSection } from './network.js';
+
+const doppler = withUnit(FREQUENCY, 'a frequency from 0 Hz to 100 kHz', (hz) => hz >= 0 && hz <= 1e5)
+  .default('0 Hz')
+  .describe('The largest Doppler shift. Above 0 Hz the channel fades during the run.');
+
+const distance = withUnit(DISTANCE, 'a distance from 0.1 m to 1000 km', (metres) => metres >= 0.1 && metres <= 1e6);
+const decibelsUpTo = (most: number): z.ZodString =>
+  withUnit(DECIBELS, `a ratio from 0 dB to ${most} dB`, (db) => db >= 0 && db <= most);
 
 const rayleigh = mapping(
   {
     // Being optional too lets the union pick this model when none is named.
     model: z.literal('rayleigh').optional().default('rayleigh').describe('Independent CN(0,1) entries.'),
     crossGain: decibels.default('0 dB').describe("The gain on links to other cells' users."),
+    doppler,
   },
-  'To read channels from a file, write model: file.',
+  'For cells with geometry, write model: hexagonal. To read channels from a file, write model: file.',
 );
+
+const hexagonal = mapping({
+  model: z.literal('hexagonal').describe('Hexagonal cells, with path loss, shadowing and Rayleigh fading.'),
+  siteDistance: distance.default('500 m').describe('The distance between neighbouring sites.'),
+  minDistance: distance.default('35 m').describe('No user is nearer to a site than this.'),
+  pathLoss: mapping({
+    atOneKm: decibelsUpTo(300).default('128.1 dB').describe('The path loss at 1 km.'),
+    perDecade: decibelsUpTo(100).default('37.6 dB').describe('What ten times the distance adds to the path loss.'),
+  })
+    .prefault({})
+    .describe('The path loss is atOneKm + perDecade · log10(d / 1 km).'),
+  shadowing: decibelsUpTo(30).default('8 dB').describe('The standard deviation of the log-normal shadowing.'),
+  doppler,
+});
 
 const file = mapping({
   model: z.literal('file').describe('Channels read from a file.'),
@@ -19,15 +48,63 @@ const file = mapping({
     .optional()
     .describe("What each of the array's axes runs over."),
   conjugate: flag.default(false).describe('Whether the file holds hᴴ, as in code that computes H*w.'),
+  doppler: doppler.describe('Only 0 Hz: channels from a file do not fade.'),
 });
 
-const MODELS = ['rayleigh', 'file'];
+const MODELS = ['rayleigh', 'hexagonal', 'file'];
 
-export const channelSchema = z.discriminatedUnion('model', [rayleigh, file], {
+export const channelSchema = z.discriminatedUnion('model', [rayleigh, hexagonal, file], {
   error: (issue) =>
     issue.code === 'invalid_union'
       ? expecting(`one of ${MODELS.join(', ')}`, MODELS)({ input: (issue.input as { model: unknown }).model })
       : expecting('a mapping such as { model: rayleigh }')(issue),
 });
 
+type ChannelSection = z.output<typeof channelSchema>;
+type HexagonalSection = z.output<typeof hexagonal>;
 export type ChannelFile = z.output<typeof file>;
+
+/** What is wrong between the keys of the section, or between it and the network. */
+export function checkChannel(section: ChannelSection, { cells, noise }: NetworkSection): Problem[] {
+  const problems: Problem[] = [];
+  const report = (key: string, message: string): number => problems.push({ path: key.split('.'), message });
+
+  if (section.model === 'file' && measure(FREQUENCY, section.doppler) > 0)
+    report('channel.doppler', 'channels from a file do not fade. Write 0 Hz, or use model rayleigh or hexagonal.');
+  if (section.model !== 'hexagonal') return problems;
+
+  const { siteDistanceM, minDistanceM } = toGeometry(section);
+  if (minDistanceM >= siteDistanceM / 2)
+    report(
+      'channel.minDistance',
+      `${section.minDistance} reaches the cell's edge. Write less than ${siteDistanceM / 2} m, half of siteDistance.`,
+    );
+  if (!SITE_COUNTS.includes(cells))
+    report(
+      'network.cells',
+      `cannot be ${cells} with channel.model: hexagonal. Write one of ${SITE_COUNTS.join(', ')}.`,
+    );
+  if (noise === DEFAULT_NOISE)
+    report(
+      'network.noise',
+      `the default of ${DEFAULT_NOISE} does not suit channel.model: hexagonal, whose powers are physical. ` +
+        'Write the noise at a receiver, such as -95 dBm (10 MHz, noise figure 9 dB), or 30 dBm if you mean one watt.',
+    );
+  return problems;
+}
+
+export function toRandomModel(section: Exclude<ChannelSection, ChannelFile>): RandomModel {
+  return section.model === 'hexagonal'
+    ? { model: 'hexagonal', ...toGeometry(section) }
+    : { model: 'rayleigh', crossGain: fromDb(measure(DECIBELS, section.crossGain)) };
+}
+
+export function toGeometry({ siteDistance, minDistance, pathLoss, shadowing }: HexagonalSection): Geometry {
+  return {
+    siteDistanceM: measure(DISTANCE, siteDistance),
+    minDistanceM: measure(DISTANCE, minDistance),
+    lossAtOneKmDb: measure(DECIBELS, pathLoss.atOneKm),
+    lossPerDecadeDb: measure(DECIBELS, pathLoss.perDecade),
+    shadowingDb: measure(DECIBELS, shadowing),
+  };
+}

@@ -62,7 +62,7 @@ export function text(wanted: string): z.ZodString {
 }
 
 /** Text with a unit, which stays text; `measure` gives its value. */
-function withUnit(kind: Quantity, wanted: string, accepts: (value: number) => boolean): z.ZodString {
+export function withUnit(kind: Quantity, wanted: string, accepts: (value: number) => boolean): z.ZodString {
   const error = (issue: { input?: unknown }): string => explainQuantity(kind, issue.input);
   return z
     .string({ error })

@@ -8,6 +8,9 @@ import { decibels, either, listOf, mapping, power, wholeNumber } from './fields.
 const count = wholeNumber(1, 1024);
 const indices = listOf(wholeNumber(0), 'a list of indices, such as [0, 0, 1, 1]');
 
+/** Suits channels of unit gain, as in the paper. */
+export const DEFAULT_NOISE = '1 W';
+
 export const networkSchema = mapping({
   cells: count.describe('The number of cells, each with one station.'),
   groups: count.optional().describe('The number of multicast groups in all, dealt out to the cells in order.'),
@@ -23,11 +26,11 @@ export const networkSchema = mapping({
     .default('10 dB')
     .describe('The SINR that a user needs: one value, or a list with one per user.'),
   noise: either('a power such as 1 W, or a list with one per user', [power, listOf(power, 'one power per user')])
-    .default('1 W')
+    .default(DEFAULT_NOISE)
     .describe('The noise power at a user: one value, or a list with one per user.'),
 });
 
-type NetworkSection = z.output<typeof networkSchema>;
+export type NetworkSection = z.output<typeof networkSchema>;
 
 /** Sets of keys that say the same thing in different ways. */
 export const NETWORK_ALTERNATIVES = [

@@ -1,0 +1,85 @@
+import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
+import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
+import { range } from '../math/lists.js';
+import { type Channel, type ChannelModel, drawChannel, meanGains } from './channel.js';
+import type { Network } from './network.js';
+
+/** The channel at an instant. What it returns is never changed, and is the same object until another instant is asked. */
+export type ChannelAt = (atNs: number) => Channel;
+
+/** The waves that add up to one entry. */
+const WAVES = 32;
+
+/**
+ * Clarke's fading: each entry is a sum of waves with Gaussian amplitudes and Doppler shifts f·cos(angle), so its
+ * autocorrelation is J0(2πfτ). Being a formula in the time, it does not depend on when it is sampled.
+ */
+export function channelOverTime(
+  model: ChannelModel,
+  dopplerHz: number,
+  network: Network,
+  streams: RandomStreams,
+  realization: number,
+): ChannelAt {
+  const initial = drawChannel(model, network, streams, realization);
+  if (dopplerHz === 0 || model.model === 'file') return () => initial;
+
+  const radiansPerNs = drawShifts(dopplerHz, network.cellOfUser.length, streams('arrival angles'));
+  const amplitudes = meanGains(model, network, streams).map((gains, cell) =>
+    drawAmplitudes(initial[cell], gains, streams('fading', cell)),
+  );
+  const phasors = zeros(radiansPerNs.length / WAVES, WAVES);
+  let latest = { atNs: 0, channel: initial };
+  return (atNs) => {
+    if (atNs === 0) return initial;
+    if (atNs === latest.atNs) return latest.channel;
+    for (let at = 0; at < radiansPerNs.length; at++) {
+      phasors.re[at] = Math.cos(radiansPerNs[at] * atNs);
+      phasors.im[at] = Math.sin(radiansPerNs[at] * atNs);
+    }
+    latest = { atNs, channel: amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas)) };
+    return latest.channel;
+  };
+}
+
+/** Per user and wave. The angles are evenly spaced; their random offset makes the mean over draws exactly J0. */
+function drawShifts(dopplerHz: number, users: number, random: Random): Float64Array {
+  const largest = 2 * Math.PI * dopplerHz * 1e-9;
+  return Float64Array.from(
+    range(users).flatMap(() => {
+      const offset = random();
+      return range(WAVES).map((wave) => largest * Math.cos((Math.PI * (wave + offset)) / WAVES));
+    }),
+  );
+}
+
+/** A row for each entry of `initial`: independent Gaussians, conditioned on adding up to that entry. */
+function drawAmplitudes(initial: ComplexMatrix, gains: readonly number[], random: Random): ComplexMatrix {
+  const amplitudes = zeros(initial.re.length, WAVES);
+  for (const part of ['re', 'im'] as const)
+    initial[part].forEach((total, entry) => {
+      const deviation = Math.sqrt(gains[Math.floor(entry / initial.columns)] / (2 * WAVES));
+      const row = amplitudes[part].subarray(entry * WAVES, (entry + 1) * WAVES);
+      let missing = total;
+      for (let wave = 0; wave < WAVES; wave++) missing -= row[wave] = deviation * gaussian(random);
+      for (let wave = 0; wave < WAVES; wave++) row[wave] += missing / WAVES;
+    });
+  return amplitudes;
+}
+
+function sumWaves(amplitudes: ComplexMatrix, phasors: ComplexMatrix, antennas: number): ComplexMatrix {
+  const matrix = zeros(phasors.rows, antennas);
+  const { re: amplitudeRe, im: amplitudeIm } = amplitudes;
+  const { re: cos, im: sin } = phasors;
+  for (let entry = 0; entry < amplitudes.rows; entry++) {
+    let re = 0;
+    let im = 0;
+    for (let i = entry * WAVES, j = Math.floor(entry / antennas) * WAVES, end = i + WAVES; i < end; i++, j++) {
+      re += amplitudeRe[i] * cos[j] - amplitudeIm[i] * sin[j];
+      im += amplitudeRe[i] * sin[j] + amplitudeIm[i] * cos[j];
+    }
+    matrix.re[entry] = re;
+    matrix.im[entry] = im;
+  }
+  return matrix;
+}
