@@ -1,13 +1,11 @@
-import type { Beams } from '../beamforming/problem.js';
-import { drawCandidates } from '../beamforming/recovery/randomization.js';
-import { recoverFully } from '../beamforming/recovery/recover.js';
-import { squaredNorm } from '../math/complex-matrix.js';
-import { range, sum } from '../math/lists.js';
+import { CheapestChoice } from './choices/cheapest-choice.js';
+import type { Choice } from './choices/choice.js';
+import { JointChoice } from './choices/joint-choice.js';
+import { OwnChoice } from './choices/own-choice.js';
 import { type Design, isRankOne } from './design.js';
 import type { Content, RankMessage } from './messages.js';
+import type { Wait } from './scheme.js';
 import type { Site } from './site.js';
-
-const powerOf = (beams: Beams | null): number => (beams ? squaredNorm(beams) : Infinity);
 
 /** What an ending needs of its scheme. */
 export interface EndingHost {
@@ -18,27 +16,38 @@ export interface EndingHost {
 /** What follows the last round: every station's rank bit and, unless all are one, the recovery of beamformers. */
 export class Ending {
   private readonly rankBits = new Map<number, RankMessage>();
-  private readonly peerPowersW = new Map<number, readonly number[]>();
-  private candidates: (Beams | null)[] = [];
+  private readonly joint: JointChoice | null;
+  private readonly choice: Choice;
 
   constructor(
     private readonly site: Site,
     private readonly host: EndingHost,
-  ) {}
+  ) {
+    const { recovery } = site.settings;
+    const isKnownRankOne = (cell: number): boolean => this.rankBits.get(cell)?.rankOne ?? false;
+    this.joint = recovery === 'joint' ? new JointChoice(site) : null;
+    this.choice =
+      this.joint ?? (recovery === 'randomization' ? new CheapestChoice(site, isKnownRankOne) : new OwnChoice());
+  }
 
   receive(from: number, message: Content): void {
-    if (message.kind === 'powers') this.peerPowersW.set(from, message.powersW);
-    if (message.kind === 'rank' && message.serial > this.lastSerialOf(from)) this.rankBits.set(from, message);
+    if (message.kind !== 'rank') this.choice.receive?.(from, message);
+    else if (message.serial > this.lastSerialOf(from)) this.rankBits.set(from, message);
   }
 
   /** What a peer said before a restart no longer holds. */
   forget(peer: number): void {
     this.rankBits.delete(peer);
-    this.peerPowersW.delete(peer);
+    this.choice.forget?.(peer);
   }
 
-  waitForNs(): number {
+  waitForRankBitsNs(): number {
     return this.site.settings.coordination === 'stale' ? this.site.waitForNs : Infinity;
+  }
+
+  /** Joint powers serve nobody unless every station takes them up, so even `stale` waits for all offers. */
+  waitForOffersNs(): number {
+    return this.joint ? Infinity : this.waitForRankBitsNs();
   }
 
   sendRankBit(): void {
@@ -49,6 +58,8 @@ export class Ending {
       rankOne: isRankOne(this.host.lastDesign()),
     };
     this.rankBits.set(cell, bit);
+    // Its offer in an earlier ending was for an earlier design.
+    this.choice.forget?.(cell);
     for (const peer of peers) this.host.tell(peer, bit);
   }
 
@@ -61,53 +72,34 @@ export class Ending {
     return [...this.rankBits.values()].some(({ rankOne }) => !rankOne);
   }
 
-  offerCandidates(): void {
-    const design = this.host.lastDesign();
-    const { peers, settings } = this.site;
-    const searchable = isRankOne(design) ? null : design.task;
-    if (!this.comparesCandidates()) {
-      this.candidates = [searchable && recoverFully(searchable)];
-      return;
-    }
-    // Every draw from a rank-one covariance is its eigenvector.
-    this.candidates = searchable ? drawCandidates(searchable) : range(settings.randomizations).map(() => design.beams);
-    const powersW = this.candidates.map(powerOf);
-    this.peerPowersW.set(this.site.cell, powersW);
-    for (const peer of peers) this.host.tell(peer, { kind: 'powers', powersW });
+  /** Under `stale` a station may have finished before it heard of a higher rank. */
+  owesOffer(): boolean {
+    return this.joint?.isOwed() ?? false;
   }
 
-  /** A rank-one station's candidates all cost the same, so its offer cannot change the choice. */
-  awaitedInRecovery(): number[] {
-    if (!this.comparesCandidates()) return [];
-    return this.site.peers.filter((peer) => !this.peerPowersW.has(peer) && !this.rankBits.get(peer)?.rankOne);
+  offerCandidates(): void {
+    const offer = this.choice.offer(this.host.lastDesign());
+    if (offer) for (const peer of this.site.peers) this.host.tell(peer, offer);
+  }
+
+  awaitedOffers(): Wait {
+    return { what: `the candidates' ${this.joint ? 'gains' : 'powers'}`, from: this.choice.awaited() };
   }
 
   transmitBest(): void {
     const design = this.host.lastDesign();
-    const best = this.comparesCandidates() ? this.cheapestOverall() : this.cheaperOfOwn(design);
+    const best = this.choice.best(design);
     if (best === null || best === design.beams) return;
     design.beams = best;
     this.site.transmit(best);
   }
 
+  /** Why the recovery failed, where the station's own design does not tell. */
+  failure(): string | null {
+    return this.joint?.failure ?? null;
+  }
+
   private lastSerialOf(cell: number): number {
     return this.rankBits.get(cell)?.serial ?? -1;
-  }
-
-  private comparesCandidates(): boolean {
-    return this.site.settings.recovery === 'randomization';
-  }
-
-  private cheaperOfOwn({ beams }: Design): Beams | null {
-    return powerOf(this.candidates[0]) < powerOf(beams) ? this.candidates[0] : beams;
-  }
-
-  private cheapestOverall(): Beams | null {
-    // Summed in the order of the cells, so that rounding cannot make two stations choose differently.
-    const deciding = range(this.site.network.cells).filter((cell) => !this.rankBits.get(cell)?.rankOne);
-    const offers = deciding.map((cell) => this.peerPowersW.get(cell));
-    const totalsW = this.candidates.map((_, index) => sum(offers.map((powersW) => powersW?.[index] ?? 0)));
-    const leastW = totalsW.reduce((least, totalW) => Math.min(least, totalW), Infinity);
-    return leastW < Infinity ? this.candidates[totalsW.indexOf(leastW)] : null;
   }
 }

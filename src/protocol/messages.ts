@@ -1,4 +1,5 @@
 import type { Beams } from '../beamforming/problem.js';
+import type { GroupGains } from '../beamforming/recovery/joint.js';
 import type { ComplexMatrix } from '../math/complex-matrix.js';
 
 /** By cell, how often each station has restarted. It rides in every message's header. */
@@ -46,7 +47,14 @@ export interface PowersMessage {
   powersW: readonly number[];
 }
 
-export type Content = ChannelMessage | BeamformersMessage | DualsMessage | RejoinMessage | RankMessage | PowersMessage;
+/** Under `joint`: the gains of each of the sender's groups, or null if its last solve gave nothing to draw from. */
+export interface GainsMessage {
+  kind: 'gains';
+  gains: readonly GroupGains[] | null;
+}
+
+export type Content =
+  ChannelMessage | BeamformersMessage | DualsMessage | RejoinMessage | RankMessage | PowersMessage | GainsMessage;
 
 export type Message = Content & {
   epoch: Epoch;
@@ -69,5 +77,7 @@ export function payloadOf(message: Message): { scalars: number; bits: number } {
       return { scalars: 0, bits: 1 };
     case 'powers':
       return { scalars: message.powersW.length, bits: 0 };
+    case 'gains':
+      return { scalars: message.gains?.flat(2).length ?? 0, bits: 0 };
   }
 }

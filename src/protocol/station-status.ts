@@ -16,10 +16,11 @@ export function statusOf(snapshot: SnapshotFrom<typeof stationMachine>): Station
   if (snapshot.matches('exchanging')) waitsFor = scheme.awaited();
   else if (ending && snapshot.matches('signalingRank'))
     waitsFor = { what: 'a rank bit', from: ending.awaitedRankBits() };
-  else if (ending && snapshot.matches('recovering'))
-    waitsFor = { what: "the candidates' powers", from: ending.awaitedInRecovery() };
+  else if (ending && snapshot.matches('recovering')) waitsFor = ending.awaitedOffers();
+  const standing = scheme.standing();
   return {
-    ...scheme.standing(),
+    ...standing,
+    failure: ending?.failure() ?? standing.failure,
     isDown: snapshot.matches('down'),
     isComputing: snapshot.hasTag('computing'),
     waitsFor,

@@ -23,7 +23,8 @@ export const stationMachine = setup({
     solveTime: ({ context }) => context.scheme.solveTimeNs(),
     recoveryTime: ({ context }) => context.site.solveTimeNs('local'),
     waitFor: ({ context }) => context.scheme.waitForNs(),
-    waitForEnding: ({ context }) => endingOf(context).waitForNs(),
+    waitForRankBits: ({ context }) => endingOf(context).waitForRankBitsNs(),
+    waitForOffers: ({ context }) => endingOf(context).waitForOffersNs(),
   },
   guards: {
     isRecalled: ({ context, event }) =>
@@ -34,7 +35,8 @@ export const stationMachine = setup({
     signalsRank: ({ context }) => context.scheme.ending !== null,
     hasAllRankBits: ({ context }) => endingOf(context).awaitedRankBits().length === 0,
     someHaveHigherRank: ({ context }) => endingOf(context).someHaveHigherRank(),
-    candidatesAreCompared: ({ context }) => endingOf(context).awaitedInRecovery().length === 0,
+    candidatesAreCompared: ({ context }) => endingOf(context).awaitedOffers().from.length === 0,
+    owesOffer: ({ context }) => context.scheme.ending?.owesOffer() ?? false,
   },
   actions: {
     announce: ({ context }, state: StationState) => context.site.log.entered(state),
@@ -93,7 +95,13 @@ export const stationMachine = setup({
         { guard: and(['hasAllRankBits', 'someHaveHigherRank']), target: 'recovering' },
         { guard: 'hasAllRankBits', target: 'done' },
       ],
-      after: { waitForEnding: [{ guard: 'someHaveHigherRank', target: 'recovering' }, { target: 'done' }] },
+      after: {
+        waitForRankBits: [
+          { guard: 'owesOffer', target: 'recovering' },
+          { guard: 'someHaveHigherRank', target: 'recovering' },
+          { target: 'done' },
+        ],
+      },
     },
     recovering: {
       entry: announce('recovering'),
@@ -103,12 +111,13 @@ export const stationMachine = setup({
         comparing: {
           entry: 'offerCandidates',
           always: { guard: 'candidatesAreCompared', actions: 'transmitBest', target: '#station.done' },
-          after: { waitForEnding: { actions: 'transmitBest', target: '#station.done' } },
+          after: { waitForOffers: { actions: 'transmitBest', target: '#station.done' } },
         },
       },
     },
     done: {
       entry: announce('done'),
+      always: { guard: 'owesOffer', target: 'recovering' },
     },
   },
 });

@@ -9,6 +9,7 @@ const PAYLOAD_FIELD = {
   beamformers: 'beamformerScalars',
   rejoin: 'levelScalars',
   powers: 'recoveryScalars',
+  gains: 'recoveryScalars',
 } as const;
 
 type RelaxationFigures = Pick<Result, 'relaxedPowerW' | 'ranks' | 'rankOne' | 'meanRank' | 'higherRank'>;

@@ -1,7 +1,7 @@
 import { type ComplexMatrix, scaleRows } from '../../math/complex-matrix.js';
 import { range } from '../../math/lists.js';
 import { type Beams, type Problem, UNSERVED } from '../problem.js';
-import { gainsOf, meetsBounds } from './feasibility.js';
+import { gainsOf, meetsBounds, type Rows } from './feasibility.js';
 
 /** A smaller rise in a group's power is rounding. */
 const LEAST_RISE = 1e-12;
@@ -22,8 +22,12 @@ export function leastPowers(problem: Problem, bounds: ArrayLike<number>, directi
  * p_g = max_u γ_u (b_u + interference_u(p)) / gain_u. Each pass puts every group's neediest user exactly on target.
  */
 export function servingPowers(problem: Problem, bounds: ArrayLike<number>, directions: ComplexMatrix): number[] | null {
-  const gains = gainsOf(problem, directions);
-  const groups = range(directions.rows);
+  return powersForGains(problem, bounds, gainsOf(problem, directions));
+}
+
+/** As `servingPowers`, from the directions' gains as [row][group]. */
+export function powersForGains(problem: Rows, bounds: ArrayLike<number>, gains: readonly number[][]): number[] | null {
+  const groups = range(gains[0].length);
   // Per group, the equation that sets its power: a coefficient per group, then the right-hand side.
   const equations = groups.map((group) => [...groups.map((other) => (other === group ? 1 : 0)), 0]);
   let powers: number[] | null = groups.map(() => 0);

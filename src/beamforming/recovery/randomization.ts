@@ -25,5 +25,9 @@ export function drawDirections(covariances: readonly Covariance[], random: Rando
       }
     }
   });
-  return scaleRows(draws, (group) => 1 / (Math.sqrt(squaredNorm(selectRows(draws, [group]))) || 1));
+  return unitRows(draws);
+}
+
+export function unitRows(beams: ComplexMatrix): ComplexMatrix {
+  return scaleRows(beams, (group) => 1 / (Math.sqrt(squaredNorm(selectRows(beams, [group]))) || 1));
 }
