@@ -1,4 +1,5 @@
-import { MARGIN_TOLERANCE_DB } from '../simulation/observer.js';
+import { isFading } from '../scenario/scenario.js';
+import { MARGIN_TOLERANCE_DB } from '../simulation/service.js';
 import type { Result } from '../simulation/result.js';
 import { counted, formatMargin, formatMs, formatPercent, formatWatts } from './format.js';
 
@@ -10,12 +11,12 @@ export function subjectOf({ scenario, realization, users, beamformers }: Result)
 
 /** How a run ended and what the users got, in one sentence. */
 export function headlineOf(result: Result): string {
-  return `${endingOf(result)}: ${serviceOf(result)}.`;
+  return `${endingOf(result)}: ${isFading(result.scenario) ? trackingOf(result) : serviceOf(result)}.`;
 }
 
 /** The few figures that matter, each with its label. */
 export function figuresOf(result: Result): [label: string, text: string][] {
-  const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, ranks } = result;
+  const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, meanPowerW, ranks } = result;
   const { messages, lost, retransmissions, bytes } = signalling;
   const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${lost.toLocaleString('en-US')} lost, ${retransmissions.toLocaleString('en-US')} repeated`;
   const figures: [string, string | null][] = [
@@ -26,6 +27,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
     ['Settled at', settledAtMs === null ? null : formatMs(settledAtMs)],
     ['Outage', outage === null ? null : formatPercent(outage)],
+    ['Time-average power', meanPowerW === null ? null : formatWatts(meanPowerW)],
     ['Ranks', ranks && (result.rankOne ? 'all one' : ranks.join(', '))],
     ['Backhaul', messages === 0 ? 'unused' : traffic],
   ];
@@ -46,6 +48,11 @@ function endingOf({ outcome, finishedAtMs, rounds }: Result): string {
     case 'infeasible':
       return `Ended without a solution at ${when}`;
   }
+}
+
+/** On a fading channel the last instant says little. */
+function trackingOf({ outage, meanPowerW }: Result): string {
+  return `users were below target for ${formatPercent(outage!)} of the time, at a mean power of ${formatWatts(meanPowerW!)}`;
 }
 
 function serviceOf({ feasible, gap, users, lowestMarginDb }: Result): string {

@@ -56,7 +56,7 @@ export function byKey(override: Override): Override[] {
  * record that a value was only filled in, or the plots of keys that are no longer varied.
  */
 function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping {
-  const { network, channel, backhaul, sweep } = document;
+  const { network, channel, sweep } = document;
   const [section, setting, ...deeper] = pathOf(key);
   if (section === 'sweep' && setting === 'vary' && isMapping(sweep) && isMapping(sweep.vary)) {
     const isDropped = (varied: string): boolean =>
@@ -66,10 +66,11 @@ function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping 
       !isMapping(plot) || ![plot.x, plot.by].flat().some((varied) => dropped.includes(varied));
     if (Array.isArray(sweep.plots)) return { ...document, sweep: { ...sweep, plots: sweep.plots.filter(stays) } };
   }
-  if (section === 'backhaul' && isMapping(backhaul) && isMapping(backhaul.filledIn))
-    return { ...document, backhaul: { ...backhaul, filledIn: without(backhaul.filledIn, [setting]) } };
+  const values = document[section];
+  if (isMapping(values) && isMapping(values.filledIn))
+    return { ...document, [section]: { ...values, filledIn: without(values.filledIn, [setting]) } };
   if (key === 'channel.model' && isMapping(channel) && (channel.model ?? 'rayleigh') !== value)
-    return without(document, ['channel']);
+    return { ...document, channel: value === 'file' ? {} : { doppler: channel.doppler } };
   const alternatives = NETWORK_ALTERNATIVES.find((keys) => keys.some((each) => key === `network.${each}`));
   if (!alternatives || !isMapping(network) || value === null) return document;
   return { ...document, network: without(network, alternatives) };

@@ -9,7 +9,9 @@ import { checkChannel } from './schema/channel.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol } from './schema/protocol.js';
 import { checkScript } from './schema/script.js';
+import { checkStop, withStopDefaults } from './schema/stop.js';
 import type { Source } from './source.js';
+import { FREQUENCY, measure } from './units.js';
 
 /** Makes a path in a scenario absolute. */
 export type ResolvePath = (path: string) => string;
@@ -28,8 +30,9 @@ export function resolveScenario({ document, locate }: Source, resolvePath: Resol
   const problems = [...problemsOf(parsed.error?.issues ?? []), ...checkAcrossKeys(written)];
   if (!parsed.success || problems.length > 0) throw problemsError(problems, locate);
 
+  const stop = withStopDefaults(parsed.data.stop, measure(FREQUENCY, parsed.data.channel.doppler));
   // A copy, since the values under a script's `set` are still the caller's.
-  const scenario: Scenario = JSON.parse(JSON.stringify(parsed.data));
+  const scenario: Scenario = JSON.parse(JSON.stringify({ ...parsed.data, stop }));
   renameFiles(scenario, resolvePath);
   if (scenario.sweep) scenario.sweep.directory = resolvePath(scenario.sweep.directory ?? '.');
   return JSON.parse(JSON.stringify(scenario), (_, value) => Object.freeze(value));
@@ -69,7 +72,8 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
   // Every `set` would repeat a problem of the sections that it changes.
   if (backhaul && protocol && problems.length === 0)
     problems.push(...playChanges({ backhaul, protocol, script }, network).problems);
-  const channel = section('channel');
+  const [channel, stop] = [section('channel'), section('stop')];
   if (channel) problems.push(...checkChannel(channel, networkSection));
-  return [...problems, ...checkScript(script, network.cells, section('stop')?.deadline ?? 'none')];
+  if (channel && stop) problems.push(...checkStop(stop, measure(FREQUENCY, channel.doppler)));
+  return [...problems, ...checkScript(script, network.cells, stop?.deadline ?? 'none')];
 }

@@ -47,6 +47,7 @@ export const RESULT_SCALARS: readonly ResultScalar[] = [
   number('gap', 'Gap to the bound', { nullable }),
   number('lowestMarginDb', 'Lowest margin', { unit: 'dB', nullable }),
   number('outage', 'Outage', { nullable }),
+  number('meanPowerW', 'Time-average power', { unit: 'W', nullable }),
   number('settledAtMs', 'Time to settle', { unit: 'ms', nullable }),
   number('numericalFailures', 'Numerical failures'),
   number('signalling.dualScalars', 'Dual scalars'),

@@ -6,8 +6,9 @@ import { expecting, mapping, text, wholeNumber } from './schema/fields.js';
 import { networkSchema } from './schema/network.js';
 import { protocolSchema } from './schema/protocol.js';
 import { scriptSchema } from './schema/script.js';
-import { stopSchema } from './schema/stop.js';
+import { stopSchema, type StopSection } from './schema/stop.js';
 import { sweepSchema } from './schema/sweep.js';
+import { FREQUENCY, measure } from './units.js';
 
 export const scenarioSchema = mapping({
   name: text('a name that can serve as a folder name')
@@ -30,7 +31,11 @@ export const scenarioSchema = mapping({
 });
 
 /** A resolved scenario: frozen plain JSON, with every default filled in, units kept as text and paths absolute. */
-export type Scenario = Readonly<z.output<typeof scenarioSchema>>;
+export type Scenario = Readonly<Omit<z.output<typeof scenarioSchema>, 'stop'> & { stop: StopSection }>;
 
 /** A scenario as one may write it: only `network` is required. */
 export type ScenarioInput = z.input<typeof scenarioSchema>;
+
+export function isFading({ channel }: Scenario): boolean {
+  return measure(FREQUENCY, channel.doppler) > 0;
+}

@@ -25,13 +25,14 @@ export interface Contents {
 export function toSettings(scenario: Scenario, contents: Contents): Settings {
   const { protocol, stop } = scenario;
   const network = toNetwork(scenario.network);
+  const dopplerHz = measure(FREQUENCY, scenario.channel.doppler);
   return {
     seed: scenario.seed,
     network,
     ...toChannel(scenario.channel, network, contents.channels),
-    dopplerHz: measure(FREQUENCY, scenario.channel.doppler),
+    dopplerHz,
     ...toConditions(scenario, network, contents.trace),
-    protocol: toProtocol(protocol, stop, network, false),
+    protocol: toProtocol(protocol, stop, network, dopplerHz > 0),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
     patienceNs: measure(TIME, stop.patience),
     script: toScript(scenario, network, contents.trace),

@@ -3,18 +3,27 @@ import type { Solution } from '../beamforming/solution.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
 import { toDb } from '../math/decibels.js';
-import { indicesOf } from '../math/lists.js';
-import type { Channel } from '../radio/channel.js';
+import { indicesOf, sum } from '../math/lists.js';
+import type { ChannelAt } from '../radio/fading.js';
 import type { Network } from '../radio/network.js';
 import { type Access, sinrs, sumPowerW } from '../radio/sinr.js';
 import type { Emit } from './events.js';
 import type { Result, TimelinePoint } from './result.js';
+import { type Margins, meetsTarget, shareInOutage, worstOf } from './service.js';
 
-/** A user this close to its target has met it. */
-export const MARGIN_TOLERANCE_DB = 0.001;
 const SETTLED_GAP = 0.01;
+/** About 40 to a coherence time. */
+const SAMPLES_PER_DOPPLER_PERIOD = 100;
 
-const meetsTarget = (marginDb: number | null): boolean => marginDb !== null && marginDb >= -MARGIN_TOLERANCE_DB;
+/** The truth that the observer measures against. */
+export interface World {
+  network: Network;
+  access: Access;
+  dopplerHz: number;
+  channelAt: ChannelAt;
+  /** The centralized relaxation on the channel of an instant. */
+  boundAt(atNs: number): Solution;
+}
 
 type Findings = Pick<
   Result,
@@ -25,103 +34,124 @@ type Findings = Pick<
   | 'gap'
   | 'lowestMarginDb'
   | 'outage'
+  | 'meanPowerW'
   | 'settledAtMs'
   | 'beamformers'
   | 'users'
   | 'timeline'
->;
+> & { bound: Solution };
 
 /** Measures what is on the air against the true channel. It alone sees the whole network, and tells no station. */
 export class Observer {
-  private readonly onAir: (Beams | null)[];
+  private onAir: readonly (Beams | null)[];
+  /** What will be on the air once the current instant is over. */
+  private next: readonly (Beams | null)[];
   private readonly timeline: TimelinePoint[] = [];
-  private hasChanged = false;
-  private marginsDb: (number | null)[];
+  /** Infinity on a static channel. */
+  private readonly sampleEveryNs: number;
+  private marginsDb: Margins;
   private powerW = 0;
   private measuredAtNs = 0;
   private lowestMarginDb = Infinity;
   private userOutageNs = 0;
-  private settledAtNs: number | null = null;
+  private energyWNs = 0;
 
   constructor(
-    private readonly network: Network,
-    private readonly channel: Channel,
-    /** The centralized relaxation. */
-    readonly bound: Solution,
-    private readonly access: Access,
+    private readonly world: World,
     private readonly emit: Emit,
   ) {
-    this.onAir = channel.map(() => null);
-    this.marginsDb = network.cellOfUser.map(() => null);
+    this.onAir = this.next = Array.from({ length: world.network.cells }, () => null);
+    this.marginsDb = world.network.cellOfUser.map(() => null);
+    this.sampleEveryNs = Math.ceil(1e9 / (SAMPLES_PER_DOPPLER_PERIOD * world.dopplerHz));
   }
 
   putOnAir(cell: number, beams: Beams | null): void {
-    this.onAir[cell] = beams;
-    this.hasChanged = true;
+    this.next = this.next.with(cell, beams);
+  }
+
+  /** Follows a fading channel up to, but not including, the next instant at which something happens. */
+  sampleBefore(nextNs: number): void {
+    while (this.timeline.length > 0 && this.measuredAtNs + this.sampleEveryNs < nextNs) {
+      this.holdUntil(this.measuredAtNs + this.sampleEveryNs);
+      this.record();
+    }
   }
 
   /** Called once per instant, after all of its events, so a state that lasts no time is never measured. */
   look(atNs: number): void {
-    if (!this.hasChanged) return;
-    this.hasChanged = false;
+    if (this.next === this.onAir) return;
     this.holdUntil(atNs);
-    const { network, onAir, access } = this;
-    const ratios = sinrs(network, this.channel, onAir, access);
-    this.powerW = sumPowerW(network, onAir, access);
-    this.marginsDb = network.cellOfUser.map((cell, user) => onAir[cell] && toDb(ratios[user]) - network.targetDb[user]);
-    for (const marginDb of this.marginsDb) this.lowestMarginDb = Math.min(this.lowestMarginDb, marginDb ?? Infinity);
-    this.settledAtNs = (this.gap() ?? Infinity) <= SETTLED_GAP ? (this.settledAtNs ?? atNs) : null;
-    this.timeline.push({ atMs: atNs / NS_PER_MS, sumPowerW: this.powerW, worstMarginDb: this.worstMarginDb() });
-    this.emit({ atNs, type: 'measure', sumPowerW: this.powerW, marginsDb: this.marginsDb });
+    this.onAir = this.next;
+    this.powerW = sumPowerW(this.world.network, this.onAir, this.world.access);
+    this.measure();
+    this.record();
   }
 
+  /** The last beamformers are held until the deadline, and on a fading channel judged there. */
   findings(deadlineNs: number | null): Findings {
-    const { targetDb } = this.network;
+    if (deadlineNs !== null && deadlineNs > this.measuredAtNs) {
+      this.sampleBefore(deadlineNs);
+      this.holdUntil(deadlineNs);
+      if (this.world.dopplerHz > 0) this.record();
+    }
+    const { marginsDb, timeline } = this;
+    const { targetDb } = this.world.network;
+    const bound = this.world.boundAt(this.measuredAtNs);
+    const gap = timeline.length > 0 ? this.gapAt(timeline[timeline.length - 1]) : null;
+    const lastUnsettled = timeline.findLastIndex((point) => (this.gapAt(point) ?? Infinity) > SETTLED_GAP);
     return {
-      feasible: this.marginsDb.every(meetsTarget),
+      bound,
+      feasible: marginsDb.every(meetsTarget),
       sumPowerW: this.powerW,
-      worstMarginDb: this.worstMarginDb(),
-      lowerBoundW: this.bound.status === 'optimal' ? this.bound.powerW : null,
-      gap: this.gap(),
+      worstMarginDb: worstOf(marginsDb),
+      lowerBoundW: bound.status === 'optimal' ? bound.powerW : null,
+      gap,
       lowestMarginDb: this.lowestMarginDb < Infinity ? this.lowestMarginDb : null,
-      outage: deadlineNs === null ? null : this.outageUntil(deadlineNs),
-      settledAtMs: this.settledAtNs === null ? null : this.settledAtNs / NS_PER_MS,
+      outage: deadlineNs === null ? null : this.userOutageNs / deadlineNs / marginsDb.length,
+      meanPowerW: deadlineNs === null ? null : this.energyWNs / deadlineNs,
+      settledAtMs: timeline[lastUnsettled + 1]?.atMs ?? null,
       beamformers: this.beamformers(),
-      users: this.marginsDb.map((marginDb, user) => ({
+      users: marginsDb.map((marginDb, user) => ({
         sinrDb: marginDb === null ? null : targetDb[user] + marginDb,
         targetDb: targetDb[user],
       })),
-      timeline: this.timeline,
+      timeline,
     };
   }
 
+  /** Accounts for the time since the last measurement, in which the beamformers did not change. */
   private holdUntil(atNs: number): void {
-    this.userOutageNs += this.usersInOutage() * (atNs - this.measuredAtNs);
+    const spanNs = atNs - this.measuredAtNs;
+    const beforeDb = this.marginsDb;
     this.measuredAtNs = atNs;
+    if (this.world.dopplerHz > 0) this.measure();
+    this.userOutageNs += spanNs * sum(this.marginsDb.map((marginDb, user) => shareInOutage(beforeDb[user], marginDb)));
+    this.energyWNs += spanNs * this.powerW;
   }
 
-  private outageUntil(deadlineNs: number): number {
-    this.holdUntil(deadlineNs);
-    const meanUsers = deadlineNs > 0 ? this.userOutageNs / deadlineNs : this.usersInOutage();
-    return meanUsers / this.marginsDb.length;
+  private measure(): void {
+    const { network, channelAt, access } = this.world;
+    const { onAir } = this;
+    const ratios = sinrs(network, channelAt(this.measuredAtNs), onAir, access);
+    this.marginsDb = network.cellOfUser.map((cell, user) => onAir[cell] && toDb(ratios[user]) - network.targetDb[user]);
+    for (const marginDb of this.marginsDb) this.lowestMarginDb = Math.min(this.lowestMarginDb, marginDb ?? Infinity);
   }
 
-  private usersInOutage(): number {
-    return this.marginsDb.filter((marginDb) => !meetsTarget(marginDb)).length;
+  private record(): void {
+    const { measuredAtNs: atNs, powerW: sumPowerW, marginsDb } = this;
+    this.timeline.push({ atMs: atNs / NS_PER_MS, sumPowerW, worstMarginDb: worstOf(marginsDb) });
+    this.emit({ atNs, type: 'measure', sumPowerW, marginsDb });
   }
 
-  private worstMarginDb(): number | null {
-    return this.marginsDb.includes(null) ? null : Math.min(...(this.marginsDb as number[]));
-  }
-
-  private gap(): number | null {
+  private gapAt({ atMs, sumPowerW, worstMarginDb }: TimelinePoint): number | null {
     // Time sharing is outside the problem that the bound belongs to, and can beat it.
-    if (this.bound.status !== 'optimal' || this.access === 'time-shared') return null;
-    return this.marginsDb.every(meetsTarget) ? this.powerW / this.bound.powerW - 1 : null;
+    if (!meetsTarget(worstMarginDb) || this.world.access === 'time-shared') return null;
+    const bound = this.world.boundAt(Math.round(atMs * NS_PER_MS));
+    return bound.status === 'optimal' ? sumPowerW / bound.powerW - 1 : null;
   }
 
   private beamformers(): Result['beamformers'] {
-    const { cellOfGroup, antennas } = this.network;
+    const { cellOfGroup, antennas } = this.world.network;
     const all = zeros(cellOfGroup.length, antennas);
     this.onAir.forEach((beams, cell) => {
       if (beams) indicesOf(cellOfGroup, cell).forEach((group, row) => copyRow(beams, row, all, group));

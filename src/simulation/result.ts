@@ -45,6 +45,7 @@ export interface Result {
   gap: number | null;
   lowestMarginDb: number | null;
   outage: number | null;
+  meanPowerW: number | null;
   settledAtMs: number | null;
   numericalFailures: number;
   beamformers: { re: number[][]; im: number[][] };

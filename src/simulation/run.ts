@@ -1,5 +1,6 @@
 import type { Observer as RxObserver } from 'rxjs';
 import { Backhaul, type LinkOperator } from '../backhaul/backhaul.js';
+import type { Solution } from '../beamforming/solution.js';
 import { Clock } from '../kernel/clock.js';
 import { meanNs, NS_PER_MS } from '../kernel/duration.js';
 import { type RandomStreams, randomStreams } from '../kernel/random.js';
@@ -9,7 +10,8 @@ import { CentralSolver } from '../protocol/central-solver.js';
 import { type StepRule, stepRuleOf } from '../protocol/levels/step-rules.js';
 import { type Message, payloadOf } from '../protocol/messages.js';
 import type { Site } from '../protocol/site.js';
-import { type Channel, drawChannel } from '../radio/channel.js';
+import { type ChannelAt, channelOverTime } from '../radio/fading.js';
+import type { Network } from '../radio/network.js';
 import { type Access, dutyOf } from '../radio/sinr.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
@@ -57,7 +59,9 @@ class Run {
   private readonly errors: unknown[] = [];
   private readonly realization: number;
   private readonly streams: RandomStreams;
-  private readonly channel: Channel;
+  private readonly channelAt: ChannelAt;
+  /** The network as the stations see it, with the margin added to the targets. */
+  private readonly aimedAt: Network;
   private readonly access: Access;
   private readonly central: CentralSolver;
   private readonly ledger: Ledger;
@@ -70,16 +74,20 @@ class Run {
     private readonly settings: Settings,
     private readonly options: RunOptions,
   ) {
-    const { network } = settings;
+    const { network, protocol, dopplerHz } = settings;
     const { clock, emit } = this;
     const fail = (error: unknown): void => void this.errors.push(error);
     this.realization = options.realization ?? 0;
     this.streams = randomStreams(settings.seed, this.realization);
-    this.channel = drawChannel(settings.channel, network, this.streams, this.realization);
-    this.access = settings.protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
+    this.channelAt = channelOverTime(settings.channel, dopplerHz, network, this.streams, this.realization);
+    this.access = protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
     this.ledger = new Ledger(network.cellOfGroup);
-    this.central = new CentralSolver(network, settings.protocol, this.streams);
-    this.observer = new Observer(network, this.channel, this.central.relax(this.channel), this.access, emit);
+    this.aimedAt = { ...network, targetDb: network.targetDb.map((targetDb) => targetDb + protocol.marginDb) };
+    this.central = new CentralSolver(this.aimedAt, protocol, this.streams);
+    const { access, channelAt } = this;
+    const bound = protocol.marginDb === 0 ? this.central : new CentralSolver(network, protocol, this.streams);
+    const boundAt = (atNs: number): Solution => bound.relax(channelAt(atNs));
+    this.observer = new Observer({ network, access, dopplerHz, channelAt, boundAt }, emit);
     this.solveTimes = new SolveTimes(settings, this.streams);
     this.stations = new Stations(network.cells, {
       clock,
@@ -107,15 +115,15 @@ class Run {
     clock.setTimeout(() => stations.start(), 0);
     const { halt, atNs } = this.runClock();
     const statuses = stations.statuses();
-    const { beamformers, users, timeline, ...figures } = observer.findings(deadlineNs);
+    const { bound, beamformers, users, timeline, ...figures } = observer.findings(deadlineNs);
     return {
       formatVersion: FORMAT_VERSION,
-      ...verdictOf({ halt, stations: statuses, feasible: figures.feasible, bound: observer.bound }),
+      ...verdictOf({ halt, stations: statuses, feasible: figures.feasible, bound }),
       finishedAtMs: atNs / NS_PER_MS,
       rounds: Math.min(...statuses.map(({ rounds }) => rounds)),
       ...figures,
       ...ledger.relaxation(dutyOf(network, this.access)),
-      numericalFailures: ledger.numericalFailures + Number(observer.bound.status === 'numerical-failure'),
+      numericalFailures: ledger.numericalFailures + Number(bound.status === 'numerical-failure'),
       signalling: ledger.signalling,
       beamformers,
       users,
@@ -135,8 +143,9 @@ class Run {
     for (;;) {
       const nextNs = clock.nextAtNs();
       const stallNs = Math.max(stations.lastAdvanceNs, lastStepNs) + this.settings.patienceNs;
-      if (nextNs > stallNs && stallNs < deadlineNs && this.allAreWaiting()) return { halt: 'stalled', atNs: stallNs };
+      if (nextNs > stallNs && stallNs < deadlineNs && stations.areStuck()) return { halt: 'stalled', atNs: stallNs };
       if (nextNs > deadlineNs || nextNs === Infinity) break;
+      this.observer.sampleBefore(nextNs);
       clock.runInstant();
       if (this.errors.length > 0) throw this.errors[0];
       this.observer.look(clock.nowNs);
@@ -144,10 +153,6 @@ class Run {
     return stations.haveFinished()
       ? { halt: 'finished', atNs: stations.lastFinishNs }
       : { halt: 'deadline', atNs: deadlineNs };
-  }
-
-  private allAreWaiting(): boolean {
-    return !this.stations.haveFinished() && !this.stations.statuses().some(({ isComputing }) => isComputing);
   }
 
   private readonly emit = (event: RunEvent): void => {
@@ -164,11 +169,11 @@ class Run {
       cell,
       incarnation,
       peers,
-      network,
+      network: this.aimedAt,
       settings: protocol,
       stepRule: this.options.stepRule ?? stepRuleOf(protocol),
       waitForNs: protocol.waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...twiceMeanLatenciesNs),
-      readChannel: () => this.channel[cell],
+      readChannel: () => this.channelAt(this.clock.nowNs)[cell],
       designCentrally: (channel) => this.central.design(channel),
       solveTimeNs: (problem) => this.solveTimes.drawNs(cell, problem),
       random: this.streams,

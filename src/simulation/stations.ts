@@ -1,10 +1,11 @@
-import { type Actor, createActor } from 'xstate';
 import type { Clock } from '../kernel/clock.js';
 import { range } from '../math/lists.js';
 import type { Message } from '../protocol/messages.js';
+import { isPeriodic, PeriodicStation } from '../protocol/periodic-station.js';
 import type { Site } from '../protocol/site.js';
-import { type StationStatus, statusOf } from '../protocol/station-status.js';
-import { stationMachine } from '../protocol/station.js';
+import { type Station, stationActor } from '../protocol/station-actor.js';
+import type { StationStatus } from '../protocol/station-status.js';
+import { InputError } from '../scenario/input-error.js';
 import type { StateEvent } from './events.js';
 
 export interface StationWiring {
@@ -13,11 +14,16 @@ export interface StationWiring {
   fail(error: unknown): void;
 }
 
+/** Per station. */
+const MOST_CHANGES_IN_AN_INSTANT = 3000;
+
 /** The station actors of a run, and how far they have come. */
 export class Stations {
   lastAdvanceNs = 0;
   lastFinishNs = 0;
-  private readonly actors: Actor<typeof stationMachine>[] = [];
+  private changesInInstant = 0;
+  private readonly actors: Station[] = [];
+  private readonly sites: Site[] = [];
   private readonly finished = new Set<number>();
   private readonly crashed = new Set<number>();
 
@@ -42,9 +48,9 @@ export class Stations {
 
   /** A new actor, so nothing of the protocol can be remembered. */
   restart(cell: number): void {
-    const { incarnation } = this.actors[cell].stop().getSnapshot().context.site;
+    this.actors[cell].stop();
     this.crashed.delete(cell);
-    this.boot(cell, incarnation + 1);
+    this.boot(cell, this.sites[cell].incarnation + 1);
     this.actors[cell].send({ type: 'start' });
   }
 
@@ -53,7 +59,9 @@ export class Stations {
   }
 
   follow({ atNs, station, state }: StateEvent): void {
+    this.changesInInstant = atNs === this.lastAdvanceNs ? this.changesInInstant + 1 : 0;
     this.lastAdvanceNs = atNs;
+    if (this.changesInInstant > MOST_CHANGES_IN_AN_INSTANT * this.count) this.refuseEndlessRounds();
     if (state === 'done') {
       this.finished.add(station);
       this.lastFinishNs = atNs;
@@ -62,8 +70,14 @@ export class Stations {
     }
   }
 
+  /** Periodic stations only ever pause. */
   haveFinished(): boolean {
-    return this.finished.size === this.count;
+    return this.finished.size === this.count && !isPeriodic(this.sites[0].settings);
+  }
+
+  /** Some wait for a message or are down, and none is computing. */
+  areStuck(): boolean {
+    return this.finished.size < this.count && !this.statuses().some(({ isComputing }) => isComputing);
   }
 
   someIsAtWork(): boolean {
@@ -71,14 +85,21 @@ export class Stations {
   }
 
   statuses(): StationStatus[] {
-    return this.actors.map((actor) => statusOf(actor.getSnapshot()));
+    return this.actors.map((actor) => actor.status());
+  }
+
+  private refuseEndlessRounds(): void {
+    if (this.sites[0].settings.roundLimit < Infinity) return;
+    throw new InputError(
+      'protocol.solveTime: the rounds take no time, so the deadline never comes. ' +
+        'Write a time above 0 here or for backhaul.latency, or a number for stop.rounds.',
+    );
   }
 
   private boot(cell: number, incarnation: number): void {
     const { clock, siteOf, fail } = this.wiring;
-    const actor = createActor(stationMachine, { input: siteOf(cell, incarnation), clock });
-    // Without an observer XState would rethrow through a real timer, after the run had returned.
-    actor.subscribe({ error: fail });
-    this.actors[cell] = actor.start();
+    const site = (this.sites[cell] = siteOf(cell, incarnation));
+    const actorAt = (where: Site): Station => stationActor(where, clock, fail);
+    this.actors[cell] = isPeriodic(site.settings) ? new PeriodicStation(site, clock, actorAt) : actorAt(site);
   }
 }

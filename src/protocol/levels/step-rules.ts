@@ -25,9 +25,10 @@ export interface Stepper {
 /** Makes a `Stepper` for each copy of each level. */
 export type StepRule = () => Stepper;
 
-export function stepRuleOf({ step: settings, coordination }: ProtocolSettings): StepRule {
+export function stepRuleOf({ step: settings, coordination, tracks }: ProtocolSettings): StepRule {
   switch (settings.kind) {
     case 'adaptive':
+      if (tracks) return () => new AdaptiveStepper(LOWEST_TRACKING_RATE);
       return () => new AdaptiveStepper(coordination === 'guarded' ? LOWEST_GUARDED_RATE : 0);
     case 'constant':
       return plainStep(() => settings.size);
@@ -45,6 +46,8 @@ const FIRST_RATE = 1.5;
 const HIGHEST_RATE = 2;
 /** Pairs that settle while a neighbour is away must still be able to move when it is back. */
 const LOWEST_GUARDED_RATE = 0.05;
+/** On a fading channel the best levels never stop moving. */
+const LOWEST_TRACKING_RATE = 0.3;
 const GROWTH = 1.2;
 /** Duals this far below their neighbours are rounding noise, and must not steer. */
 const NEGLIGIBLE_SHARE = 1e-6;

@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { isFading } from '../../scenario/scenario.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import type { Result } from '../../simulation/result.js';
 import { type Fault, faultShading, faultsOf } from './charts/faults.js';
@@ -29,7 +30,7 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
   const wasOnAir = air.some(({ sumPowerW }) => sumPowerW > 0);
   const panels = [
     ...(history ? [sequencePanel(history, faults, axis)] : []),
-    ...(wasOnAir ? [powerPanel(air, result.lowerBoundW)] : []),
+    ...(wasOnAir ? [powerPanel(air, result.lowerBoundW, isFading(result.scenario))] : []),
     ...(air.some(({ marginsDb }) => marginsDb.some((db) => db !== null))
       ? [marginPanel(air, history ? 'a user' : 'the worst user')]
       : []),

@@ -3,7 +3,7 @@ import type { PointSummary } from '../../study/sweep/point-summary.js';
 import { PALETTE } from '../page/theme.js';
 import { rulerOf } from './varied.js';
 
-/** Power, gap, time and traffic, against the key that makes the best axis, with a curve for each value of the next. */
+/** Outage, power, gap, time and traffic, against the key that makes the best axis, with a curve for each value of the next. */
 export function defaultPlots({ vary }: SweepSection, points: PointSummary[]): Plot[] {
   const isNumeric = (key: string): number => Number(rulerOf(vary[key]) !== undefined);
   const [x = 'realization', ...others] = Object.keys(vary)
@@ -12,7 +12,8 @@ export function defaultPlots({ vary }: SweepSection, points: PointSummary[]): Pl
   const by = others.findLast((key) => vary[key].length <= PALETTE.length);
   const hasValues = (name: string): boolean => points.some(({ numbers }) => numbers[name].count > 0);
   const powers = by === undefined ? ['sumPowerW', 'lowerBoundW'] : ['sumPowerW'];
-  const ys = [powers, ['gap'], ['settledAtMs'], ['signalling.bytes']].map((names) => names.filter(hasValues));
+  const wanted = [['outage'], ['meanPowerW'], powers, ['gap'], ['settledAtMs'], ['signalling.bytes']];
+  const ys = wanted.map((names) => names.filter(hasValues));
   if (points.some(({ shares }) => (shares.feasible.share ?? 1) < 1)) ys.push(['outcome']);
   return ys.filter((y) => y.length > 0).map((y) => ({ x, y, by }));
 }

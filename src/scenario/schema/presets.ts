@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { choice } from './fields.js';
+import { fillIn } from './filled-in.js';
 import { linkSchema } from './link.js';
 
 export const presetName = choice('none', 'ideal', 'fibre', 'wireless', 'dsl', 'leo', 'geo');
@@ -22,17 +23,6 @@ interface Written extends Partial<Preset> {
   filledIn?: Partial<Preset>;
 }
 
-/**
- * Fills in what is not given, and records that in `filledIn`. A value that still equals its record counts as not
- * given, so a resolved scenario shows the values in force and yet follows a change of preset.
- */
 export function withPreset<Section extends Written>(section: Section): Section & Preset {
-  const isGiven = (key: string): boolean => {
-    const [value, record] = [section, section.filledIn].map((values) => values?.[key as keyof Preset]);
-    return value !== undefined && JSON.stringify(value) !== JSON.stringify(record);
-  };
-  const preset = PRESETS[section.preset];
-  const filledIn = Object.fromEntries(Object.entries(preset).filter(([key]) => !isGiven(key)));
-  // The preset comes first only to fix the order of the keys.
-  return { ...preset, ...section, ...filledIn, filledIn };
+  return fillIn(section, PRESETS[section.preset]);
 }

@@ -7,7 +7,7 @@ import type { Problem } from '../problems.js';
 import { DECIBELS, measure, TIME } from '../units.js';
 import { duration, DURATION_FORMS } from './duration.js';
 import { choice, decibels, either, expecting, listOf, mapping, positiveTime, wholeNumber } from './fields.js';
-import type { stopSchema } from './stop.js';
+import type { StopSection } from './stop.js';
 
 const stepSize = z.number({ error: expecting('a number above 0') }).positive();
 const levelTable = listOf(listOf(decibels.nullable(), 'a row with one ratio per user'), 'one row per cell');
@@ -104,7 +104,7 @@ export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: N
 
 export function toProtocol(
   section: ProtocolSection,
-  stop: z.output<typeof stopSchema>,
+  stop: StopSection,
   network: Network,
   tracks: boolean,
 ): ProtocolSettings {
@@ -125,7 +125,7 @@ export function toProtocol(
     marginDb: measure(DECIBELS, section.margin),
     tracks,
     periodNs: measure(TIME, section.period),
-    roundLimit: stop.rounds,
+    roundLimit: stop.rounds === 'none' ? Infinity : stop.rounds,
     tolerance: stop.tolerance,
   };
 }

@@ -1,15 +1,57 @@
 import { z } from 'zod';
+import type { Problem } from '../problems.js';
+import { measure, TIME } from '../units.js';
 import { choice, either, expecting, mapping, positiveTime, wholeNumber } from './fields.js';
+import { fillIn } from './filled-in.js';
 
-export const stopSchema = mapping({
-  rounds: wholeNumber(0).default(50).describe('The most rounds that a station takes.'),
+const convergence = mapping({
+  rounds: either('a whole number of at least 0, or none', [wholeNumber(0), choice('none')]).describe(
+    'The most rounds that a station takes: by default 50, and none under fading.',
+  ),
   tolerance: z
     .number({ error: expecting('a number of at least 0, such as 1e-3') })
     .min(0)
-    .default(1e-3)
-    .describe("The mismatch of the duals, over a station's power, at which it is content; 0 never stops early."),
+    .describe(
+      "The mismatch of the duals, over a station's power, at which it is content; 0 never stops early. " +
+        'By default 1e-3, and 0 under fading.',
+    ),
+});
+
+export const stopSchema = mapping({
+  ...convergence.partial().shape,
   deadline: either('none, or a time such as 100 ms', [choice('none'), positiveTime])
     .default('none')
     .describe('The instant at which the run is stopped and judged.'),
   patience: positiveTime.default('60 s').describe('This long with no station advancing is a stall.'),
+  filledIn: convergence
+    .partial()
+    .optional()
+    .describe('Written by cobeam: the values that were not given but filled in.'),
 });
+
+type WrittenStop = z.output<typeof stopSchema>;
+type Convergence = z.output<typeof convergence>;
+export type StopSection = WrittenStop & Convergence;
+
+/** On a fading channel there is nothing to converge to, so only the deadline ends the rounds. */
+export function withStopDefaults(section: WrittenStop, dopplerHz: number): StopSection {
+  const defaults: Convergence = dopplerHz > 0 ? { rounds: 'none', tolerance: 0 } : { rounds: 50, tolerance: 1e-3 };
+  return fillIn(section, defaults);
+}
+
+/** The observer takes a hundred samples in each, and the Result keeps them. */
+const MOST_DOPPLER_PERIODS = 10_000;
+
+export function checkStop({ rounds, deadline }: WrittenStop, dopplerHz: number): Problem[] {
+  const problem = (message: string): Problem[] => [{ path: ['stop', 'deadline'], message }];
+  if (deadline === 'none') {
+    const cause = dopplerHz > 0 ? 'channel.doppler is above 0' : rounds === 'none' && 'stop.rounds is none';
+    return cause ? problem(`is required when ${cause}. Write a time such as 200 ms.`) : [];
+  }
+  const periods = (dopplerHz * measure(TIME, deadline)) / 1e9;
+  if (periods <= MOST_DOPPLER_PERIODS) return [];
+  return problem(
+    `lasts ${Math.ceil(periods)} Doppler periods, and the limit is ${MOST_DOPPLER_PERIODS}. ` +
+      'Write a shorter time, and sweep over more realizations.',
+  );
+}

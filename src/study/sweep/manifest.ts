@@ -88,7 +88,8 @@ export function differenceOf(a: Manifest, b: Manifest): string | undefined {
 function essenceOf({ scenario: whole, files }: Manifest, point: Point): object {
   const scenario = structuredClone(resolvePoint(whole, point).scenario);
   renameFiles(scenario, (path) => files[path]);
-  return { ...scenario, name: '', description: '', expect: {}, backhaul: { ...scenario.backhaul, filledIn: {} } };
+  const [backhaul, stop] = [scenario.backhaul, scenario.stop].map((section) => ({ ...section, filledIn: {} }));
+  return { ...scenario, name: '', description: '', expect: {}, backhaul, stop };
 }
 
 function differingKey(a: unknown, b: unknown): string[] | undefined {

@@ -19,7 +19,8 @@ const POWER: Key = { label: 'on the air', colour: COLOURS.blue, shape: 'line' };
 const PARTIAL: Key = { label: 'with a station silent', colour: COLOURS.grey, shape: 'line' };
 const BOUND: Key = { label: 'lower bound', colour: COLOURS.black, shape: 'dashes' };
 
-export function powerPanel(air: readonly AirSpan[], lowerBoundW: number | null): Panel {
+export function powerPanel(air: readonly AirSpan[], lowerBoundW: number | null, isFading: boolean): Panel {
+  const boundKey = isFading ? { ...BOUND, label: 'lower bound at the deadline' } : BOUND;
   const y = valueAxis('db', 'Sum power (dBW)');
   const isPartial = ({ sumPowerW, marginsDb }: AirSpan): boolean => sumPowerW > 0 && marginsDb.includes(null);
   const line = ({ colour }: Key, isDrawn: (span: AirSpan) => boolean): Layer => ({
@@ -38,7 +39,7 @@ export function powerPanel(air: readonly AirSpan[], lowerBoundW: number | null):
   return {
     id: 'power',
     title: 'What it cost',
-    keys: [POWER, ...(air.some(isPartial) ? [PARTIAL] : []), ...(lowerBoundW ? [BOUND] : [])],
+    keys: [POWER, ...(air.some(isPartial) ? [PARTIAL] : []), ...(lowerBoundW ? [boundKey] : [])],
     height: 130,
     layers: [
       line(PARTIAL, isPartial),

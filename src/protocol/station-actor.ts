@@ -1,0 +1,26 @@
+import { createActor } from 'xstate';
+import type { Clock } from '../kernel/clock.js';
+import type { Site } from './site.js';
+import { type StationStatus, statusOf } from './station-status.js';
+import { type StationEvent, stationMachine } from './station.js';
+
+/** A station, seen from outside. */
+export interface Station {
+  send(event: StationEvent): void;
+  status(): StationStatus;
+  /** Ends it without a word. */
+  stop(): void;
+}
+
+/** One actor that runs the chart. It is `down` until it is sent `start`. */
+export function stationActor(site: Site, clock: Clock, fail: (error: unknown) => void): Station {
+  const actor = createActor(stationMachine, { input: site, clock });
+  // Without an observer XState would rethrow through a real timer, after the run had returned.
+  actor.subscribe({ error: fail });
+  actor.start();
+  return {
+    send: (event) => actor.send(event),
+    status: () => statusOf(actor.getSnapshot()),
+    stop: () => void actor.stop(),
+  };
+}
