@@ -3,6 +3,7 @@ import { makeFolder, writeWhole } from '../../study/output.js';
 import type { Content } from '../page/html.js';
 import { pageOf } from '../page/page.js';
 import { chartsSection } from './sections/charts.js';
+import { mapSection } from './sections/map.js';
 import { repeatSection, scenarioTextOf } from './sections/repeat.js';
 import { signallingSection, timeSection } from './sections/totals.js';
 import { verdictSection } from './sections/verdict.js';
@@ -12,6 +13,7 @@ import { readRun, RUN_FILES, type StoredRun } from './stored-run.js';
 const SECTIONS: ((run: StoredRun) => Content | Promise<Content>)[] = [
   verdictSection,
   chartsSection,
+  mapSection,
   timeSection,
   signallingSection,
   repeatSection,

@@ -1,0 +1,110 @@
+import { cornersOf, distanceM, type Layout, type Position } from '../../../radio/geometry.js';
+import type { Network } from '../../../radio/network.js';
+import type { Result } from '../../../simulation/result.js';
+import { MARGIN_TOLERANCE_DB } from '../../../simulation/service.js';
+import { type Html, html } from '../../page/html.js';
+import { COLOURS } from '../../page/theme.js';
+
+export interface CellMap {
+  network: Network;
+  layout: Layout;
+  users: Result['users'];
+  siteDistanceM: number;
+}
+
+interface Pixel {
+  x: number;
+  y: number;
+}
+
+/** Vermilion is kept for a missed target, and black for the sites. */
+const GROUP_COLOURS = [COLOURS.blue, COLOURS.orange, COLOURS.green, COLOURS.purple, COLOURS.sky, COLOURS.grey];
+/** Narrow enough for the marks to stay legible when a phone shrinks it. */
+const WIDTH = 520;
+const LARGEST_CELL_PX = 260;
+const PADDING = 10;
+const SCALE_BAR_ROOM = 24;
+
+export function missesTarget({ sinrDb, targetDb }: Result['users'][number]): boolean {
+  return sinrDb === null || sinrDb - targetDb < -MARGIN_TOLERANCE_DB;
+}
+
+export function mapKeys(): Html {
+  const centre = { x: 9, y: 9 };
+  const key = (mark: Html, label: string): Html =>
+    html`<span><svg width="18" height="18" style="vertical-align: -5px">${mark}</svg> ${label}</span>`;
+  const keys = [
+    key(siteMark(centre), 'station'),
+    key(userMark(centre, GROUP_COLOURS[0], false), 'user, target met'),
+    key(userMark(centre, GROUP_COLOURS[0], true), 'user, target missed'),
+  ];
+  return html`<div class="legend">${keys}</div>`;
+}
+
+/** Plain SVG, since a map needs equal scales on both axes at any width. */
+export function mapPicture(map: CellMap): Html {
+  const { network, layout, siteDistanceM } = map;
+  const hexagons = layout.sites.map((site) => cornersOf(site, siteDistanceM));
+  const { pixelOf, pxPerM, width, height } = frameAround(hexagons.flat(), LARGEST_CELL_PX / siteDistanceM);
+  const cells = hexagons.map((corners) => {
+    const points = corners.map(pixelOf).map(({ x, y }) => `${x},${y}`);
+    return html`<polygon points="${points.join(' ')}" fill="#f7f7f7" stroke="#bbb" />`;
+  });
+  // prettier-ignore
+  const sites = layout.sites.map(pixelOf).map((at, cell) =>
+    html`<g class="site"><title>Station ${cell}</title>${siteMark(at)}<text x="${at.x + 7}" y="${at.y + 4}" stroke="#f7f7f7" stroke-width="2" paint-order="stroke">${cell}</text></g>`);
+  const users = layout.users.map((position, user) => {
+    const isMissed = missesTarget(map.users[user]);
+    const mark = userMark(pixelOf(position), colourOfGroup(network, network.groupOfUser[user]), isMissed);
+    return html`<g class="user ${isMissed ? 'missed' : 'met'}"><title>${tipOf(map, user)}</title>${mark}</g>`;
+  });
+  const barPx = Math.round(siteDistanceM * pxPerM);
+  // prettier-ignore
+  return html`<svg role="img" aria-label="Map of the cells and users" viewBox="0 0 ${width} ${height}" width="100%" style="max-width: ${Math.round(1.25 * width)}px" font-size="13" fill="${COLOURS.black}">
+${cells}${users}${sites}
+<path d="M${PADDING},${height - 9}v5h${barPx}v-5" fill="none" stroke="${COLOURS.black}"/>
+<text x="${PADDING + barPx / 2}" y="${height - 9}" text-anchor="middle">${Number(siteDistanceM.toPrecision(6))} m</text>
+</svg>`;
+}
+
+/** Fits `points` into the picture, with north at the top. */
+function frameAround(
+  points: Position[],
+  mostPxPerM: number,
+): { pixelOf: (position: Position) => Pixel; pxPerM: number; width: number; height: number } {
+  const [xs, ys] = [points.map(({ xM }) => xM), points.map(({ yM }) => yM)];
+  const [westM, eastM, southM, northM] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const pxPerM = Math.min(mostPxPerM, (WIDTH - 2 * PADDING) / (eastM - westM));
+  const px = (metres: number): number => Math.round(10 * (PADDING + metres * pxPerM)) / 10;
+  return {
+    pixelOf: ({ xM, yM }) => ({ x: px(xM - westM), y: px(northM - yM) }),
+    pxPerM,
+    width: Math.round(px(eastM - westM)) + PADDING,
+    height: Math.round(px(northM - southM)) + SCALE_BAR_ROOM,
+  };
+}
+
+function colourOfGroup({ cellOfGroup }: Network, group: number): string {
+  const placeInCell = cellOfGroup.slice(0, group).filter((cell) => cell === cellOfGroup[group]).length;
+  return GROUP_COLOURS[placeInCell % GROUP_COLOURS.length];
+}
+
+function siteMark({ x, y }: Pixel): Html {
+  return html`<path d="M${x},${y}m0,-6l5.5,10h-11z" fill="${COLOURS.black}" />`;
+}
+
+function userMark({ x, y }: Pixel, colour: string, isMissed: boolean): Html {
+  const ring = html`<circle cx="${x}" cy="${y}" r="7" fill="none" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
+  return html`<circle cx="${x}" cy="${y}" r="4" fill="${colour}" />${isMissed && ring}`;
+}
+
+function tipOf({ network, layout, users }: CellMap, user: number): string {
+  const cell = network.cellOfUser[user];
+  const { sinrDb, targetDb } = users[user];
+  const metres = distanceM(layout.sites[cell], layout.users[user]);
+  return [
+    `User ${user}, group ${network.groupOfUser[user]}`,
+    `${metres.toFixed(0)} m from station ${cell}, loss ${layout.lossDb[cell][user].toFixed(1)} dB`,
+    `${sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB`,
+  ].join('\n');
+}
