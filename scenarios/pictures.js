@@ -19,6 +19,7 @@ const PICTURES = {
   'figure-5-gap': plot('paper/figure-5-group-size', 'plot-2'),
   'settling-time': plot('studies/settling-time'),
   'power-by-deadline': plot('studies/power-by-deadline'),
+  'fading-outage': plot('studies/fading', 'plot-1'),
 };
 
 const root = fileURLToPath(new URL('..', import.meta.url));

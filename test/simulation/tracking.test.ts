@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { parseScenario } from '../../src/index.js';
+import { stepRuleOf } from '../../src/protocol/levels/step-rules.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
 import { play, playMany, playWithEvents, sized } from '../support/runs.js';
 
@@ -42,14 +43,19 @@ describe('schemes with rounds', () => {
     expect(result.rounds).toBeGreaterThan(50);
   });
 
-  it('still follow the optimum after hundreds of rounds', () => {
-    const excessOf = (scheme) => {
-      const protocol = { scheme, solveTime: '0.5 ms', period: '0.5 ms' };
-      const scenario = fading(protocol, { backhaul: { latency: '0 ms' }, stop: { deadline: '150 ms' } });
-      return mean(playMany(scenario, 4).map(({ sumPowerW, lowerBoundW }) => Math.abs(sumPowerW / lowerBoundW - 1)));
-    };
-    expect(excessOf('distributed')).toBeLessThan(0.02);
-    expect(excessOf('fixed')).toBeGreaterThan(0.05);
+  it('keep a step that does not die out', () => {
+    const stepper = stepRuleOf({ step: { kind: 'adaptive' }, coordination: 'barrier', tracks: true })();
+    const next = (round) => stepper.next({ level: 1, lambda: round % 2, mu: 1 - (round % 2), dualScale: 0, round });
+    for (let round = 0; round < 100; round++) next(round);
+    expect(Math.log(next(100))).toBeCloseTo(0.3, 12);
+  });
+
+  it('win back most of what fixed levels lose to the centralized optimum', () => {
+    const [distributedW, fixedW, centralizedW] = ['distributed', 'fixed', 'centralized'].map((scheme) => {
+      const more = { backhaul: { latency: '0 ms' }, stop: { deadline: '120 ms' } };
+      return mean(playMany(fading({ scheme, period: '1 ms' }, more), 3).map(({ meanPowerW }) => meanPowerW));
+    });
+    expect(distributedW - centralizedW).toBeLessThan((fixedW - centralizedW) / 2);
   });
 
   it('that stop early are still judged at the deadline', () => {
