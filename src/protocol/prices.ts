@@ -25,7 +25,7 @@ export function isContent(solution: Solution, mismatchW: number, tolerance: numb
 }
 
 /** What it would take to serve each user by itself: a scale of power that follows the units. */
-function loneUsersPowerW({ channels: [channel], groupOfRow, targets }: Problem): number {
+export function loneUsersPowerW({ channels: [channel], groupOfRow, targets }: Problem): number {
   return groupOfRow.reduce((totalW, group, row) => {
     const gain = Math.sqrt(squaredInnerProduct(channel, row, channel, row));
     return group === UNSERVED || gain === 0 ? totalW : totalW + targets[row] / gain;

@@ -1,4 +1,5 @@
 import type { Solution } from '../beamforming/solution.js';
+import { blamesLevels } from '../protocol/design.js';
 import type { StationStatus } from '../protocol/station-status.js';
 import type { Result } from './result.js';
 
@@ -19,7 +20,7 @@ export function verdictOf({ halt, stations, feasible, bound }: Ended): Pick<Resu
   const failures = stations.map(({ failure }) => failure);
   // Beamformers from an earlier round may still serve everyone.
   if (!feasible && failures.some(Boolean))
-    return { outcome: 'infeasible', reason: sentence(failures) + hintFrom(bound) };
+    return { outcome: 'infeasible', reason: sentence(failures) + hintFrom(bound, failures) };
   return { outcome: stations.some(({ hitRoundLimit }) => hitRoundLimit) ? 'round-limit' : 'completed', reason: null };
 }
 
@@ -28,9 +29,11 @@ function waitOf({ isDown, waitsFor }: StationStatus): string | null {
   return waitsFor && `was left waiting for ${waitsFor.what} from ${named(waitsFor.from)}`;
 }
 
-function hintFrom(bound: Solution): string {
+function hintFrom(bound: Solution, failures: readonly (string | null)[]): string {
   if (bound.status === 'infeasible') return '; no beamformers can serve all of these users at once.';
-  return bound.status === 'optimal' ? ', although the centralized relaxation is feasible.' : '.';
+  if (bound.status !== 'optimal') return '.';
+  const cure = failures.some(blamesLevels) ? ' Try scheme: admm, which needs no feasible levels to start from.' : '';
+  return `, although the centralized relaxation is feasible.${cure}`;
 }
 
 /** Joins what is said of each station, naming together those of which it is the same. */

@@ -56,6 +56,37 @@ describe.each(CASES)('against CSDP on $name', (network) => {
   });
 });
 
+describe('bounds that give', () => {
+  it.each(range(4))('minimise the power plus the proximal term, as certified plain solves show: seed %d', (seed) => {
+    // Six users to serve and six to spare, on six antennas.
+    const whole = rayleighProblem({ cells: 2, groups: 4, users: 12, antennas: 6 }, 2, 1, seed);
+    const groupOfRow = whole.groupOfRow.map((group) => (group % 2 ? UNSERVED : group / 2));
+    const problem = { ...whole, channels: [whole.channels[0]], transmitterOfGroup: [0, 0], groupOfRow };
+    const bounds = groupOfRow.map((group) => (group === UNSERVED ? -0.01 : 1.01));
+    const softness = Float64Array.from(bounds, (_, row) => 0.02 + 0.01 * row);
+    const restingDuals = Float64Array.from(bounds, (_, row) => 0.1 * (row % 3));
+    const objectiveW = (moved: number[]) => {
+      const solution = solve(problem, moved);
+      const shifts = moved.map((bound, row) => bound - bounds[row]);
+      const proximalW = sum(shifts.map((shift, row) => shift ** 2 / (2 * softness[row]) - restingDuals[row] * shift));
+      return solution.status === 'optimal' ? solution.powerW + proximalW : Infinity;
+    };
+
+    const relaxation = new Relaxation(problem);
+    const hard = relaxation.solve(bounds);
+    const { duals, powerW } = optimum(relaxation.solve(bounds, { softness, restingDuals }));
+    const inForce = bounds.map((bound, row) => bound + softness[row] * (restingDuals[row] - duals[row]));
+    expect(optimum(solve(problem, inForce)).powerW / powerW).toBeCloseTo(1, 6);
+    const leastW = objectiveW(inForce);
+    for (const row of range(bounds.length)) {
+      for (const nudge of [-1e-3, 1e-3]) {
+        expect(objectiveW(inForce.map((bound, at) => (at === row ? bound + nudge : bound)))).toBeGreaterThan(leastW);
+      }
+    }
+    expect(relaxation.solve(bounds)).toEqual(hard);
+  });
+});
+
 describe('random problems', () => {
   it.each(FAMILIES)('end with a valid certificate: %s', (family) => {
     const statuses = range(50).map((seed) => {

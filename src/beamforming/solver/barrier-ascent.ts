@@ -73,13 +73,13 @@ export class BarrierAscent implements Method {
 
   private searchLine(longest: number): number {
     const { iterate, trial, muW } = this;
-    const { y, dy, bounds } = iterate;
+    const { y, dy, bounds, softness } = iterate;
     const slopeW = iterate.slopeW();
     for (let length = longest; length > SHORTEST_STEP; length /= 2) {
       let gainW = 0;
       for (let row = 0; row < y.length; row++) {
         trial[row] = y[row] + length * dy[row];
-        gainW += length * bounds[row] * dy[row];
+        gainW += length * (bounds[row] - (softness[row] * length * dy[row]) / 2) * dy[row];
       }
       gainW += muW * (this.pinSlacks(trial) - this.logarithms);
       // Near the path the gain drowns in rounding, and any feasible step will do.

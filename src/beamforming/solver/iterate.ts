@@ -1,11 +1,15 @@
 import { factorSymmetric, solveFactored } from '../../math/cholesky.js';
+import { type Give, yieldBounds } from '../problem.js';
 import type { Block } from './block.js';
 import { stepWithinOrthant } from './cone.js';
 
 /** A point of the primal-dual interior-point method: duals y, row slacks s, and a block per group. */
 export class Iterate {
   readonly y: Float64Array;
+  /** Those in force at y. */
   readonly bounds: Float64Array;
+  /** How fast each bound falls as its dual rises: zero, unless the bounds give. */
+  readonly softness: Float64Array;
   /** Σ Tr W. */
   powerW = 0;
   /** bᵀy. */
@@ -20,6 +24,8 @@ export class Iterate {
   readonly weightsW: Float64Array;
   private readonly rightSide: Float64Array;
   private readonly newtonMatrix: Float64Array;
+  private readonly restingBounds: Float64Array;
+  private give: Give | undefined;
 
   constructor(
     readonly blocks: readonly Block[],
@@ -27,6 +33,8 @@ export class Iterate {
   ) {
     this.y = new Float64Array(rows);
     this.bounds = new Float64Array(rows);
+    this.softness = new Float64Array(rows);
+    this.restingBounds = new Float64Array(rows);
     this.s = new Float64Array(rows);
     this.dy = new Float64Array(rows);
     this.ds = new Float64Array(rows);
@@ -35,8 +43,17 @@ export class Iterate {
     this.newtonMatrix = new Float64Array(rows * rows);
   }
 
+  pose(bounds: ArrayLike<number>, give?: Give): void {
+    this.bounds.set(bounds);
+    this.restingBounds.set(bounds);
+    this.give = give;
+    if (give) this.softness.set(give.softness);
+    else this.softness.fill(0);
+  }
+
   measure(): void {
-    const { blocks, y, s, bounds } = this;
+    const { blocks, y, s, bounds, softness } = this;
+    if (this.give) yieldBounds(this.restingBounds, this.give, y, bounds);
     this.powerW = this.dualW = this.rowResidual = 0;
     for (const block of blocks) {
       block.measure(y);
@@ -44,7 +61,7 @@ export class Iterate {
     }
     for (let row = 0; row < y.length; row++) {
       let residual = bounds[row] + s[row];
-      let terms = Math.abs(bounds[row]);
+      let terms = Math.abs(bounds[row]) + softness[row] * y[row];
       for (const { form, received } of blocks) {
         residual -= form.coefficients[row] * received[row];
         terms += Math.abs(form.coefficients[row]) * received[row];
@@ -72,9 +89,9 @@ export class Iterate {
   }
 
   factorNewtonMatrix(): boolean {
-    const { newtonMatrix, y, s } = this;
+    const { newtonMatrix, y, s, softness } = this;
     newtonMatrix.fill(0);
-    for (let row = 0; row < y.length; row++) newtonMatrix[row * y.length + row] = s[row] / y[row];
+    for (let row = 0; row < y.length; row++) newtonMatrix[row * y.length + row] = s[row] / y[row] + softness[row];
     for (const block of this.blocks) if (!block.addToNewtonMatrix(newtonMatrix)) return false;
     factorSymmetric(newtonMatrix, y.length);
     return true;

@@ -1,4 +1,4 @@
-import type { Problem } from '../problem.js';
+import type { Give, Problem } from '../problem.js';
 import type { Optimum, Solution } from '../solution.js';
 import { BarrierAscent } from './barrier-ascent.js';
 import { Block } from './block.js';
@@ -29,13 +29,16 @@ export class Relaxation {
     this.ray = new Float64Array(problem.groupOfRow.length);
   }
 
-  /** The result depends on these bounds alone, not on earlier solves. */
-  solve(bounds: ArrayLike<number>): Solution {
+  /**
+   * The result depends on the arguments alone, not on earlier solves. With `give`, it is the optimum at the bounds that
+   * are in force at its own duals.
+   */
+  solve(bounds: ArrayLike<number>, give?: Give): Solution {
     const { iterate, guess } = this;
     if (bounds.length !== iterate.y.length) {
       throw new RangeError(`Expected ${iterate.y.length} bounds, one per row, but got ${bounds.length}.`);
     }
-    iterate.bounds.set(bounds);
+    iterate.pose(bounds, give);
 
     const hopeless = guess.hopelessRow(iterate.bounds);
     if (hopeless >= 0) {
@@ -46,12 +49,14 @@ export class Relaxation {
 
     let iterations = 0;
     for (const method of this.methods) {
+      iterate.pose(bounds, give);
       const ceilingW = POWER_CEILING * guess.writeDuals(iterate.bounds, iterate.y);
       for (const { form } of iterate.blocks) form.undoRescaling();
       method.start();
       for (let steps = 0; ; steps++, iterations++) {
         if (this.isOptimal()) return this.optimum(iterations);
-        const certificate = this.proveInfeasible(ceilingW);
+        // Bounds that give can always be met.
+        const certificate = give ? undefined : this.proveInfeasible(ceilingW);
         if (certificate) return { status: 'infeasible', certificate, iterations };
         if (steps === method.maxIterations || !method.step()) break;
       }
@@ -60,8 +65,11 @@ export class Relaxation {
   }
 
   private gap(): number {
-    const { powerW, dualW } = this.iterate;
-    return powerW === dualW ? 0 : Math.abs(powerW - dualW) / powerW;
+    const { powerW, dualW, softness, y } = this.iterate;
+    // Where bounds give, the objective has a quadratic term, which can dwarf the power.
+    let sizeW = powerW;
+    for (let row = 0; row < y.length; row++) sizeW += softness[row] * y[row] * y[row];
+    return powerW === dualW ? 0 : Math.abs(powerW - dualW) / sizeW;
   }
 
   private isOptimal(): boolean {

@@ -8,7 +8,7 @@ import { step, type Stepper } from './step-rules.js';
  */
 export class Pair {
   readonly users: readonly number[];
-  private readonly isOwn: readonly boolean[];
+  readonly isOwn: readonly boolean[];
   private readonly steppers: readonly Stepper[];
 
   constructor(

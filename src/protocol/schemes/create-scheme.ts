@@ -1,6 +1,8 @@
 import { nulledProblem } from '../../beamforming/solver/nulling.js';
+import { Admm } from '../levels/admm.js';
 import { CommonLevel } from '../levels/common-level.js';
 import { PairwiseLevels } from '../levels/pairwise-levels.js';
+import { Subgradient } from '../levels/subgradient.js';
 import { noiseOnlyBounds, ownSlotProblem } from '../problems.js';
 import type { Scheme } from '../scheme.js';
 import type { Site } from '../site.js';
@@ -16,13 +18,15 @@ export function createScheme(site: Site): Scheme {
     case 'centralized':
       return controller === null || controller === site.cell ? new Centralized(site) : new Follower(site, controller);
     case 'admm':
+      // A station with no peer has no levels to agree on.
+      return new Rounds(site, site.peers.length > 0 ? new Admm(site) : new Subgradient(site, new PairwiseLevels(site)));
     case 'distributed':
       // A station with no peer has nothing to guard.
       return coordination === 'guarded' && site.peers.length > 0
         ? new Guarded(site)
-        : new Rounds(site, new PairwiseLevels(site));
+        : new Rounds(site, new Subgradient(site, new PairwiseLevels(site)));
     case 'common':
-      return new Rounds(site, new CommonLevel(site));
+      return new Rounds(site, new Subgradient(site, new CommonLevel(site)));
     case 'fixed': {
       const levels = new PairwiseLevels(site);
       return new Independent(site, () => levels.bounds());

@@ -1,8 +1,7 @@
-import { type Design, failureOf } from '../design.js';
+import type { Design } from '../design.js';
 import { Ending } from '../ending.js';
-import type { Levels } from '../levels/levels.js';
+import type { Bargainer } from '../levels/bargainer.js';
 import type { Message, RejoinMessage } from '../messages.js';
-import { isContent, pricesOf } from '../prices.js';
 import { RoundInbox } from '../round-inbox.js';
 import type { Standing, Wait } from '../scheme.js';
 import type { Site } from '../site.js';
@@ -28,6 +27,7 @@ class Negotiation {
 
 /**
  * The paper's Algorithm 2: solve, exchange duals and update the levels, until all are content or the rounds run out.
+ * The `Bargainer` does the arithmetic, so `admm` runs the same rounds.
  * Under `barrier` an exchange lasts until all have been heard; under `stale`, at most `waitFor`.
  */
 export class Rounds extends Collective {
@@ -38,20 +38,19 @@ export class Rounds extends Collective {
   private readonly subproblem = new Subproblem(this.site);
   private negotiation = new Negotiation(this.site.peers, !this.epochs.isFirst());
   private design: Design | null = null;
-  private prices: Float64Array | null = null;
   private hasStoppedWaiting = false;
   private roundsTaken = 0;
 
   constructor(
     site: Site,
-    private readonly levels: Levels,
+    private readonly bargainer: Bargainer,
   ) {
     super(site);
   }
 
   protected startOver(): void {
     this.negotiation = new Negotiation(this.site.peers, true);
-    this.levels.startOver();
+    this.bargainer.startOver();
     for (const peer of this.site.peers) this.ending.forget(peer);
   }
 
@@ -67,9 +66,7 @@ export class Rounds extends Collective {
   }
 
   override solve(): void {
-    const designer = this.subproblem.read();
-    this.design = designer.design(this.levels.bounds(), 'quick');
-    this.prices = pricesOf(this.design.solution, designer.problem);
+    this.design = this.bargainer.design(this.subproblem.read(), this.negotiation.allContent);
   }
 
   override publish(): void {
@@ -82,12 +79,12 @@ export class Rounds extends Collective {
   }
 
   override send(): void {
-    const { levels, prices } = this;
+    const { bargainer } = this;
     const { isRejoining, round, content } = this.negotiation;
     this.hasStoppedWaiting = false;
     for (const peer of this.site.peers) {
-      if (isRejoining) this.tell(peer, { kind: 'rejoin', levels: levels.copyFor(peer) });
-      else this.tell(peer, { kind: 'duals', round, duals: prices ? levels.dualsFor(peer, prices) : [], content });
+      if (isRejoining) this.tell(peer, { kind: 'rejoin', levels: bargainer.copyFor(peer) });
+      else this.tell(peer, { kind: 'duals', round, duals: bargainer.offerTo(peer), content });
     }
   }
 
@@ -117,7 +114,7 @@ export class Rounds extends Collective {
   }
 
   standing(): Standing {
-    const failure = failureOf(this.design, 'its subproblem at the last levels');
+    const failure = this.design && this.bargainer.failureOf(this.design, this.negotiation.allContent);
     return { rounds: this.roundsTaken, hitRoundLimit: !this.negotiation.allContent, failure };
   }
 
@@ -129,19 +126,18 @@ export class Rounds extends Collective {
   private adoptCopies(): void {
     const { copies } = this.negotiation;
     for (const [peer, copy] of copies) {
-      if (copy?.levels) this.levels.adopt(peer, copy.levels);
+      if (copy?.levels) this.bargainer.adopt(peer, copy.levels);
       copies.set(peer, null);
     }
   }
 
   private finishRound(): void {
-    const { negotiation, prices } = this;
-    const { peers, settings } = this.site;
+    const { negotiation } = this;
+    const { peers } = this.site;
     const messages = negotiation.inboxes.map((inbox) => inbox.take(negotiation.round));
     negotiation.allContent = negotiation.content && peers.every((peer) => messages[peer]?.content);
     const heard = messages.map((message) => (message?.duals.length ? message.duals : undefined));
-    const mismatchW = prices ? this.levels.update(prices, heard, negotiation.round) : Infinity;
-    negotiation.content = isContent((this.design as Design).solution, mismatchW, settings.tolerance);
+    negotiation.content = this.bargainer.update(this.design as Design, heard, negotiation.round);
     negotiation.round++;
     this.roundsTaken++;
   }
