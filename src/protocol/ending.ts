@@ -4,7 +4,6 @@ import { JointChoice } from './choices/joint-choice.js';
 import { OwnChoice } from './choices/own-choice.js';
 import { type Design, isRankOne } from './design.js';
 import type { Content, RankMessage } from './messages.js';
-import type { Wait } from './scheme.js';
 import type { Site } from './site.js';
 
 /** What an ending needs of its scheme. */
@@ -82,7 +81,7 @@ export class Ending {
     if (offer) for (const peer of this.site.peers) this.host.tell(peer, offer);
   }
 
-  awaitedOffers(): Wait {
+  awaitedOffers(): { what: string; from: number[] } {
     return { what: `the candidates' ${this.joint ? 'gains' : 'powers'}`, from: this.choice.awaited() };
   }
 
