@@ -1,0 +1,16 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { loadScenario, simulate } from '../../src/index.js';
+import { unmetExpectations } from '../../src/scenario/expectations.js';
+import { ROOT } from '../support/cli.js';
+
+const load = (name) => loadScenario(join(ROOT, 'scenarios/large', `${name}.yaml`));
+
+test('seven sites reach a feasible end in physical units', () => {
+  const scenario = load('seven-sites');
+  expect(unmetExpectations(scenario.expect, simulate(scenario))).toEqual([]);
+});
+
+test('the scenario of nineteen sites is valid', () => {
+  expect(load('nineteen-sites').network).toMatchObject({ cells: 19, users: 152, antennas: 32 });
+});
