@@ -52,7 +52,7 @@ export function mapPicture(map: CellMap): Html {
   });
   // prettier-ignore
   const sites = layout.sites.map(pixelOf).map((at, cell) =>
-    html`<g class="site"><title>Station ${cell}</title>${siteMark(at)}<text x="${at.x + 7}" y="${at.y + 4}" stroke="#f7f7f7" stroke-width="2" paint-order="stroke">${cell}</text></g>`);
+    html`<g class="site"><title>Station ${cell}</title>${siteMark(at)}<text x="${at.x + 7}" y="${at.y + 4}">${cell}</text></g>`);
   const users = layout.users.map((position, user) => {
     const isMissed = missesTarget(map.users[user]);
     const mark = userMark(pixelOf(position), colourOfGroup(network, network.groupOfUser[user]), isMissed);
@@ -61,7 +61,7 @@ export function mapPicture(map: CellMap): Html {
   const barPx = Math.round(siteDistanceM * pxPerM);
   // prettier-ignore
   return html`<svg role="img" aria-label="Map of the cells and users" viewBox="0 0 ${width} ${height}" width="100%" style="max-width: ${Math.round(1.25 * width)}px" font-size="13" fill="${COLOURS.black}">
-${cells}${users}${sites}
+${cells}${sites}${users}
 <path d="M${PADDING},${height - 9}v5h${barPx}v-5" fill="none" stroke="${COLOURS.black}"/>
 <text x="${PADDING + barPx / 2}" y="${height - 9}" text-anchor="middle">${Number(siteDistanceM.toPrecision(6))} m</text>
 </svg>`;
