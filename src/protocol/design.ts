@@ -33,10 +33,16 @@ export class Designer {
     return designFrom(this.relaxation.solve(bounds), { problem, bounds, settings, random }, effort);
   }
 
-  /** A quick design at bounds that give. Its task holds those that came to be in force. */
-  designYielding(resting: Float64Array, give: Give): Design {
+  /**
+   * A quick design at bounds that give. Its task holds those that came to be in force. The relaxation must beat each by
+   * the share `reserve`, which leaves beamformers room to be worse than their covariances.
+   */
+  designYielding(resting: Float64Array, give: Give, reserve: number): Design {
     const { problem, settings, random } = this;
-    const solution = this.relaxation.solve(resting, give);
+    const solution = this.relaxation.solve(
+      resting.map((bound) => bound + reserve * Math.abs(bound)),
+      give,
+    );
     const bounds =
       solution.status === 'optimal' ? yieldBounds(resting, give, solution.duals, resting.slice()) : resting;
     const abandonsUser = problem.groupOfRow.some(

@@ -56,9 +56,15 @@ describe('on stored networks', () => {
 });
 
 test('serves networks with too few antennas to null', () => {
-  const results = OVERLOADED.flatMap(([size, targetDb]) => playFeasible(size, targetDb, 2));
-  expect(results.filter(({ feasible }) => feasible).length).toBeGreaterThanOrEqual(5);
+  const results = OVERLOADED.flatMap(([size, targetDb]) => playFeasible(size, targetDb, 1));
+  expect(results.filter(({ feasible }) => feasible).length).toBe(OVERLOADED.length);
   expect(quantile(gapsOf(results), 0.5)).toBeLessThan(0.01);
+});
+
+test('makes room for beamformers where the agreed levels admit only a higher rank', () => {
+  const scenario = { network: sized([3, 3, 9, 4], 0), protocol: { scheme: 'admm' }, stop: { rounds: 200 } };
+  const result = play(scenario, { realization: 1061 });
+  expect(result).toMatchObject({ outcome: 'completed', feasible: true, rankOne: false });
 });
 
 test('counts a copy per level and one scale in each message', () => {

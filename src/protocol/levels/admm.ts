@@ -11,9 +11,17 @@ import { boundsWithoutLevels } from './pair.js';
 /** The copies only meet in the limit, so each station designs for this much more noise. It costs 0.23 % of power. */
 const HEADROOM = fromDb(0.01) - 1;
 
+/** The share of its bounds that a station holds in reserve when its covariances yield no beamformers. */
+const FIRST_RESERVE = 0.004;
+const LAST_RESERVE = 0.25;
+/** The reserve doubles once this many rounds, with residuals below this share of the power, gave none. */
+const FRUITLESS_ROUNDS = 6;
+const NEARLY_AGREED = 0.03;
+
 interface Terms {
   bounds: Float64Array;
   give: Give;
+  reserve: number;
 }
 
 interface Shared {
@@ -34,6 +42,8 @@ export class Admm implements Bargainer {
   private recent: Terms[] = [];
   /** What one of its users would need alone, on average. */
   private scaleW = 0;
+  private reserve = 0;
+  private fruitlessRounds = 0;
 
   constructor(private readonly site: Site) {
     this.ownUsers = indicesOf(site.network.cellOfUser, site.cell);
@@ -46,11 +56,12 @@ export class Admm implements Bargainer {
 
   design(designer: Designer, isAgreed: boolean): Design {
     // Word of contentment is a round old, so the solve before the last is the one that all have checked.
-    if (isAgreed) return designer.designYielding(this.recent[0].bounds, this.recent[0].give);
+    const solve = ({ bounds, give, reserve }: Terms): Design => designer.designYielding(bounds, give, reserve);
+    if (isAgreed) return solve(this.recent[0]);
     this.scaleW = loneUsersPowerW(designer.problem) / this.ownUsers.length || 1;
     const terms = this.terms();
     this.recent = [...this.recent.slice(-1), terms];
-    const design = designer.designYielding(terms.bounds, terms.give);
+    const design = solve(terms);
     const { solution } = design;
     const duals = solution.status === 'optimal' ? solution.duals : null;
     for (const shared of this.shared.values()) shared.offer = this.offerOf(shared.consensus, duals);
@@ -62,7 +73,7 @@ export class Admm implements Bargainer {
     return [scaleW, ...copies, ...duals];
   }
 
-  update({ solution }: Design, heard: Heard): boolean {
+  update({ solution, beams }: Design, heard: Heard): boolean {
     const excess = new Float64Array(this.site.network.cellOfUser.length);
     let residualW = 0;
     for (const [peer, shared] of this.shared) {
@@ -78,6 +89,10 @@ export class Admm implements Bargainer {
       residualW += consensus.update(offer, theirs);
       shared.isLost = false;
       this.site.log.levelsMoved(peer, consensus.levels);
+    }
+    if (!beams && this.canReserveMore()) {
+      if (isContent(solution, residualW, NEARLY_AGREED)) this.noteFruitlessRound();
+      return false;
     }
     const areServed = this.ownUsers.every((user) => excess[user] <= HEADROOM);
     return areServed && isContent(solution, residualW, this.site.settings.tolerance);
@@ -107,6 +122,16 @@ export class Admm implements Bargainer {
     for (const { consensus } of this.shared.values()) consensus.forgetPrices();
   }
 
+  /** Other recoveries have endings of their own, and on a fading channel a higher rank passes. */
+  private canReserveMore(): boolean {
+    const { recovery, tracks } = this.site.settings;
+    return recovery === 'polished' && !tracks && this.reserve < LAST_RESERVE;
+  }
+
+  private noteFruitlessRound(): void {
+    if (++this.fruitlessRounds % FRUITLESS_ROUNDS === 0) this.reserve = Math.max(2 * this.reserve, FIRST_RESERVE);
+  }
+
   private offerOf(consensus: Consensus, duals: Float64Array | null): Offer {
     const { scaleW, site } = this;
     // After a failed solve the peer's copies alone move the levels, so the next solve is a different one.
@@ -119,6 +144,6 @@ export class Admm implements Bargainer {
     const bounds = boundsWithoutLevels(this.site).map((noise) => noise * (1 + HEADROOM));
     const give = { softness: new Float64Array(bounds.length), restingDuals: new Float64Array(bounds.length) };
     for (const { consensus } of this.shared.values()) consensus.addTerms(bounds, give, this.scaleW);
-    return { bounds, give };
+    return { bounds, give, reserve: this.reserve };
   }
 }

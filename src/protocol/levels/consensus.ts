@@ -4,6 +4,9 @@ import { Pair } from './pair.js';
 
 /** The penalty, in units of price over level. */
 const STIFFNESS = 2;
+/** Near infeasibility the levels swing slowly, so the penalty stiffens: twofold by the first round, until the second. */
+const STIFFENING_ROUNDS = 80;
+const LAST_STIFFENING_ROUND = 200;
 /** A level this far below the noise is no longer made stiffer. */
 const SMALL_LEVEL = 0.03;
 /** Over the scale of power. Without them a slack level would cost nothing to move, and a hopeless price overflow. */
@@ -11,7 +14,7 @@ const SMALL_PRICE = 0.003;
 const HIGHEST_PRICE = 1e6;
 /** The share of the way to its aim, in decibels, that a penalty goes in one round. */
 const PENALTY_PACE = 0.2;
-const OVER_RELAXATION = 1.5;
+const OVER_RELAXATION = 1.8;
 /** The least share of itself that a level keeps in one round. */
 const DEEPEST_FALL = 0.1;
 const LOWEST_LEVEL = 1e-9;
@@ -34,14 +37,18 @@ export class Consensus {
   private penalties: number[] = [];
   /** The prices are on a scale that both stations know. */
   private isPriced = false;
+  private pricedRounds = 0;
+  private readonly tracks: boolean;
 
   constructor(site: Site, peer: number) {
+    this.tracks = site.settings.tracks;
     this.pair = new Pair(site, peer);
     this.levels = this.pair.startingLevels();
   }
 
   forgetPrices(): void {
     this.isPriced = false;
+    this.pricedRounds = 0;
   }
 
   /** Until the peer is heard, the station's own scale of power must do. */
@@ -85,6 +92,8 @@ export class Consensus {
       this.isPriced = true;
       return Infinity;
     }
+    // Levels that follow a fading channel must stay nimble.
+    if (!this.tracks) this.pricedRounds = Math.min(this.pricedRounds + 1, LAST_STIFFENING_ROUND);
     this.penalties = penalties.map((penalty, index) => penalty * (this.aim(index, scaleW) / penalty) ** PENALTY_PACE);
     return residualW;
   }
@@ -97,6 +106,7 @@ export class Consensus {
   /** Price over level, so that a copy moves by about the same share as its dual, whatever the units. */
   private aim(index: number, scaleW: number): number {
     const level = this.levels[index];
-    return (STIFFNESS * (this.prices[index] + (SMALL_PRICE * scaleW) / (1 + level))) / (level + SMALL_LEVEL);
+    const stiffness = STIFFNESS * (1 + (this.pricedRounds / STIFFENING_ROUNDS) ** 2);
+    return (stiffness * (this.prices[index] + (SMALL_PRICE * scaleW) / (1 + level))) / (level + SMALL_LEVEL);
   }
 }
