@@ -76,18 +76,11 @@ export function isRankOne({ solution }: Design): boolean {
 /** How a scheme that steps hard levels names its problem in a failure. */
 export const AT_LAST_LEVELS = 'its subproblem at the last levels';
 
-/** Whether a failure is that of levels which a station could not meet. */
-export function blamesLevels(failure: string | null): boolean {
-  return failure === infeasibilityOf(AT_LAST_LEVELS);
-}
-
-const infeasibilityOf = (problemName: string): string => `found ${problemName} infeasible`;
-
 /** Why a design has no beamformers, as the rest of a sentence that starts with the station's name. */
 export function failureOf(design: Design | null, problemName: string): string | null {
   if (design === null || design.beams !== null) return null;
   const { solution, task } = design;
-  if (solution.status === 'infeasible') return infeasibilityOf(problemName);
+  if (solution.status === 'infeasible') return `found ${problemName} infeasible`;
   if (solution.status === 'numerical-failure') return `met a numerical failure in ${problemName} (${solution.reason})`;
   if (task?.recovery === 'none') return null;
   return task?.recovery === 'polished'

@@ -107,7 +107,7 @@ class Run {
   }
 
   play(scenario: Scenario): Result {
-    const { network, deadlineNs, script } = this.settings;
+    const { network, protocol, deadlineNs, script } = this.settings;
     const { clock, ledger, observer, stations, backhaul, solveTimes, emit } = this;
     stations.create();
     for (const step of script)
@@ -116,13 +116,15 @@ class Run {
     const { halt, atNs } = this.runClock();
     const statuses = stations.statuses();
     const { bound, beamformers, users, timeline, ...figures } = observer.findings(deadlineNs);
+    const relaxation = ledger.relaxation(dutyOf(network, this.access));
+    const allSolved = relaxation.ranks !== null;
     return {
       formatVersion: FORMAT_VERSION,
-      ...verdictOf({ halt, stations: statuses, feasible: figures.feasible, bound }),
+      ...verdictOf({ halt, stations: statuses, feasible: figures.feasible, bound, allSolved, protocol }),
       finishedAtMs: atNs / NS_PER_MS,
       rounds: Math.min(...statuses.map(({ rounds }) => rounds)),
       ...figures,
-      ...ledger.relaxation(dutyOf(network, this.access)),
+      ...relaxation,
       numericalFailures: ledger.numericalFailures + Number(bound.status === 'numerical-failure'),
       signalling: ledger.signalling,
       beamformers,

@@ -1,5 +1,5 @@
 import type { Solution } from '../beamforming/solution.js';
-import { blamesLevels } from '../protocol/design.js';
+import type { ProtocolSettings } from '../protocol/settings.js';
 import type { StationStatus } from '../protocol/station-status.js';
 import type { Result } from './result.js';
 
@@ -11,16 +11,20 @@ export interface Ended {
   stations: readonly StationStatus[];
   feasible: boolean;
   bound: Solution;
+  /** Every station's last relaxation had an optimum. */
+  allSolved: boolean;
+  protocol: ProtocolSettings;
 }
 
 /** Names the outcome, and explains one that left the users unserved. */
-export function verdictOf({ halt, stations, feasible, bound }: Ended): Pick<Result, 'outcome' | 'reason'> {
+export function verdictOf(ended: Ended): Pick<Result, 'outcome' | 'reason'> {
+  const { halt, stations, feasible } = ended;
   if (halt === 'deadline') return { outcome: 'deadline', reason: null };
   if (halt === 'stalled') return { outcome: 'stalled', reason: `${sentence(stations.map(waitOf))}.` };
   const failures = stations.map(({ failure }) => failure);
   // Beamformers from an earlier round may still serve everyone.
   if (!feasible && failures.some(Boolean))
-    return { outcome: 'infeasible', reason: sentence(failures) + hintFrom(bound, failures) };
+    return { outcome: 'infeasible', reason: sentence(failures) + hintFrom(ended) };
   return { outcome: stations.some(({ hitRoundLimit }) => hitRoundLimit) ? 'round-limit' : 'completed', reason: null };
 }
 
@@ -29,11 +33,19 @@ function waitOf({ isDown, waitsFor }: StationStatus): string | null {
   return waitsFor && `was left waiting for ${waitsFor.what} from ${named(waitsFor.from)}`;
 }
 
-function hintFrom(bound: Solution, failures: readonly (string | null)[]): string {
+function hintFrom({ bound, allSolved, protocol }: Ended): string {
   if (bound.status === 'infeasible') return '; no beamformers can serve all of these users at once.';
   if (bound.status !== 'optimal') return '.';
-  const cure = failures.some(blamesLevels) ? ' Try scheme: admm, which needs no feasible levels to start from.' : '';
+  const cure = cureFor(protocol, allSolved);
   return `, although the centralized relaxation is feasible.${cure}`;
+}
+
+function cureFor({ scheme, recovery, coordination }: ProtocolSettings, allSolved: boolean): string {
+  if (scheme !== 'distributed' && scheme !== 'common') return '';
+  if (!allSolved) return ' Try scheme: admm, which needs no feasible levels to start from.';
+  return recovery === 'joint' || coordination === 'guarded'
+    ? ' Try scheme: admm.'
+    : ' Try recovery: joint, which moves the levels to fit the beamformers, or scheme: admm.';
 }
 
 /** Joins what is said of each station, naming together those of which it is the same. */

@@ -1,6 +1,6 @@
 import type { Solution } from '../../beamforming/solution.js';
 import { sum } from '../../math/lists.js';
-import { type Design, failureOf } from '../design.js';
+import { AT_LAST_LEVELS, type Design, failureOf } from '../design.js';
 import { Ending } from '../ending.js';
 import { GuardedPair } from '../levels/guarded-pair.js';
 import { boundsWithoutLevels } from '../levels/pair.js';
@@ -127,7 +127,7 @@ export class Guarded extends Scheme {
     return {
       rounds: Math.min(...this.pairs.map(({ roundsTaken }) => roundsTaken)),
       hitRoundLimit: !this.allAreContent(),
-      failure: failureOf(this.design, 'its subproblem at the last levels'),
+      failure: failureOf(this.design, AT_LAST_LEVELS),
     };
   }
 
