@@ -19,7 +19,7 @@ export function expectCertified(problem: Problem, bounds: readonly number[], sol
   if (solution.status === 'optimal') {
     expectPrimalFeasible(problem, bounds, solution);
     expectDualFeasible(problem, duals, 1);
-    expect(Math.abs(dualValue / solution.powerW - 1)).toBeLessThan(TOLERANCE);
+    expect(Math.abs(dualValue / solution.powerW - 1), 'duality gap').toBeLessThan(TOLERANCE);
   } else {
     expect(dualValue).toBeCloseTo(1, 9);
     expectDualFeasible(problem, duals, 1e-15 / Math.max(...lonePowers(problem, bounds)));
@@ -35,13 +35,21 @@ function lonePowers({ channels, transmitterOfGroup, groupOfRow, targets }: Probl
 
 function expectPrimalFeasible(problem: Problem, bounds: readonly number[], { covariances, powerW }: Optimum) {
   expect(sum(covariances.flatMap(({ eigenvaluesW }) => eigenvaluesW)) / powerW).toBeCloseTo(1, 10);
+  // Only with these is Σ λ v vᴴ semidefinite, with the trace Σ λ.
+  for (const { eigenvaluesW, eigenvectors } of covariances) {
+    const tracesW = eigenvaluesW.map((value, k) => value * squaredNorm(selectRows(eigenvectors, [k])));
+    expect(Math.min(...eigenvaluesW), 'least eigenvalue').toBeGreaterThanOrEqual(0);
+    expect(Math.abs(sum(tracesW) - sum(eigenvaluesW)) / powerW, 'error of the trace').toBeLessThan(1e-10);
+  }
   bounds.forEach((bound, row) => {
     const terms = covariances.map(({ eigenvaluesW, eigenvectors }, group) => {
       const channel = problem.channels[problem.transmitterOfGroup[group]];
       const received = eigenvaluesW.map((value, k) => value * squaredInnerProduct(channel, row, eigenvectors, k));
       return coefficient(problem, group, row) * sum(received);
     });
-    expect((bound - sum(terms)) / (Math.abs(bound) + sum(terms.map(Math.abs)))).toBeLessThan(TOLERANCE);
+    expect((bound - sum(terms)) / (Math.abs(bound) + sum(terms.map(Math.abs))), 'residual of a row').toBeLessThan(
+      TOLERANCE,
+    );
   });
 }
 
@@ -58,6 +66,8 @@ function expectDualFeasible(problem: Problem, duals: Float64Array, identity: num
       size += Math.abs(term.trace());
     });
     const { realEigenvalues } = new EigenvalueDecomposition(slack, { assumeSymmetric: true });
-    expect(Math.min(...realEigenvalues)).toBeGreaterThanOrEqual(-EIGENVALUE_ROUNDING * size);
+    expect(Math.min(...realEigenvalues) / size, 'least eigenvalue of a dual slack').toBeGreaterThanOrEqual(
+      -EIGENVALUE_ROUNDING,
+    );
   });
 }
