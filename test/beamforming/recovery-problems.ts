@@ -64,7 +64,7 @@ export function shortfalls({ problem, bounds }, beams) {
   });
 }
 
-function gain(h, row, w, index) {
+export function gain(h, row, w, index) {
   const pairs = range(h.columns).map((antenna) => [row * h.columns + antenna, index * h.columns + antenna]);
   const re = sum(pairs.map(([i, j]) => h.re[i] * w.re[j] + h.im[i] * w.im[j]));
   const im = sum(pairs.map(([i, j]) => h.re[i] * w.im[j] - h.im[i] * w.re[j]));

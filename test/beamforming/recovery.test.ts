@@ -1,14 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { UNSERVED } from '../../src/beamforming/problem.js';
-import { leastPowers } from '../../src/beamforming/recovery/power-control.js';
-import { drawCandidates, drawDirections } from '../../src/beamforming/recovery/randomization.js';
+import { Draws } from '../../src/beamforming/recovery/draws.js';
+import { toLeastPowers } from '../../src/beamforming/recovery/power-control.js';
+import { drawCandidates } from '../../src/beamforming/recovery/randomization.js';
 import { recoverFully, recoverQuickly } from '../../src/beamforming/recovery/recover.js';
 import { randomStreams } from '../../src/kernel/random.js';
 import { squaredNorm } from '../../src/math/complex-matrix.js';
 import { fromDb } from '../../src/math/decibels.js';
 import { range, sum } from '../../src/math/lists.js';
-import { centralTask, isHigherRank, shortfalls, stationTask, taskOf } from './recovery-problems.js';
+import { centralTask, gain, isHigherRank, shortfalls, stationTask, taskOf } from './recovery-problems.js';
 
 const matrix = (re, im = re.map((row) => row.map(() => 0))) => ({
   rows: re.length,
@@ -39,7 +40,7 @@ function fixture(name) {
   return { task: taskOf(problem, new Float64Array(groupOfUser.length).fill(1)), csdpW: expected.centralized.power };
 }
 
-describe('leastPowers', () => {
+describe('toLeastPowers', () => {
   // Two groups on an antenna each. Without interference row 1 is its group's neediest; with it, row 0.
   const problemAt = (target) => ({
     channels: [
@@ -54,28 +55,29 @@ describe('leastPowers', () => {
     groupOfRow: [0, 0, 1, UNSERVED],
     targets: [target, target, target, 0],
   });
-  const axes = matrix([
-    [1, 0],
-    [0, 1],
-  ]);
+  const axes = () =>
+    matrix([
+      [1, 0],
+      [0, 1],
+    ]);
 
   it.each([2, 3.9999])('gives the closed form γ / (1 - γ/4) at γ = %f', (target) => {
-    const beams = leastPowers(problemAt(target), [1, 1, 1, -1e9], axes);
+    const beams = toLeastPowers(problemAt(target), [1, 1, 1, -1e9], axes());
     for (const at of [0, 3]) expect(beams.re[at] ** 2 / (target / (1 - target / 4))).toBeCloseTo(1, 9);
   });
 
   it('is null when interference outgrows any power', () => {
-    expect(leastPowers(problemAt(4.0001), [1, 1, 1, -1e9], axes)).toBeNull();
+    expect(toLeastPowers(problemAt(4.0001), [1, 1, 1, -1e9], axes())).toBeNull();
   });
 
   it('is null just when the least powers break a limit', () => {
-    expect(leastPowers(problemAt(2), [1, 1, 1, -8], axes)).not.toBeNull();
-    expect(leastPowers(problemAt(2), [1, 1, 1, -7.999], axes)).toBeNull();
+    expect(toLeastPowers(problemAt(2), [1, 1, 1, -8], axes())).not.toBeNull();
+    expect(toLeastPowers(problemAt(2), [1, 1, 1, -7.999], axes())).toBeNull();
   });
 
   it('is null when a user hears nothing of its beam', () => {
     expect(
-      leastPowers(
+      toLeastPowers(
         problemAt(0.1),
         [1, 1, 1, -1e9],
         matrix([
@@ -104,10 +106,23 @@ describe('randomization', () => {
       rank: 2,
     };
     const random = randomStreams(1, 0)('draws');
-    const draws = range(4000).map(() => drawDirections([covariance], random));
+    const problem = { channels: [matrix([[1, 0]])], transmitterOfGroup: [0], groupOfRow: [0], targets: [1] };
+    const drawn = new Draws({ problem, optimum: { covariances: [covariance] }, random }, 4000);
+    const draws = range(4000).map((draw) => drawn.directions(draw));
     expect(Math.max(...draws.map((draw) => Math.abs(squaredNorm(draw) - 1)))).toBeLessThan(1e-12);
     // E[2X / (2X + Y)] for independent exponential X and Y.
     expect(sum(draws.map(({ re, im }) => re[0] ** 2 + im[0] ** 2)) / draws.length).toBeCloseTo(2 - 2 * Math.LN2, 1);
+  });
+
+  it('knows the gains of a draw without building it', () => {
+    const { task } = fixture('higher-rank');
+    const { channels, transmitterOfGroup, groupOfRow } = task.problem;
+    const draws = new Draws(task, 3);
+    const directions = draws.directions(2);
+    const direct = transmitterOfGroup.flatMap((cell, group) =>
+      groupOfRow.map((_, row) => expect.closeTo(gain(channels[cell], row, directions, group), 10)),
+    );
+    expect([...draws.gains(2)]).toEqual(direct);
   });
 
   it('keeps the cheapest of its feasible candidates', () => {
@@ -200,6 +215,26 @@ describe('recovery', () => {
     tasks
       .slice(0, 5)
       .forEach((task, index) => expect(gapOf(task, recoverFully(task))).toBeLessThanOrEqual(quick[index]));
+  });
+
+  it('gives the same beams whatever it recovered before', () => {
+    const [used, fresh] = [0, 0].map((draw) => stationTask(centralTask([2, 4, 24, 8], draw, { target: 1 })));
+    const loose = taskOf(
+      used.problem,
+      used.bounds.map((bound) => (bound < 0 ? 3 * bound : bound)),
+    );
+    expect([loose, used].every(isHigherRank)).toBe(true);
+    recoverFully(loose);
+    const [after, alone] = [used, fresh].map((task) =>
+      recoverQuickly(
+        taskOf(
+          task.problem,
+          loose.bounds.map((bound) => (bound < 0 ? bound / 2 : bound)),
+        ),
+      ),
+    );
+    expect(alone).not.toBeNull();
+    expect(after).toEqual(alone);
   });
 
   it.each([1e-4, 1e7])('gives the same gap with channels scaled by %f', (amplitude) => {

@@ -1,60 +1,85 @@
-import { factorSymmetric, solveFactored } from '../../math/cholesky.js';
-import { range } from '../../math/lists.js';
-
-/** The quadratic slopeᵀd - dᵀ·curvature·d / 2 in the step d. */
-export interface Quadratic {
-  readonly slope: Float64Array;
-  /** Positive definite, in row-major order. */
-  readonly curvature: Float64Array;
-}
+import { SubsetFactor } from './subset-factor.js';
 
 const MAX_PASSES_PER_VARIABLE = 4;
 
-/** Maximises a quadratic about `start` within 0 ≤ x ≤ caps, by an active-set method whose every pass is an ascent. */
-export function maximiseInBox({ slope, curvature }: Quadratic, start: Float64Array, caps: Float64Array): Float64Array {
-  const size = start.length;
-  const point = start.slice();
-  const gradient = slope.slice();
-  const variables = range(size);
-  const isBlocked = (i: number): boolean => (gradient[i] > 0 ? point[i] >= caps[i] : point[i] <= 0);
-  let free = variables.filter((i) => !isBlocked(i));
+/** The quadratic slopeᵀd - dᵀ·curvature·d / 2 in the step d from `point`, within the box 0 ≤ point + d ≤ caps. */
+export class BoxQuadratic {
+  readonly point: Float64Array;
+  readonly caps: Float64Array;
+  readonly slope: Float64Array;
+  /** Positive definite, in row-major order, with as many columns as there are variables. */
+  readonly curvature: Float64Array;
+  private readonly free: SubsetFactor;
+  private readonly isFree: Uint8Array;
+  private readonly step: Float64Array;
 
-  for (let pass = 0; pass < MAX_PASSES_PER_VARIABLE * size; pass++) {
-    const step = newtonStep(curvature, gradient, free);
+  constructor(capacity: number) {
+    this.point = new Float64Array(capacity);
+    this.caps = new Float64Array(capacity);
+    this.slope = new Float64Array(capacity);
+    this.curvature = new Float64Array(capacity * capacity);
+    this.free = new SubsetFactor(capacity);
+    this.isFree = new Uint8Array(capacity);
+    this.step = new Float64Array(capacity);
+  }
+
+  /** Moves `point` and `slope` to the maximum over `size` variables, by an active-set method that ascends in every pass. */
+  maximise(size: number): void {
+    const { free, isFree } = this;
+    free.count = 0;
+    isFree.fill(0);
+    for (let i = 0; i < size; i++) if (!this.isBlocked(i)) this.release(i, size);
+
+    for (let pass = 0; pass < MAX_PASSES_PER_VARIABLE * size; pass++) {
+      free.solve(this.slope, this.step);
+      const blocking = this.advance(size);
+      if (blocking >= 0) {
+        isFree[free.variables[blocking]] = 0;
+        free.remove(blocking);
+        continue;
+      }
+      let held = 0;
+      while (held < size && (isFree[held] === 1 || this.isBlocked(held))) held++;
+      if (held === size) return;
+      this.release(held, size);
+    }
+  }
+
+  private isBlocked(i: number): boolean {
+    return this.slope[i] > 0 ? this.point[i] >= this.caps[i] : this.point[i] <= 0;
+  }
+
+  private release(i: number, size: number): void {
+    this.isFree[i] = 1;
+    this.free.add(i, this.curvature, i * size);
+  }
+
+  /** Takes as much of the step as the box allows. Gives the position of the free variable that stopped it, or -1. */
+  private advance(size: number): number {
+    const { point, caps, slope, curvature, step, isFree } = this;
+    const { variables, count } = this.free;
     let length = 1;
     let blocking = -1;
-    for (let k = 0; k < free.length; k++) {
-      const room = Math.abs((step[k] > 0 ? caps[free[k]] - point[free[k]] : point[free[k]]) / step[k]);
-      if (room < length) [length, blocking] = [room, k];
+    for (let k = 0; k < count; k++) {
+      const i = variables[k];
+      const room = Math.abs((step[k] > 0 ? caps[i] - point[i] : point[i]) / step[k]);
+      if (room < length) {
+        length = room;
+        blocking = k;
+      }
     }
-    for (let k = 0; k < free.length; k++) {
-      const i = free[k];
-      const move = length * step[k];
-      point[i] = Math.min(caps[i], Math.max(0, point[i] + move));
-      for (let j = 0; j < size; j++) gradient[j] -= move * curvature[i * size + j];
+    for (let k = 0; k < count; k++) {
+      const i = variables[k];
+      point[i] = Math.min(caps[i], Math.max(0, point[i] + length * step[k]));
+      slope[i] *= 1 - length;
     }
-    if (blocking >= 0) {
-      point[free[blocking]] = step[blocking] > 0 ? caps[free[blocking]] : 0;
-      free = free.toSpliced(blocking, 1);
-      continue;
+    for (let i = 0; i < size && length > 0; i++) {
+      if (isFree[i] === 1) continue;
+      let change = 0;
+      for (let k = 0; k < count; k++) change += curvature[i * size + variables[k]] * step[k];
+      slope[i] -= length * change;
     }
-    const released = variables.find((i) => !isBlocked(i) && !free.includes(i));
-    if (released === undefined) break;
-    free.push(released);
+    if (blocking >= 0) point[variables[blocking]] = step[blocking] > 0 ? caps[variables[blocking]] : 0;
+    return blocking;
   }
-  return point;
-}
-
-/** Solves curvature · step = gradient on the free variables. */
-function newtonStep(curvature: Float64Array, gradient: Float64Array, free: readonly number[]): Float64Array {
-  const count = free.length;
-  const factor = new Float64Array(count * count);
-  const step = new Float64Array(count);
-  for (let i = 0; i < count; i++) {
-    step[i] = gradient[free[i]];
-    for (let j = 0; j <= i; j++) factor[i * count + j] = curvature[free[i] * gradient.length + free[j]];
-  }
-  factorSymmetric(factor, count);
-  solveFactored(factor, step);
-  return step;
 }

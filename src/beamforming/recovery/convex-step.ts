@@ -1,8 +1,8 @@
-import { zeros } from '../../math/complex-matrix.js';
-import type { Beams, Problem } from '../problem.js';
-import { maximiseInBox, type Quadratic } from './box-quadratic.js';
+import { type Problem, UNSERVED } from '../problem.js';
+import { BoxQuadratic } from './box-quadratic.js';
 import { rowScale } from './feasibility.js';
-import { type Amplitudes, GroupBeam } from './group-beam.js';
+import type { Amplitudes } from './group-beam.js';
+import { Lagrangian } from './lagrangian.js';
 
 const MAX_NEWTON_STEPS = 40;
 const MAX_HALVINGS = 20;
@@ -12,6 +12,8 @@ const SUFFICIENT_RISE = 1e-4;
 const RESOLUTION = 1e-11;
 /** Keeps the Newton matrix definite when a group has more users than its beam has freedom. */
 const DAMPING = 1e-9;
+/** An interference limit with less than this share to spare is likely to bind soon, so its row works. */
+const NEAR_LIMIT = 0.3;
 
 /**
  * The convex problem in which each user's gain |h_uᴴ w|² gives way to its tangent at an anchor amplitude. A tangent
@@ -19,96 +21,114 @@ const DAMPING = 1e-9;
  * its dual. The dual function, with a variable per row, is maximised by Newton's method from the last duals.
  */
 export class ConvexStep {
-  /** The power plus the price of all shortfalls, as of the last `solve`. */
-  cost = Infinity;
-  private readonly groups: GroupBeam[];
-  /** By how much each row misses its bound, which is the dual function's gradient. */
-  private readonly shortfalls: Float64Array;
-  private readonly curvature: Float64Array;
+  /** After `solve`, its value is the power plus the price of all shortfalls. */
+  readonly lagrangian: Lagrangian;
+  readonly anchor: Amplitudes;
+  readonly prices: Float64Array;
+  private readonly bounds: Float64Array;
+  private readonly scales: Float64Array;
+  private readonly model: BoxQuadratic;
+  /** The working rows' duals where the line search set out. */
+  private readonly start: Float64Array;
 
-  constructor(
-    private readonly problem: Problem,
-    private readonly bounds: ArrayLike<number>,
-    private duals: Float64Array,
-  ) {
-    this.groups = problem.transmitterOfGroup.map((_, group) => new GroupBeam(problem, group));
-    this.shortfalls = new Float64Array(duals.length);
-    this.curvature = new Float64Array(duals.length ** 2);
+  constructor(private readonly problem: Problem) {
+    const rows = problem.groupOfRow.length;
+    this.lagrangian = new Lagrangian(problem);
+    this.anchor = new Float64Array(2 * rows);
+    this.prices = new Float64Array(rows);
+    this.bounds = new Float64Array(rows);
+    this.scales = new Float64Array(rows);
+    this.model = new BoxQuadratic(rows);
+    this.start = new Float64Array(rows);
   }
 
-  /** What each served user receives from its own group's beam. */
-  amplitudesOf(beams: Beams): Amplitudes {
-    const amplitudes = zeros(1, this.duals.length);
-    for (const group of this.groups) group.measure(beams, amplitudes);
-    return amplitudes;
+  /** Begins a descent. Nothing of an earlier one has any effect on it. */
+  reset(bounds: ArrayLike<number>, duals: ArrayLike<number>): void {
+    const { problem, lagrangian } = this;
+    this.bounds.set(bounds);
+    for (let row = 0; row < bounds.length; row++) this.scales[row] = rowScale(problem, bounds, row);
+    lagrangian.duals.set(duals);
+    lagrangian.select((row) => problem.groupOfRow[row] !== UNSERVED);
+    lagrangian.weigh();
   }
 
-  /** Ends when every row is optimal to `tolerance`, as a share of its scale. */
-  solve(anchor: Amplitudes, prices: Float64Array, tolerance: number): void {
-    this.moveTo(this.duals, anchor);
-    for (let count = 0; count < MAX_NEWTON_STEPS && !this.isOptimal(prices, tolerance); count++) {
-      if (!this.climbTowards(maximiseInBox(this.model(prices), this.duals, prices), anchor)) return;
+  /** Solves at `anchor` and `prices`. Ends when every row is optimal to `tolerance`, as a share of its scale. */
+  solve(tolerance: number): void {
+    const { lagrangian, bounds, anchor } = this;
+    lagrangian.aim(bounds, anchor);
+    for (let count = 0; count < MAX_NEWTON_STEPS; count++) {
+      lagrangian.listen(bounds, anchor);
+      if (!this.isOptimal(lagrangian.resting, tolerance)) this.reselect();
+      else if (this.isOptimal(lagrangian.working, tolerance)) return;
+      this.fitModel();
+      this.model.maximise(lagrangian.working.length);
+      if (!this.climb()) return;
     }
   }
 
-  beams(): Beams {
-    const beams = zeros(this.groups.length, this.problem.channels[0].columns);
-    for (const group of this.groups) group.writeBeam(this.duals, beams);
-    return beams;
+  /** The sum of the rows' shortfalls, each as a share of its scale. */
+  totalShortfall(): number {
+    return this.lagrangian.shortfalls.reduce((total, value, row) => total + Math.max(value, 0) / this.scales[row], 0);
   }
 
-  private moveTo(duals: Float64Array, anchor: Amplitudes): void {
-    const { shortfalls, bounds } = this;
-    const { targets } = this.problem;
-    let cost = 0;
-    shortfalls.set(bounds);
-    for (const group of this.groups) {
-      cost -= group.update(duals, anchor);
-      const { re, im } = group.received;
-      for (const row of group.others) shortfalls[row] += re[row] * re[row] + im[row] * im[row];
-      for (const row of group.members) {
-        const offset = (anchor.re[row] * anchor.re[row] + anchor.im[row] * anchor.im[row]) / targets[row];
-        shortfalls[row] += offset - (2 * (anchor.re[row] * re[row] + anchor.im[row] * im[row])) / targets[row];
-        cost += duals[row] * offset;
-      }
+  private isOptimal(rows: readonly number[], tolerance: number): boolean {
+    const { shortfalls, duals } = this.lagrangian;
+    for (const row of rows) {
+      const isHeld = shortfalls[row] > 0 ? duals[row] >= this.prices[row] : duals[row] <= 0;
+      if (!(isHeld || Math.abs(shortfalls[row]) <= tolerance * this.scales[row])) return false;
     }
-    for (let row = 0; row < duals.length; row++) cost += duals[row] * bounds[row];
-    this.duals = duals;
-    this.cost = cost;
+    return true;
   }
 
-  private isOptimal(prices: Float64Array, tolerance: number): boolean {
-    return this.shortfalls.every(
-      (shortfall, row) =>
-        (shortfall > 0 ? this.duals[row] >= prices[row] : this.duals[row] <= 0) ||
-        Math.abs(shortfall) <= tolerance * rowScale(this.problem, this.bounds, row),
+  private reselect(): void {
+    const { lagrangian, bounds, problem } = this;
+    lagrangian.select(
+      (row) => problem.groupOfRow[row] !== UNSERVED || lagrangian.shortfalls[row] > NEAR_LIMIT * bounds[row],
     );
+    lagrangian.weigh();
+    lagrangian.aim(bounds, this.anchor);
   }
 
-  private model(prices: Float64Array): Quadratic {
-    const { curvature, shortfalls } = this;
-    const rows = shortfalls.length;
-    curvature.fill(0);
-    for (const group of this.groups) group.addCurvature(curvature);
-    for (let u = 0; u < rows; u++) {
-      const diagonal = Math.abs(curvature[u * rows + u]);
-      curvature[u * rows + u] = diagonal + DAMPING * (diagonal + rowScale(this.problem, this.bounds, u) / prices[u]);
-      for (let v = 0; v < u; v++) curvature[v * rows + u] = curvature[u * rows + v];
+  /** The dual function's second-order model on the working rows. */
+  private fitModel(): void {
+    const { working, duals, shortfalls } = this.lagrangian;
+    const { point, caps, slope, curvature } = this.model;
+    const size = working.length;
+    this.lagrangian.writeCurvature(curvature);
+    for (let u = 0; u < size; u++) {
+      const row = working[u];
+      point[u] = duals[row];
+      caps[u] = this.prices[row];
+      slope[u] = shortfalls[row];
+      const diagonal = Math.abs(curvature[u * size + u]);
+      curvature[u * size + u] = diagonal + DAMPING * (diagonal + this.scales[row] / caps[u]);
+      for (let v = 0; v < u; v++) curvature[v * size + u] = curvature[u * size + v];
     }
-    return { slope: shortfalls, curvature };
   }
 
-  /** A backtracking line search. Stays where it was, and says so, if it finds no rise. */
-  private climbTowards(goal: Float64Array, anchor: Amplitudes): boolean {
-    const { duals: start, cost } = this;
-    const promised = this.shortfalls.reduce((rise, slope, row) => rise + slope * (goal[row] - start[row]), 0);
-    let trial = goal;
-    for (let halvings = 0; halvings <= MAX_HALVINGS; halvings++) {
-      this.moveTo(trial, anchor);
-      if (this.cost - cost >= (SUFFICIENT_RISE * promised) / 2 ** halvings - RESOLUTION * Math.abs(cost)) return true;
-      trial = trial.map((dual, row) => (dual + start[row]) / 2);
+  /** A backtracking line search towards the model's maximum. Stays where it was, and says so, if it finds no rise. */
+  private climb(): boolean {
+    const { lagrangian, start } = this;
+    const { working, duals, shortfalls, value } = lagrangian;
+    let promised = 0;
+    for (let u = 0; u < working.length; u++) {
+      start[u] = duals[working[u]];
+      promised += shortfalls[working[u]] * (this.model.point[u] - start[u]);
     }
-    this.moveTo(start, anchor);
+    for (let halvings = 0, length = 1; halvings <= MAX_HALVINGS; halvings++, length /= 2) {
+      this.moveBy(length);
+      if (lagrangian.value - value >= SUFFICIENT_RISE * promised * length - RESOLUTION * Math.abs(value)) return true;
+    }
+    this.model.point.set(start);
+    this.moveBy(1);
     return false;
+  }
+
+  private moveBy(length: number): void {
+    const { lagrangian, start } = this;
+    const { working, duals } = lagrangian;
+    for (let u = 0; u < working.length; u++) duals[working[u]] = (1 - length) * start[u] + length * this.model.point[u];
+    lagrangian.weigh();
+    lagrangian.aim(this.bounds, this.anchor);
   }
 }

@@ -1,9 +1,11 @@
-import { type ComplexMatrix, zeros } from '../../math/complex-matrix.js';
-import { indicesOf, range } from '../../math/lists.js';
+import { type ComplexMatrix, copyRow, zeros } from '../../math/complex-matrix.js';
+import { indicesOf } from '../../math/lists.js';
 import type { Beams, Problem } from '../problem.js';
+import { addColumn, addRealForm, penalise, type Products } from './products.js';
+import type { Transmitter } from './transmitter.js';
 
-/** A complex amplitude per row of the problem. */
-export type Amplitudes = Pick<ComplexMatrix, 're' | 'im'>;
+/** A complex amplitude per row of the problem, with real and imaginary parts side by side. */
+export type Amplitudes = Float64Array;
 
 /**
  * One group's share of a convex step. With its members' gains linearised at the amplitudes z, the beam that
@@ -11,146 +13,120 @@ export type Amplitudes = Pick<ComplexMatrix, 're' | 'im'>;
  *
  *     w = M⁻¹ Σ_members (y_u z_u / γ_u) h_u        M = I + Σ_others y_u h_u h_uᴴ
  *
- * The step needs only the products h_uᴴ M⁻¹ h_v, so antennas appear at the start and the end alone.
+ * Only working rows have a dual, and for them the products h_uᴴ M⁻¹ h_v are all that the step needs.
  */
 export class GroupBeam {
-  readonly members: number[];
-  readonly others: number[];
-  /** h_uᴴ w, as of the last `update`. */
+  /** h_uᴴ w, as of the last `aim` on the working rows, and of the last `listen` on the others. */
   readonly received: Amplitudes;
-  /** h_uᴴ M⁻¹ h_v, for v ≤ u. */
-  private readonly products: ComplexMatrix;
-  /** h_uᴴ h_v, for v ≤ u. */
-  private readonly gram: ComplexMatrix;
-  private readonly channel: ComplexMatrix;
+  private readonly members: number[];
+  private readonly beam: ComplexMatrix;
+  // These four have an entry per working row.
+  private products: Products = new Float64Array(0);
+  private readonly penalties: Float64Array;
+  private readonly heard: Float64Array;
   /** w = Σ_u y_u weight_u h_u, and M ∂w/∂y_u = weight_u h_u. */
-  private readonly weights: Amplitudes;
-  private readonly column: Amplitudes;
+  private readonly weights: Float64Array;
 
   constructor(
     private readonly problem: Problem,
     private readonly group: number,
+    private readonly transmitter: Transmitter,
   ) {
     const rows = problem.groupOfRow.length;
-    this.channel = problem.channels[problem.transmitterOfGroup[group]];
     this.members = indicesOf(problem.groupOfRow, group);
-    this.others = range(rows).filter((row) => problem.groupOfRow[row] !== group);
-    this.gram = lowerGram(this.channel);
-    this.products = zeros(rows, rows);
-    this.received = zeros(1, rows);
-    this.weights = zeros(1, rows);
-    this.column = zeros(1, rows);
+    this.beam = zeros(1, transmitter.channel.columns);
+    this.received = new Float64Array(2 * rows);
+    this.penalties = new Float64Array(rows);
+    this.heard = new Float64Array(2 * rows);
+    this.weights = new Float64Array(2 * rows);
   }
 
-  /** Writes what the members receive from the group's row of `beams`. */
-  measure(beams: Beams, into: Amplitudes): void {
-    const { re, im, columns } = this.channel;
-    for (const row of this.members) {
-      into.re[row] = into.im[row] = 0;
-      for (let h = row * columns, w = this.group * columns; h < (row + 1) * columns; h++, w++) {
-        into.re[row] += re[h] * beams.re[w] + im[h] * beams.im[w];
-        into.im[row] += re[h] * beams.im[w] - im[h] * beams.re[w];
-      }
+  /** Sets M, from the part that its transmitter has weighed. */
+  weigh(working: readonly number[], duals: Float64Array): void {
+    const { penalties, group } = this;
+    const { products, serves } = this.transmitter;
+    for (let u = 0; u < working.length; u++) {
+      const row = working[u];
+      penalties[u] = serves[row] && this.problem.groupOfRow[row] !== group ? duals[row] : 0;
     }
+    if (this.products.length < products.length) this.products = new Float64Array(products.length);
+    this.products.set(products);
+    penalise(this.products, working.length, penalties);
   }
 
-  /** Moves to the given duals, and returns wᴴ M w. */
-  update(duals: Float64Array, anchor: Amplitudes): number {
-    const { products, received, weights, column } = this;
-    products.re.set(this.gram.re);
-    products.im.set(this.gram.im);
-    for (const row of this.others) if (duals[row] > 0) this.penalise(row, duals[row]);
-
-    received.re.fill(0);
-    received.im.fill(0);
-    for (const member of this.members) {
-      const re = (weights.re[member] = anchor.re[member] / this.problem.targets[member]);
-      const im = (weights.im[member] = anchor.im[member] / this.problem.targets[member]);
-      this.loadColumn(member);
-      for (let row = 0; row < duals.length; row++) {
-        received.re[row] += duals[member] * (re * column.re[row] - im * column.im[row]);
-        received.im[row] += duals[member] * (re * column.im[row] + im * column.re[row]);
-      }
-    }
-    for (const row of this.others) {
-      weights.re[row] = -received.re[row];
-      weights.im[row] = -received.im[row];
+  /** Sets w, and returns wᴴ M w. */
+  aim(working: readonly number[], duals: Float64Array, anchor: Amplitudes): number {
+    const { heard, received, weights, group } = this;
+    const { groupOfRow, targets } = this.problem;
+    heard.fill(0);
+    for (let u = 0; u < working.length; u++) {
+      const row = working[u];
+      if (groupOfRow[row] !== group) continue;
+      const re = (weights[2 * u] = anchor[2 * row] / targets[row]);
+      const im = (weights[2 * u + 1] = anchor[2 * row + 1] / targets[row]);
+      if (duals[row] > 0) addColumn(heard, this.products, working.length, u, duals[row] * re, duals[row] * im);
     }
     let cost = 0;
-    for (const row of this.members) {
-      cost += duals[row] * (weights.re[row] * received.re[row] + weights.im[row] * received.im[row]);
+    for (let u = 0; u < working.length; u++) {
+      const row = working[u];
+      const re = (received[2 * row] = heard[2 * u]);
+      const im = (received[2 * row + 1] = heard[2 * u + 1]);
+      if (groupOfRow[row] === group) {
+        cost += duals[row] * (weights[2 * u] * re + weights[2 * u + 1] * im);
+      } else {
+        weights[2 * u] = -re;
+        weights[2 * u + 1] = -im;
+      }
     }
     return cost;
   }
 
+  /** Works out what the rows outside the working ones receive. */
+  listen(working: readonly number[], duals: Float64Array, resting: readonly number[]): void {
+    this.formBeam(working, duals);
+    for (const row of resting) this.receive(row, this.beam, 0, this.received);
+  }
+
   /** Adds the group's part of the dual function's negated Hessian to the lower triangle. */
-  addCurvature(curvature: Float64Array): void {
-    const { re, im, rows } = this.products;
-    const { re: weightRe, im: weightIm } = this.weights;
-    for (let u = 0; u < rows; u++) {
-      const uRe = 2 * weightRe[u];
-      const uIm = 2 * weightIm[u];
-      for (let v = 0, at = u * rows; v <= u; v++, at++) {
-        curvature[at] += (uRe * re[at] + uIm * im[at]) * weightRe[v] - (uRe * im[at] - uIm * re[at]) * weightIm[v];
+  addCurvature(curvature: Float64Array, size: number): void {
+    addRealForm(curvature, this.products, size, this.weights);
+  }
+
+  /** Writes what the members receive from the group's row of `beams`. */
+  measure(beams: Beams, into: Amplitudes): void {
+    for (const row of this.members) this.receive(row, beams, this.group, into);
+  }
+
+  writeBeam(working: readonly number[], duals: Float64Array, beams: Beams): void {
+    this.formBeam(working, duals);
+    copyRow(this.beam, 0, beams, this.group);
+  }
+
+  private formBeam(working: readonly number[], duals: Float64Array): void {
+    const { re, im, columns } = this.transmitter.channel;
+    const beamRe = this.beam.re.fill(0);
+    const beamIm = this.beam.im.fill(0);
+    for (let u = 0; u < working.length; u++) {
+      const row = working[u];
+      if (duals[row] === 0) continue;
+      const weightRe = duals[row] * this.weights[2 * u];
+      const weightIm = duals[row] * this.weights[2 * u + 1];
+      for (let h = row * columns, w = 0; w < columns; h++, w++) {
+        beamRe[w] += weightRe * re[h] - weightIm * im[h];
+        beamIm[w] += weightRe * im[h] + weightIm * re[h];
       }
     }
   }
 
-  writeBeam(duals: Float64Array, beams: Beams): void {
-    const { re, im, rows, columns } = this.channel;
-    for (let row = 0; row < rows; row++) {
-      const weightRe = duals[row] * this.weights.re[row];
-      const weightIm = duals[row] * this.weights.im[row];
-      for (let h = row * columns, w = this.group * columns; h < (row + 1) * columns; h++, w++) {
-        beams.re[w] += weightRe * re[h] - weightIm * im[h];
-        beams.im[w] += weightRe * im[h] + weightIm * re[h];
-      }
+  private receive(row: number, { re: beamRe, im: beamIm }: Beams, index: number, into: Amplitudes): void {
+    const { re, im, columns } = this.transmitter.channel;
+    let sumRe = 0;
+    let sumIm = 0;
+    for (let h = row * columns, w = index * columns, end = w + columns; w < end; h++, w++) {
+      sumRe += re[h] * beamRe[w] + im[h] * beamIm[w];
+      sumIm += re[h] * beamIm[w] - im[h] * beamRe[w];
     }
+    into[2 * row] = sumRe;
+    into[2 * row + 1] = sumIm;
   }
-
-  /** Adds dual · h hᴴ to M, by Sherman and Morrison's formula. */
-  private penalise(row: number, dual: number): void {
-    this.loadColumn(row);
-    const { re, im, rows } = this.products;
-    const { re: columnRe, im: columnIm } = this.column;
-    const shrink = 1 / (1 + dual * columnRe[row]);
-    for (let u = 0; u < rows; u++) {
-      const uRe = dual * shrink * columnRe[u];
-      const uIm = dual * shrink * columnIm[u];
-      for (let v = 0, at = u * rows; v <= u; v++, at++) {
-        re[at] -= uRe * columnRe[v] + uIm * columnIm[v];
-        im[at] -= uIm * columnRe[v] - uRe * columnIm[v];
-      }
-    }
-    // The row's own products all but cancel under a large dual; scaling gives them in full precision.
-    for (let u = 0; u < rows; u++) {
-      const at = u < row ? row * rows + u : u * rows + row;
-      re[at] = shrink * columnRe[u];
-      im[at] = (u < row ? -shrink : shrink) * columnIm[u];
-    }
-  }
-
-  private loadColumn(v: number): void {
-    const { re, im, rows } = this.products;
-    const { re: columnRe, im: columnIm } = this.column;
-    for (let u = 0; u < rows; u++) {
-      const at = u < v ? v * rows + u : u * rows + v;
-      columnRe[u] = re[at];
-      columnIm[u] = u < v ? -im[at] : im[at];
-    }
-    columnIm[v] = 0;
-  }
-}
-
-function lowerGram({ re, im, rows, columns }: ComplexMatrix): ComplexMatrix {
-  const gram = zeros(rows, rows);
-  for (let u = 0; u < rows; u++) {
-    for (let v = 0; v <= u; v++) {
-      for (let i = u * columns, j = v * columns; i < (u + 1) * columns; i++, j++) {
-        gram.re[u * rows + v] += re[i] * re[j] + im[i] * im[j];
-        gram.im[u * rows + v] += re[i] * im[j] - im[i] * re[j];
-      }
-    }
-  }
-  return gram;
 }

@@ -1,68 +1,119 @@
-import { type ComplexMatrix, scaleRows } from '../../math/complex-matrix.js';
-import { range } from '../../math/lists.js';
+import type { ComplexMatrix } from '../../math/complex-matrix.js';
 import { type Beams, type Problem, UNSERVED } from '../problem.js';
-import { gainsOf, meetsBounds, type Rows } from './feasibility.js';
+import { type Gains, gainsOf, powersMeetBounds, type Rows } from './feasibility.js';
+import { Scratch } from './scratch.js';
 
 /** A smaller rise in a group's power is rounding. */
 const LEAST_RISE = 1e-12;
 /** Powers only rise, so no choice of users comes twice; the limit guards against rounding alone. */
 const MAX_PASSES = 100;
+const NO_ROW = -1;
 
-/** The optimum of the power program along the given directions, or null if it is infeasible. */
-export function leastPowers(problem: Problem, bounds: ArrayLike<number>, directions: ComplexMatrix): Beams | null {
-  const powers = servingPowers(problem, bounds, directions);
-  if (powers === null) return null;
+const needsScratch = new Scratch();
+const neediestScratch = new Scratch();
+const equationsScratch = new Scratch();
+
+/** Scales the directions, in place, to the optimum of their power program. Null, and no change, if it is infeasible. */
+export function toLeastPowers(problem: Problem, bounds: ArrayLike<number>, directions: ComplexMatrix): Beams | null {
+  const powers = leastPowers(problem, bounds, gainsOf(problem, directions), directions.rows);
+  return powers && toPowers(directions, powers);
+}
+
+/** Multiplies each row's power by its entry of `powers`, in place. */
+export function toPowers(directions: ComplexMatrix, powers: readonly number[]): Beams {
+  const { re, im, rows, columns } = directions;
+  for (let group = 0; group < rows; group++) {
+    const amplitude = Math.sqrt(powers[group]);
+    for (let at = group * columns, end = at + columns; at < end; at++) {
+      re[at] *= amplitude;
+      im[at] *= amplitude;
+    }
+  }
+  return directions;
+}
+
+/** The optimum of the power program for directions with the given gains, or null if it is infeasible. */
+export function leastPowers(problem: Rows, bounds: ArrayLike<number>, gains: Gains, groups: number): number[] | null {
+  const powers = servingPowers(problem, bounds, gains, groups);
   // Interference grows with every power, so if the least powers break a limit, all do.
-  const beams = scaleRows(directions, (group) => Math.sqrt(powers[group]));
-  return meetsBounds(problem, bounds, beams) ? beams : null;
+  return powers && powersMeetBounds(problem, bounds, gains, powers) ? powers : null;
 }
 
 /**
  * The least powers that satisfy the served rows, whatever the interference limits: the least fixed point of
  * p_g = max_u γ_u (b_u + interference_u(p)) / gain_u. Each pass puts every group's neediest user exactly on target.
  */
-export function servingPowers(problem: Problem, bounds: ArrayLike<number>, directions: ComplexMatrix): number[] | null {
-  return powersForGains(problem, bounds, gainsOf(problem, directions));
-}
+export function servingPowers(problem: Rows, bounds: ArrayLike<number>, gains: Gains, groups: number): number[] | null {
+  const { groupOfRow, targets } = problem;
+  const rows = groupOfRow.length;
+  const needs = needsScratch.take(groups);
+  const neediest = neediestScratch.take(groups);
+  const powers: number[] = [];
+  for (let group = 0; group < groups; group++) {
+    powers.push(0);
+    neediest[group] = NO_ROW;
+  }
 
-/** As `servingPowers`, from the directions' gains as [row][group]. */
-export function powersForGains(problem: Rows, bounds: ArrayLike<number>, gains: readonly number[][]): number[] | null {
-  const groups = range(gains[0].length);
-  // Per group, the equation that sets its power: a coefficient per group, then the right-hand side.
-  const equations = groups.map((group) => [...groups.map((other) => (other === group ? 1 : 0)), 0]);
-  let powers: number[] | null = groups.map(() => 0);
-
-  for (let pass = 0; powers !== null && pass < MAX_PASSES; pass++) {
-    const needs = powers.map((power) => power * (1 + LEAST_RISE));
+  for (let pass = 0; pass < MAX_PASSES; pass++) {
+    for (let group = 0; group < groups; group++) needs[group] = powers[group] * (1 + LEAST_RISE);
     let settled = true;
-    for (const [row, own] of problem.groupOfRow.entries()) {
+    for (let row = 0; row < rows; row++) {
+      const own = groupOfRow[row];
       if (own === UNSERVED) continue;
-      const cost = problem.targets[row] / gains[row][own];
-      if (!Number.isFinite(cost)) return null;
       let disturbance = bounds[row];
-      for (const group of groups) if (group !== own) disturbance += powers[group] * gains[row][group];
-      if (cost * disturbance <= needs[own]) continue;
-      needs[own] = cost * disturbance;
-      equations[own] = [...gains[row].map((gain, group) => (group === own ? 1 : -cost * gain)), cost * bounds[row]];
+      for (let group = 0; group < groups; group++) {
+        if (group !== own) disturbance += powers[group] * gains[group * rows + row];
+      }
+      const need = (targets[row] / gains[own * rows + row]) * disturbance;
+      if (!Number.isFinite(need)) return null;
+      if (need <= needs[own]) continue;
+      needs[own] = need;
+      neediest[own] = row;
       settled = false;
     }
     if (settled) break;
-    powers = solveCoupling(equations);
+    if (!solveCoupling(onTarget(problem, bounds, gains, neediest, groups), powers)) return null;
   }
   return powers;
 }
 
+/** Per group, the equation that puts its neediest row on target: a coefficient per group, then the right-hand side. */
+function onTarget(
+  { targets, groupOfRow }: Rows,
+  bounds: ArrayLike<number>,
+  gains: Gains,
+  neediest: Float64Array,
+  groups: number,
+): Float64Array {
+  const rows = groupOfRow.length;
+  const equations = equationsScratch.take(groups * (groups + 1));
+  for (let own = 0, at = 0; own < groups; own++) {
+    const row = Math.max(neediest[own], 0);
+    const cost = neediest[own] === NO_ROW ? 0 : targets[row] / gains[own * rows + row];
+    for (let group = 0; group < groups; group++)
+      equations[at++] = group === own ? 1 : -cost * gains[group * rows + row];
+    equations[at++] = cost * bounds[row];
+  }
+  return equations;
+}
+
 /** Solves (I - F) p = n for F, n ≥ 0. A solution p ≥ 0 exists just when elimination meets only positive pivots. */
-function solveCoupling(equations: readonly (readonly number[])[]): number[] | null {
-  const size = equations.length;
-  const table = equations.map((equation) => [...equation]);
-  for (const [pivot, pivotRow] of table.entries()) {
-    if (!(pivotRow[pivot] > 0)) return null;
-    for (const row of table) {
-      if (row === pivotRow) continue;
-      const factor = row[pivot] / pivotRow[pivot];
-      for (let column = pivot; column <= size; column++) row[column] -= factor * pivotRow[column];
+function solveCoupling(equations: Float64Array, powers: number[]): boolean {
+  const size = powers.length;
+  const width = size + 1;
+  for (let pivot = 0; pivot < size; pivot++) {
+    const diagonal = equations[pivot * width + pivot];
+    if (!(diagonal > 0)) return false;
+    for (let row = pivot + 1; row < size; row++) {
+      const factor = equations[row * width + pivot] / diagonal;
+      for (let at = pivot + 1; at < width; at++) equations[row * width + at] -= factor * equations[pivot * width + at];
     }
   }
-  return table.map((row, index) => row[size] / row[index]);
+  for (let row = size - 1; row >= 0; row--) {
+    let rest = equations[row * width + size];
+    for (let at = row + 1; at < size; at++) rest -= equations[row * width + at] * powers[at];
+    powers[row] = rest / equations[row * width + row];
+    if (!(powers[row] >= 0)) return false;
+  }
+  return true;
 }

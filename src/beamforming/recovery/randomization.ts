@@ -1,33 +1,46 @@
-import { gaussian, type Random } from '../../kernel/random.js';
-import { type ComplexMatrix, scaleRows, selectRows, squaredNorm, zeros } from '../../math/complex-matrix.js';
-import { range } from '../../math/lists.js';
+import type { ComplexMatrix } from '../../math/complex-matrix.js';
+import { range, sum } from '../../math/lists.js';
 import type { Beams } from '../problem.js';
-import type { Covariance } from '../solution.js';
-import { leastPowers } from './power-control.js';
+import { Draws } from './draws.js';
+import { leastPowers, servingPowers, toLeastPowers } from './power-control.js';
 import type { RecoveryTask } from './task.js';
 
 /** The paper's Gaussian randomization: each draw with its least powers, or null where no powers will do. */
-export function drawCandidates({ problem, bounds, optimum, randomizations, random }: RecoveryTask): (Beams | null)[] {
-  return range(randomizations).map(() => leastPowers(problem, bounds, drawDirections(optimum.covariances, random)));
+export function drawCandidates(task: RecoveryTask): (Beams | null)[] {
+  const draws = new Draws(task, task.randomizations);
+  return costsOf(task, draws, leastPowers).map((costW, draw) =>
+    costW < Infinity ? toLeastPowers(task.problem, task.bounds, draws.directions(draw)) : null,
+  );
 }
 
-/** A row per group, drawn from CN(0, W) and scaled to unit norm. Eigenvalues that the rank leaves out count as zero. */
-export function drawDirections(covariances: readonly Covariance[], random: Random): ComplexMatrix {
-  const { columns } = covariances[0].eigenvectors;
-  const draws = zeros(covariances.length, columns);
-  covariances.forEach(({ eigenvaluesW, eigenvectors, rank }, group) => {
-    for (let index = 0; index < rank; index++) {
-      const re = Math.sqrt(eigenvaluesW[index]) * gaussian(random);
-      const im = Math.sqrt(eigenvaluesW[index]) * gaussian(random);
-      for (let column = 0, from = index * columns, to = group * columns; column < columns; column++, from++, to++) {
-        draws.re[to] += re * eigenvectors.re[from] - im * eigenvectors.im[from];
-        draws.im[to] += re * eigenvectors.im[from] + im * eigenvectors.re[from];
-      }
-    }
+/** The cheapest of what `drawCandidates` would give, without building the others. */
+export function cheapestCandidate(task: RecoveryTask): Beams | null {
+  const draws = new Draws(task, task.randomizations);
+  const costsW = costsOf(task, draws, leastPowers);
+  const feasible = range(draws.count).filter((draw) => costsW[draw] < Infinity);
+  for (const draw of cheapestFirst(feasible, costsW)) {
+    const beams = toLeastPowers(task.problem, task.bounds, draws.directions(draw));
+    if (beams !== null) return beams;
+  }
+  return null;
+}
+
+/** The best `count` draws, ranked without the interference limits, which nearly all break and a descent restores. */
+export function promisingDirections(task: RecoveryTask, count: number): ComplexMatrix[] {
+  const draws = new Draws(task, task.randomizations);
+  return cheapestFirst(range(draws.count), costsOf(task, draws, servingPowers))
+    .slice(0, count)
+    .map((draw) => draws.directions(draw));
+}
+
+/** Each draw's total power under a power program, infinite where that has no solution. */
+function costsOf({ problem, bounds }: RecoveryTask, draws: Draws, program: typeof leastPowers): number[] {
+  return range(draws.count).map((draw) => {
+    const powersW = program(problem, bounds, draws.gains(draw), problem.transmitterOfGroup.length);
+    return powersW === null ? Infinity : sum(powersW);
   });
-  return unitRows(draws);
 }
 
-export function unitRows(beams: ComplexMatrix): ComplexMatrix {
-  return scaleRows(beams, (group) => 1 / (Math.sqrt(squaredNorm(selectRows(beams, [group]))) || 1));
+function cheapestFirst(draws: number[], costsW: readonly number[]): number[] {
+  return draws.sort((a, b) => costsW[a] - costsW[b] || a - b);
 }

@@ -1,11 +1,11 @@
-import { type ComplexMatrix, copyRow, scaleRows, squaredNorm, zeros } from '../../math/complex-matrix.js';
-import { range, sum } from '../../math/lists.js';
+import { type ComplexMatrix, copyRow, squaredNorm, zeros } from '../../math/complex-matrix.js';
+import { sum } from '../../math/lists.js';
 import type { Beams } from '../problem.js';
 import type { Covariance } from '../solution.js';
 import { descend } from './descent.js';
 import { meetsBounds } from './feasibility.js';
-import { leastPowers, servingPowers } from './power-control.js';
-import { drawCandidates, drawDirections } from './randomization.js';
+import { toLeastPowers, toPowers } from './power-control.js';
+import { cheapestCandidate, promisingDirections } from './randomization.js';
 import type { RecoveryTask } from './task.js';
 
 export type { Recovery, RecoveryTask } from './task.js';
@@ -15,15 +15,15 @@ const RANDOM_STARTS = 6;
 
 /** What a station does after each solve. Like `recoverFully`, it gives beams that meet every bound, or null. */
 export function recoverQuickly(task: RecoveryTask): Beams | null {
-  return recover(task, () => []);
+  return recover(task, 0);
 }
 
 /** As `recoverQuickly`, but `polished` also descends from the best random candidates. */
 export function recoverFully(task: RecoveryTask): Beams | null {
-  return recover(task, () => promisingDirections(task));
+  return recover(task, RANDOM_STARTS);
 }
 
-function recover(task: RecoveryTask, furtherStarts: () => ComplexMatrix[]): Beams | null {
+function recover(task: RecoveryTask, randomStarts: number): Beams | null {
   const { covariances } = task.optimum;
   if (covariances.every(({ rank }) => rank <= 1)) return fromRankOne(task);
   switch (task.recovery) {
@@ -31,10 +31,11 @@ function recover(task: RecoveryTask, furtherStarts: () => ComplexMatrix[]): Beam
       return null;
     case 'randomization':
     case 'joint':
-      return cheapest(drawCandidates(task));
+      return cheapestCandidate(task);
     case 'polished': {
-      const starts = [principalDirections(covariances), ...furtherStarts()];
-      return cheapest(starts.map((directions) => descend(task, atRelaxedPowers(directions, covariances))));
+      const starts = [principalDirections(covariances)];
+      if (randomStarts > 0) starts.push(...promisingDirections(task, randomStarts));
+      return cheapest(starts.map((directions) => descend(task, toRelaxedPowers(directions, covariances))));
     }
   }
 }
@@ -43,24 +44,10 @@ function recover(task: RecoveryTask, furtherStarts: () => ComplexMatrix[]): Beam
 function fromRankOne(task: RecoveryTask): Beams | null {
   const { problem, bounds, optimum } = task;
   const directions = principalDirections(optimum.covariances);
-  const relaxed = atRelaxedPowers(directions, optimum.covariances);
-  return (
-    leastPowers(problem, bounds, directions) ??
-    (meetsBounds(problem, bounds, relaxed) ? relaxed : descend(task, relaxed))
-  );
-}
-
-/** Ranked without the interference limits, which nearly every draw breaks and a descent restores. */
-function promisingDirections({ problem, bounds, optimum, randomizations, random }: RecoveryTask): ComplexMatrix[] {
-  return range(randomizations)
-    .map(() => drawDirections(optimum.covariances, random))
-    .map((directions) => ({
-      directions,
-      powerW: sum(servingPowers(problem, bounds, directions) ?? [Number.MAX_VALUE]),
-    }))
-    .sort((a, b) => a.powerW - b.powerW)
-    .slice(0, RANDOM_STARTS)
-    .map(({ directions }) => directions);
+  const beams = toLeastPowers(problem, bounds, directions);
+  if (beams !== null) return beams;
+  const relaxed = toRelaxedPowers(directions, optimum.covariances);
+  return meetsBounds(problem, bounds, relaxed) ? relaxed : descend(task, relaxed);
 }
 
 function principalDirections(covariances: readonly Covariance[]): ComplexMatrix {
@@ -71,8 +58,11 @@ function principalDirections(covariances: readonly Covariance[]): ComplexMatrix 
   return directions;
 }
 
-function atRelaxedPowers(directions: ComplexMatrix, covariances: readonly Covariance[]): Beams {
-  return scaleRows(directions, (group) => Math.sqrt(sum(covariances[group].eigenvaluesW)));
+function toRelaxedPowers(directions: ComplexMatrix, covariances: readonly Covariance[]): Beams {
+  return toPowers(
+    directions,
+    covariances.map(({ eigenvaluesW }) => sum(eigenvaluesW)),
+  );
 }
 
 function cheapest(candidates: readonly (Beams | null)[]): Beams | null {
