@@ -1,5 +1,5 @@
 import { type MonoTypeOperatorFunction, Observable, type OperatorFunction, type Subscriber } from 'rxjs';
-import type { Clock, Timer } from '../kernel/clock.js';
+import type { Clock } from '../kernel/clock.js';
 import type { LinkModels } from './models.js';
 import type { Packet } from './packet.js';
 import type { Transmitter } from './transmitter.js';
@@ -48,19 +48,12 @@ export function duplicate(models: LinkModels): MonoTypeOperatorFunction<Flight> 
 /** Holds each packet until it arrives, and on an ordered link until all before it have. Unsubscribing lets none out. */
 export function arriveOnTime(clock: Clock, models: LinkModels): OperatorFunction<Flight, Packet> {
   return stage((output) => {
-    const timers = new Set<Timer>();
+    const arrive = (packet: Packet): void => output.next(packet);
     let lastArrivalNs = 0;
-    output.add(() => timers.forEach((timer) => clock.clearTimeout(timer)));
+    output.add(() => clock.clearTimeoutsOf(arrive));
     return ({ packet, arrivalNs }) => {
       lastArrivalNs = Math.max(lastArrivalNs, arrivalNs);
-      const timer = clock.setTimeout(
-        () => {
-          timers.delete(timer);
-          output.next(packet);
-        },
-        (models.settings.ordered ? lastArrivalNs : arrivalNs) - clock.nowNs,
-      );
-      timers.add(timer);
+      clock.setTimeout(arrive, (models.settings.ordered ? lastArrivalNs : arrivalNs) - clock.nowNs, packet);
     };
   });
 }

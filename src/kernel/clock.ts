@@ -2,7 +2,8 @@
 export interface Timer {
   readonly atNs: number;
   readonly order: number;
-  action: (() => void) | null;
+  action: ((argument: unknown) => void) | null;
+  readonly argument: unknown;
 }
 
 /**
@@ -14,16 +15,22 @@ export class Clock {
   private readonly heap: Timer[] = [];
   private timersSet = 0;
 
-  /** A delay of Infinity never fires. */
-  setTimeout(action: () => void, delayNs: number): Timer {
+  /** The action is called with `argument`, so many timers can share one. A delay of Infinity never fires. */
+  setTimeout<Argument = void>(action: (argument: Argument) => void, delayNs: number, argument?: Argument): Timer {
     if (!(delayNs >= 0)) throw new RangeError(`A delay must be zero or more nanoseconds, not ${delayNs}.`);
-    const timer = { atNs: this.nowNs + Math.round(delayNs), order: this.timersSet++, action };
+    const atNs = this.nowNs + Math.round(delayNs);
+    const timer = { atNs, order: this.timersSet++, action, argument } as Timer;
     if (delayNs !== Infinity) this.push(timer);
     return timer;
   }
 
   clearTimeout(timer: Timer): void {
     timer.action = null;
+  }
+
+  /** Cancels every timer that has this action. */
+  clearTimeoutsOf(action: (argument: never) => void): void {
+    for (const timer of this.heap) if (timer.action === action) this.clearTimeout(timer);
   }
 
   /** When the next timer fires; Infinity if none is left. */
@@ -37,7 +44,10 @@ export class Clock {
     const atNs = this.nextAtNs();
     if (atNs === Infinity) return;
     this.nowNs = atNs;
-    while (this.heap.length > 0 && this.heap[0].atNs === atNs) this.pop().action?.();
+    while (this.heap.length > 0 && this.heap[0].atNs === atNs) {
+      const { action, argument } = this.pop();
+      action?.(argument);
+    }
   }
 
   private push(timer: Timer): void {

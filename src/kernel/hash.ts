@@ -1,5 +1,7 @@
 const float = new Float64Array(1);
-const halves = new Uint32Array(float.buffer);
+const halves = new Int32Array(float.buffer);
+
+const MARK = { endOfText: -1, endOfList: -2, endOfObject: -3, true: -4, false: -5, nothing: -6 } as const;
 
 /** A fast 64-bit hash of plain data, for telling runs apart. Not cryptographic. */
 export class Hash {
@@ -7,23 +9,37 @@ export class Hash {
   private high = 0x13198a2e;
 
   add(value: unknown): this {
-    if (typeof value === 'number') {
-      float[0] = value;
-      this.mix(halves[0]);
-      this.mix(halves[1]);
-    } else if (typeof value === 'string') {
-      for (let at = 0; at < value.length; at++) this.mix(value.charCodeAt(at));
-      this.mix(-1);
-    } else if (Array.isArray(value) || value instanceof Float64Array) {
+    if (typeof value === 'number') return this.number(value);
+    if (typeof value === 'string') return this.text(value);
+    if (Array.isArray(value) || value instanceof Float64Array) {
       for (let at = 0; at < value.length; at++) this.add(value[at]);
-      this.mix(-2);
-    } else if (typeof value === 'object' && value !== null) {
-      for (const key in value) this.add((value as Record<string, unknown>)[key]);
-      this.mix(-3);
-    } else {
-      this.mix(value === true ? -4 : value === false ? -5 : -6);
+      return this.mix(MARK.endOfList);
     }
-    return this;
+    if (typeof value === 'object' && value !== null) {
+      for (const key in value) this.add((value as Record<string, unknown>)[key]);
+      return this.endObject();
+    }
+    return this.mix(value === true ? MARK.true : value === false ? MARK.false : MARK.nothing);
+  }
+
+  number(value: number | null): this {
+    if (value === null) return this.mix(MARK.nothing);
+    float[0] = value;
+    return this.mix(halves[0]).mix(halves[1]);
+  }
+
+  numbers(values: readonly (number | null)[]): this {
+    for (let at = 0; at < values.length; at++) this.number(values[at]);
+    return this.mix(MARK.endOfList);
+  }
+
+  text(value: string): this {
+    for (let at = 0; at < value.length; at++) this.mix(value.charCodeAt(at));
+    return this.mix(MARK.endOfText);
+  }
+
+  endObject(): this {
+    return this.mix(MARK.endOfObject);
   }
 
   hex(): string {
@@ -31,11 +47,12 @@ export class Hash {
     return digits(this.high ^ avalanche(this.low)) + digits(this.low);
   }
 
-  private mix(word: number): void {
+  private mix(word: number): this {
     const low = Math.imul(this.low ^ word, 0x9e3779b1);
     const high = Math.imul(this.high + word, 0x85ebca77);
     this.low = ((low ^ (low >>> 15)) + high) | 0;
     this.high = high ^ (high >>> 13) ^ this.low;
+    return this;
   }
 }
 

@@ -1,8 +1,10 @@
-import { createActor } from 'xstate';
+import { Chart } from '../kernel/chart.js';
 import type { Clock } from '../kernel/clock.js';
 import type { Site } from './site.js';
 import { type StationStatus, statusOf } from './station-status.js';
 import { type StationEvent, stationMachine } from './station.js';
+
+const chart = new Chart(stationMachine);
 
 /** A station, seen from outside. */
 export interface Station {
@@ -14,7 +16,7 @@ export interface Station {
 
 /** One actor that runs the chart. It is `down` until it is sent `start`. */
 export function stationActor(site: Site, clock: Clock, fail: (error: unknown) => void): Station {
-  const actor = createActor(stationMachine, { input: site, clock });
+  const actor = chart.createActor(site, clock);
   // Without an observer XState would rethrow through a real timer, after the run had returned.
   actor.subscribe({ error: fail });
   actor.start();

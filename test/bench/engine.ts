@@ -1,18 +1,19 @@
 /**
  * Two stations answer each other's messages, over links that draw a latency for each and let none overtake. Nothing is
- * lost or acknowledged. Ours are XState machine actors that take each message as an event, on the Backhaul and the Clock
- * of a real run. The peer is SimPy with a timeout and a callback for each message, and no processes.
+ * lost or acknowledged. Ours are actors of an XState machine that take each message as an event, on the Chart, Backhaul
+ * and Clock of a real run. The peer is SimPy with a timeout and a callback for each message, and no processes.
  */
 import { execFileSync, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { createActor, createMachine } from 'xstate';
 import { Backhaul } from '../../dist/backhaul/backhaul.js';
+import { Chart } from '../../dist/kernel/chart.js';
 import { Clock } from '../../dist/kernel/clock.js';
 import { randomStreams } from '../../dist/kernel/random.js';
 
 const PYTHON = '/usr/bin/python3';
 const PEER = fileURLToPath(new URL('peers/simpy_messages.py', import.meta.url));
-const MESSAGES = 200_000;
+const MESSAGES = 100_000;
 const REPEATS = 5;
 
 const LINK = {
@@ -43,23 +44,36 @@ const station = createMachine({
   },
 });
 
-/** Messages per second of processor time: the best of several turns, which the two sides take in alternation. */
-export function measureEngine(): { inFlight: number; oursPerSecond: number; simpyPerSecond: number | null }[] {
+const chart = new Chart(station);
+
+/** Messages per second of processor time. */
+interface EngineRates {
+  inFlight: number;
+  oursPerSecond: number;
+  /** Ours without the Chart, so that XState works out every transition afresh. */
+  uncachedPerSecond: number;
+  simpyPerSecond: number | null;
+}
+
+/** The best of several turns, which the sides take in alternation. */
+export function measureEngine(): EngineRates[] {
   const hasSimpy = spawnSync(PYTHON, ['-c', 'import simpy']).status === 0;
   return [1, 10_000].map((inFlight) => {
     const turns = Array.from({ length: REPEATS }, () => ({
-      ours: oursPerSecond(inFlight),
+      ours: oursPerSecond(inFlight, (input, clock) => chart.createActor(input, clock)),
+      uncached: oursPerSecond(inFlight, (input, clock) => createActor(station, { input, clock })),
       simpy: hasSimpy ? simpyPerSecond(inFlight) : 0,
     }));
     return {
       inFlight,
       oursPerSecond: Math.max(...turns.map(({ ours }) => ours)),
+      uncachedPerSecond: Math.max(...turns.map(({ uncached }) => uncached)),
       simpyPerSecond: hasSimpy ? Math.max(...turns.map(({ simpy }) => simpy)) : null,
     };
   });
 }
 
-function oursPerSecond(inFlight: number): number {
+function oursPerSecond(inFlight: number, actorOf: typeof chart.createActor): number {
   const clock = new Clock();
   const ignore = () => {};
   const row = [LINK, LINK];
@@ -77,7 +91,7 @@ function oursPerSecond(inFlight: number): number {
   );
   const actors = [0, 1].map((cell) => {
     const input = { received: 0, send: (hops) => backhaul.send(cell, 1 - cell, hops) };
-    return createActor(station, { input, clock }).start();
+    return actorOf(input, clock).start();
   });
 
   const start = process.cpuUsage();
