@@ -1,3 +1,5 @@
+import { range, zeroFloats } from './lists.js';
+
 /** A dense complex matrix in row-major order. */
 export interface ComplexMatrix {
   readonly rows: number;
@@ -7,7 +9,7 @@ export interface ComplexMatrix {
 }
 
 export function zeros(rows: number, columns: number): ComplexMatrix {
-  return { rows, columns, re: new Float64Array(rows * columns), im: new Float64Array(rows * columns) };
+  return { rows, columns, re: zeroFloats(rows * columns), im: zeroFloats(rows * columns) };
 }
 
 export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): ComplexMatrix {
@@ -46,12 +48,13 @@ export function squaredNorm({ re, im }: ComplexMatrix): number {
 
 /** |aᴴb|² for a row of each matrix. */
 export function squaredInnerProduct(a: ComplexMatrix, aRow: number, b: ComplexMatrix, bRow: number): number {
-  const { columns } = a;
+  const { columns, re: aRe, im: aIm } = a;
+  const { re: bRe, im: bIm } = b;
   let re = 0;
   let im = 0;
   for (let i = aRow * columns, j = bRow * columns, end = i + columns; i < end; i++, j++) {
-    re += a.re[i] * b.re[j] + a.im[i] * b.im[j];
-    im += a.re[i] * b.im[j] - a.im[i] * b.re[j];
+    re += aRe[i] * bRe[j] + aIm[i] * bIm[j];
+    im += aRe[i] * bIm[j] - aIm[i] * bRe[j];
   }
   return re * re + im * im;
 }
@@ -68,6 +71,6 @@ export function fromNestedArrays({ re, im }: NestedComplex): ComplexMatrix {
 
 export function toNestedArrays({ rows, columns, re, im }: ComplexMatrix): NestedComplex {
   const nest = (flat: Float64Array): number[][] =>
-    Array.from({ length: rows }, (_, row) => Array.from(flat.subarray(row * columns, (row + 1) * columns)));
+    range(rows).map((row) => range(columns).map((column) => flat[row * columns + column]));
   return { re: nest(re), im: nest(im) };
 }

@@ -13,5 +13,26 @@ export function sum(values: ArrayLike<number>): number {
 
 /** Where `wanted` stands in `values`. */
 export function indicesOf<T>(values: readonly T[], wanted: T): number[] {
-  return range(values.length).filter((index) => values[index] === wanted);
+  const indices: number[] = [];
+  for (let index = 0; index < values.length; index++) if (values[index] === wanted) indices.push(index);
+  return indices;
+}
+
+const SLAB_FLOATS = 4096;
+let slab = new ArrayBuffer(0);
+let slabUsedBytes = 0;
+
+/**
+ * As `new Float64Array(count)`, whose own buffer would cost more than most work done on it. Short ones are therefore cut
+ * from a shared buffer, as Node does for a `Buffer`. No part of that is ever given out twice.
+ */
+export function zeroFloats(count: number): Float64Array {
+  if (count > SLAB_FLOATS / 4) return new Float64Array(count);
+  const bytes = count * Float64Array.BYTES_PER_ELEMENT;
+  if (slabUsedBytes + bytes > slab.byteLength) {
+    slab = new ArrayBuffer(SLAB_FLOATS * Float64Array.BYTES_PER_ELEMENT);
+    slabUsedBytes = 0;
+  }
+  slabUsedBytes += bytes;
+  return new Float64Array(slab, slabUsedBytes - bytes, count);
 }

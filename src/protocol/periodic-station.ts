@@ -69,7 +69,7 @@ export class PeriodicStation implements Station {
       ...site,
       // No period outlives a crash, so none has a restart to announce.
       incarnation: 0,
-      send: (to, message) => site.send(to, { ...message, period }),
+      send: (to, message) => site.send(to, { period, ...message }),
       log: { ...site.log, entered: (state) => this.follow(period, actor, state) },
     });
     actor.send({ type: 'start' });

@@ -13,15 +13,16 @@ export function statusOf(snapshot: SnapshotFrom<typeof stationMachine>): Station
   const { scheme } = snapshot.context;
   const { ending } = scheme;
   let waitsFor: Wait | null = null;
-  if (snapshot.matches('exchanging')) waitsFor = scheme.awaited();
-  else if (ending && snapshot.matches('signalingRank'))
+  if (snapshot.value === 'exchanging') waitsFor = scheme.awaited();
+  else if (ending && snapshot.value === 'signalingRank')
     waitsFor = { what: 'a rank bit', from: ending.awaitedRankBits() };
   else if (ending && snapshot.matches('recovering')) waitsFor = ending.awaitedOffers();
-  const standing = scheme.standing();
+  const { rounds, hitRoundLimit, failure } = scheme.standing();
   return {
-    ...standing,
-    failure: ending?.failure() ?? standing.failure,
-    isDown: snapshot.matches('down'),
+    rounds,
+    hitRoundLimit,
+    failure: ending?.failure() ?? failure,
+    isDown: snapshot.value === 'down',
     isComputing: snapshot.hasTag('computing'),
     waitsFor,
   };

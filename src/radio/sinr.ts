@@ -1,5 +1,4 @@
 import { type ComplexMatrix, squaredInnerProduct, squaredNorm } from '../math/complex-matrix.js';
-import { indicesOf, range } from '../math/lists.js';
 import type { Channel } from './channel.js';
 import type { Network } from './network.js';
 
@@ -10,21 +9,24 @@ export type OnAir = readonly (ComplexMatrix | null)[];
 export type Access = 'simultaneous' | 'time-shared';
 
 /** Each user's SINR as a ratio. Under time sharing it is the SINR that would give the same rate all of the time. */
-export function sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): Float64Array {
-  const { cellOfUser, groupOfUser } = network;
-  const signalW = new Float64Array(cellOfUser.length);
-  const disturbanceW = Float64Array.from(network.noiseW);
-  for (const cell of range(network.cells)) {
+export function sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
+  const { cellOfGroup, cellOfUser, groupOfUser } = network;
+  const signalW = cellOfUser.map(() => 0);
+  const disturbanceW = network.noiseW.slice();
+  const hearsOtherCells = access === 'simultaneous';
+  for (let cell = 0; cell < network.cells; cell++) {
     const beams = onAir[cell];
     if (!beams) continue;
-    indicesOf(network.cellOfGroup, cell).forEach((group, row) => {
+    for (let group = 0, row = 0; group < cellOfGroup.length; group++) {
+      if (cellOfGroup[group] !== cell) continue;
       for (let user = 0; user < cellOfUser.length; user++) {
-        if (access === 'time-shared' && cellOfUser[user] !== cell) continue;
+        if (!hearsOtherCells && cellOfUser[user] !== cell) continue;
         const receivedW = squaredInnerProduct(channel[cell], user, beams, row);
         if (groupOfUser[user] === group) signalW[user] = receivedW;
         else disturbanceW[user] += receivedW;
       }
-    });
+      row++;
+    }
   }
   return signalW.map((wantedW, user) => {
     const sinr = wantedW / disturbanceW[user];

@@ -1,6 +1,7 @@
 import { Hash } from '../kernel/hash.js';
 import { indicesOf, sum } from '../math/lists.js';
 import type { RunEvent, SendEvent, SolveEvent } from './events.js';
+import { addEvent } from './fingerprint.js';
 import type { Result, Signalling } from './result.js';
 
 const PAYLOAD_FIELD = {
@@ -37,7 +38,7 @@ export class Ledger {
   }
 
   record(event: RunEvent): void {
-    this.hash.add(event);
+    addEvent(this.hash, event);
     if (event.type === 'send') this.recordSend(event);
     else if (event.type === 'drop') this.signalling.lost++;
     else if (event.type === 'solve') this.recordSolve(event);

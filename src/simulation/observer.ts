@@ -3,7 +3,7 @@ import type { Solution } from '../beamforming/solution.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
 import { toDb } from '../math/decibels.js';
-import { indicesOf, sum } from '../math/lists.js';
+import { indicesOf } from '../math/lists.js';
 import type { ChannelAt } from '../radio/fading.js';
 import type { Network } from '../radio/network.js';
 import { type Access, sinrs, sumPowerW } from '../radio/sinr.js';
@@ -125,7 +125,10 @@ export class Observer {
     const beforeDb = this.marginsDb;
     this.measuredAtNs = atNs;
     if (this.world.dopplerHz > 0) this.measure();
-    this.userOutageNs += spanNs * sum(this.marginsDb.map((marginDb, user) => shareInOutage(beforeDb[user], marginDb)));
+    const { marginsDb } = this;
+    let usersInOutage = 0;
+    for (let user = 0; user < marginsDb.length; user++) usersInOutage += shareInOutage(beforeDb[user], marginsDb[user]);
+    this.userOutageNs += spanNs * usersInOutage;
     this.energyWNs += spanNs * this.powerW;
   }
 

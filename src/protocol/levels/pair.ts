@@ -1,4 +1,4 @@
-import { range, sum } from '../../math/lists.js';
+import { range, sum, zeroFloats } from '../../math/lists.js';
 import type { Site } from '../site.js';
 import { step, type Stepper } from './step-rules.js';
 
@@ -45,7 +45,7 @@ export class Pair {
 
   /** Σ θ·|λ - μ|: to first order, the power that better levels could save. */
   mismatchW(levels: readonly number[], own: readonly number[], heard: readonly number[]): number {
-    return sum(levels.map((level, index) => level * Math.abs(own[index] - heard[index])));
+    return levels.reduce((totalW, level, index) => totalW + level * Math.abs(own[index] - heard[index]), 0);
   }
 
   step(levels: readonly number[], own: readonly number[], heard: readonly number[], round: number): number[] {
@@ -66,7 +66,7 @@ export class Pair {
 
 /** The bounds before any level is added: noise for the station's own users. */
 export function boundsWithoutLevels({ network, cell }: Site): Float64Array {
-  const bounds = new Float64Array(network.cellOfUser.length);
+  const bounds = zeroFloats(network.cellOfUser.length);
   for (let user = 0; user < bounds.length; user++) if (network.cellOfUser[user] === cell) bounds[user] = 1;
   return bounds;
 }

@@ -21,7 +21,7 @@ export abstract class Collective extends Scheme {
   protected abstract file(from: number, message: Message): void;
 
   protected tell(peer: number, content: Content): void {
-    this.site.send(peer, { ...content, epoch: this.epochs.current });
+    this.site.send(peer, { epoch: this.epochs.current, ...content });
   }
 
   /** Spreads word of a restart to peers that would otherwise be sent nothing. */

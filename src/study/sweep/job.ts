@@ -1,6 +1,7 @@
 import { prepareFrom } from '../../scenario/files/load.js';
-import { RESULT_SCALARS, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
+import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
 import { VERSION } from '../../simulation/version.js';
 
@@ -49,12 +50,24 @@ export function runJob({ scenario, files, realizations }: Job, bytes: FileBytes)
   return realizations.map((realization) => {
     try {
       const result = run(prepared.scenario, prepared.settings, { realization });
-      const scalars = Object.fromEntries(RESULT_SCALARS.map(({ name }) => [name, scalarOf(result, name)]));
-      return { realization, version: VERSION, scalars };
+      return { realization, version: VERSION, scalars: scalarsOf(result) };
     } catch (error) {
       return failedRun(realization, error);
     }
   });
+}
+
+const SCALAR_PATHS = RESULT_SCALARS.map(({ name }) => ({ name, path: name.split('.') }));
+const NO_SCALARS: Record<string, ScalarValue> = Object.fromEntries(RESULT_SCALARS.map(({ name }) => [name, null]));
+
+function scalarsOf(result: Result): Record<string, ScalarValue> {
+  const scalars = { ...NO_SCALARS };
+  for (const { name, path } of SCALAR_PATHS) {
+    let value: unknown = result;
+    for (const key of path) value = (value as Record<string, unknown>)[key];
+    scalars[name] = value as ScalarValue;
+  }
+  return scalars;
 }
 
 export function failedRun(realization: number, error: unknown): RunRecord {
