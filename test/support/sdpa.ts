@@ -6,11 +6,15 @@ export function coefficient({ groupOfRow, targets }: Problem, group: number, row
   return groupOfRow[row] === group ? 1 / targets[row] : -1;
 }
 
-/** h hᴴ for a row h, as the real matrix [Re -Im; Im Re]. */
-export function realOuterProduct({ columns, re, im }: ComplexMatrix, row: number) {
+/** The two real vectors whose outer products add up to `realOuterProduct`. */
+export function realFactors({ columns, re, im }: ComplexMatrix, row: number) {
   const [x, y] = [re, im].map((part) => Array.from(part.subarray(row * columns, (row + 1) * columns)));
-  const first = [...x, ...y];
-  const second = [...y.map((value) => -value), ...x];
+  return [x.concat(y), y.map((value) => -value).concat(x)];
+}
+
+/** h hᴴ for a row h, as the real matrix [Re -Im; Im Re]. */
+export function realOuterProduct(matrix: ComplexMatrix, row: number) {
+  const [first, second] = realFactors(matrix, row);
   return first.map((_, i) => first.map((_, j) => first[i] * first[j] + second[i] * second[j]));
 }
 

@@ -1,0 +1,41 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { atMost, figure, sizeLabel } from './table.js';
+
+interface Point {
+  size: number[];
+  rounds: number;
+}
+
+const at = (size: number[], rounds = 10): Point => ({ size, rounds });
+const [SMALL, WIDE] = [at([2, 4, 8, 8]), at([2, 4, 8, 32])];
+const STEPS = [
+  { grows: 'Antennas × 10', from: SMALL, to: at([2, 4, 8, 80]), goal: 10 },
+  { grows: 'Rounds × 10', from: SMALL, to: at(SMALL.size, 100), goal: 10 },
+  { grows: 'Users × 4', from: WIDE, to: at([2, 4, 32, 32]) },
+  { grows: 'Cells × 4', from: WIDE, to: at([8, 16, 32, 32]) },
+];
+
+const FULL = { realizations: 6, leastMs: 600 };
+const TINY = { realizations: 1, leastMs: 0 };
+
+export function growth(tiny: boolean) {
+  const points = new Set(STEPS.flatMap(({ from, to }) => [from, to]));
+  const measured = new Map([...points].map((point) => [point, measure(point, tiny ? TINY : FULL)]));
+  return STEPS.map(({ grows, from, to, goal }) => {
+    const [before, after] = [measured.get(from)!, measured.get(to)!];
+    return {
+      Growth: grows,
+      Network: [...new Set([from.size, to.size])].map(sizeLabel).join(' → '),
+      'Whole run, ms': `${figure(before.ms)} → ${figure(after.ms)}`,
+      'Peak memory, MiB': `${figure(before.peakMiB)} → ${figure(after.peakMiB)}`,
+      'Times as long': figure(after.ms / before.ms),
+      Goal: goal ? atMost(goal, after.ms / before.ms) : 'none',
+    };
+  });
+}
+
+function measure(point: Point, effort: typeof FULL): { ms: number; peakMiB: number } {
+  const command = [join(import.meta.dirname, 'growth-point.js'), JSON.stringify({ ...point, ...effort })];
+  return JSON.parse(execFileSync(process.execPath, command, { encoding: 'utf8' }));
+}

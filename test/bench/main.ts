@@ -1,0 +1,66 @@
+// `npm run bench`: prints the tables of docs/speed.md, which also gives the method.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, machine, tmpdir, totalmem, type } from 'node:os';
+import { join } from 'node:path';
+import { Argument, program } from 'commander';
+import { coldSolves } from './cold-solves.js';
+import { measureEngine } from './engine.js';
+import { growth } from './growth.js';
+import { buildPeer } from './peers.js';
+import { atLeast, figure, markdownTable } from './table.js';
+import { wholeRuns } from './whole-runs.js';
+
+interface Setting {
+  /** Where the peers' timers are compiled. */
+  folder: string;
+  tiny: boolean;
+}
+
+const PARTS = {
+  solves: {
+    title: 'Cold solves',
+    rows: ({ folder, tiny }: Setting) => coldSolves(buildPeer('CSDP', folder), buildPeer('DSDP', folder), tiny),
+  },
+  runs: { title: 'Whole runs', rows: ({ folder, tiny }: Setting) => wholeRuns(buildPeer('CSDP', folder), tiny) },
+  engine: { title: 'The event engine', rows: engineRows },
+  growth: { title: 'Growth', rows: ({ tiny }: Setting) => growth(tiny) },
+};
+
+function engineRows() {
+  const measured = measureEngine();
+  if (measured.some(({ simpyPerSecond }) => simpyPerSecond === null))
+    console.log('SimPy is left out. On Debian: apt-get install python3-simpy3\n');
+  return measured.map(({ inFlight, oursPerSecond, simpyPerSecond }) => {
+    const ratio = simpyPerSecond && oursPerSecond / simpyPerSecond;
+    return {
+      'In flight': inFlight.toLocaleString('en-US'),
+      'cobeam, messages/s': figure(oursPerSecond),
+      'SimPy, messages/s': figure(simpyPerSecond),
+      'Times as fast': figure(ratio),
+      Goal: atLeast(1, ratio),
+    };
+  });
+}
+
+function hardware(): string {
+  const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
+  return `${cpus()[0].model.trim()}, ${availableParallelism()} cores, ${memory}, ${type()} ${machine()}, Node ${process.versions.node}`;
+}
+
+program
+  .name('npm run bench --')
+  .addArgument(new Argument('[parts...]', 'what to measure; all by default').choices(Object.keys(PARTS)))
+  .option('--tiny', 'one problem or run a row and no warm-up: checks the optima, but the times mean nothing', false)
+  .action((parts: (keyof typeof PARTS)[], { tiny }) => {
+    const folder = mkdtempSync(join(tmpdir(), 'cobeam-bench-'));
+    try {
+      console.log(`Hardware: ${hardware()}.`);
+      for (const { title, rows } of parts.length > 0 ? parts.map((name) => PARTS[name]) : Object.values(PARTS)) {
+        console.log(`\n## ${title}\n`);
+        console.log(markdownTable(rows({ folder, tiny })));
+      }
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  })
+  .parse();

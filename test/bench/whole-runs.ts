@@ -1,0 +1,75 @@
+import { range, sum } from '../../dist/math/lists.js';
+import { CentralSolver } from '../../dist/protocol/central-solver.js';
+import { Designer } from '../../dist/protocol/design.js';
+import { centralProblem, noiseOnlyBounds } from '../../dist/protocol/problems.js';
+import { meanMs, sweepWorker } from './measure.js';
+import type { Peer, Solved } from './peers.js';
+import { ABSENT, atLeast, figure, sizeLabel } from './table.js';
+
+const ROUNDS = 10;
+const CASES = [
+  { size: [2, 4, 8, 8], batches: 5, perBatch: 20, goal: 15 },
+  { size: [4, 8, 16, 16], batches: 6, perBatch: 4, goal: 30 },
+];
+const WARM_UP_MS = 2500;
+const TURN_MS = 200;
+
+export function wholeRuns(csdp: Peer | null, tiny: boolean) {
+  return CASES.map(({ size, goal, ...counts }) => {
+    const { batches, perBatch } = tiny ? { batches: 1, perBatch: 1 } : counts;
+    const runs = batches * perBatch;
+    const run = sweepWorker(size, ROUNDS);
+    const jobs = range(batches).map((batch) => range(perBatch).map((at) => batch * perBatch + at));
+    const solves = jobs.map((realizations) => solvesOf(() => run(realizations)));
+
+    meanMs((call) => run([runs + call]), tiny ? 0 : WARM_UP_MS);
+    const turns = jobs.map((realizations, batch) => ({
+      oursMs: meanMs(() => run(realizations), tiny ? 0 : TURN_MS),
+      theirs: csdp?.time(solves[batch]),
+    }));
+
+    const oursMs = sum(turns.map((turn) => turn.oursMs)) / runs;
+    const csdpMs = csdp && sum(turns.flatMap(({ theirs }) => theirs!.ms)) / runs;
+    const ratio = csdpMs && csdpMs / oursMs;
+    return {
+      Network: sizeLabel(size),
+      Runs: `${runs}`,
+      'Solves a run': figure(solves.flat().length / runs),
+      'Whole run, ms': figure(oursMs),
+      "CSDP's solves, ms": figure(csdpMs),
+      'Optima differ by': csdp ? Math.max(...turns.map(({ theirs }) => theirs!.difference)).toExponential(0) : ABSENT,
+      'Times as fast': figure(ratio),
+      Goal: atLeast(goal, ratio),
+    };
+  });
+}
+
+/** Listens in on `work` for the stations' solves, and the central one that gives a run its lower bound. */
+function solvesOf(work: () => void): Solved[] {
+  // By solution, since one that was remembered cost no solve.
+  const solves = new Map<object, Solved>();
+  const note = (solution, problem, bounds) => {
+    if (solution.status !== 'optimal') throw new Error(`A solve inside a run ended as ${solution.status}.`);
+    solves.set(solution, { problem, bounds: [...bounds], powerW: solution.powerW });
+  };
+  const { design } = Designer.prototype;
+  const { relax } = CentralSolver.prototype;
+  Designer.prototype.design = function (bounds, ...rest) {
+    const made = design.call(this, bounds, ...rest);
+    note(made.solution, this.problem, bounds);
+    return made;
+  };
+  CentralSolver.prototype.relax = function (channel, ...rest) {
+    const solution = relax.call(this, channel, ...rest);
+    const problem = centralProblem(this.network, channel);
+    note(solution, problem, noiseOnlyBounds(problem));
+    return solution;
+  };
+  try {
+    work();
+  } finally {
+    Designer.prototype.design = design;
+    CentralSolver.prototype.relax = relax;
+  }
+  return [...solves.values()];
+}
