@@ -217,6 +217,14 @@ describe('recovery', () => {
       .forEach((task, index) => expect(gapOf(task, recoverFully(task))).toBeLessThanOrEqual(quick[index]));
   });
 
+  it('keeps to limits that had no dual to warn of them', () => {
+    const task = stationTask(centralTask([2, 4, 24, 24], 0));
+    const duals = task.optimum.duals.map((dual, row) => (task.problem.groupOfRow[row] === UNSERVED ? 0 : dual));
+    const unwarned = { ...task, optimum: { ...task.optimum, duals } };
+    expect(isHigherRank(task)).toBe(true);
+    expect(gapOf(task, recoverQuickly(unwarned))).toBeCloseTo(gapOf(task, recoverQuickly(task)), 2);
+  });
+
   it('gives the same beams whatever it recovered before', () => {
     const [used, fresh] = [0, 0].map((draw) => stationTask(centralTask([2, 4, 24, 8], draw, { target: 1 })));
     const loose = taskOf(

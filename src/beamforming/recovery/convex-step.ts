@@ -66,11 +66,6 @@ export class ConvexStep {
     }
   }
 
-  /** The sum of the rows' shortfalls, each as a share of its scale. */
-  totalShortfall(): number {
-    return this.lagrangian.shortfalls.reduce((total, value, row) => total + Math.max(value, 0) / this.scales[row], 0);
-  }
-
   private isOptimal(rows: readonly number[], tolerance: number): boolean {
     const { shortfalls, duals } = this.lagrangian;
     for (const row of rows) {

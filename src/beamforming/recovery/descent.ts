@@ -15,6 +15,8 @@ const FINAL_TOLERANCE = 1e-8;
 const FIRST_MARKUP = 4;
 const MARKUP_GROWTH = 4;
 const LAST_MARKUP = 1e6;
+/** A cost that grows almost as the price does is nearly all shortfall, and no higher price will shift that. */
+const HOPELESS_GROWTH = 0.95 * MARKUP_GROWTH;
 /** A row worth less than this share of the power was slack in the relaxation, whose duals are never quite zero. */
 const NEGLIGIBLE_WORTH = 1e-6;
 
@@ -33,6 +35,7 @@ export function descend({ problem, bounds, optimum }: RecoveryTask, start: Beams
   step.reset(bounds, duals);
   step.lagrangian.writeAmplitudes(step.anchor, start);
 
+  let lastCost = Infinity;
   for (let markup = FIRST_MARKUP; markup <= LAST_MARKUP; markup *= MARKUP_GROWTH) {
     // A row that was slack in the relaxation has no dual to go by, so each also gets an even share of the power.
     for (let row = 0; row < duals.length; row++) step.prices[row] = markup * (duals[row] + evenDuals[row]);
@@ -41,6 +44,8 @@ export function descend({ problem, bounds, optimum }: RecoveryTask, start: Beams
     const beams = step.lagrangian.beams();
     // Powers alone can often make up a shortfall, but dearly: a higher price does better.
     if (meetsBounds(problem, bounds, beams)) return toLeastPowers(problem, bounds, beams) ?? beams;
+    if (step.lagrangian.value > HOPELESS_GROWTH * lastCost) break;
+    lastCost = step.lagrangian.value;
   }
   return null;
 }
