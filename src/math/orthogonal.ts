@@ -2,22 +2,15 @@ import { type ComplexMatrix, copyRow, zeros } from './complex-matrix.js';
 
 /** A vector lies in a span if no more than this share of its length sticks out. */
 const DEPENDENT = 1e-12;
-const ORTHOGONAL = 1e-15;
-const MAX_SWEEPS = 40;
 
-export function rowNorm({ columns, re, im }: ComplexMatrix, row: number): number {
+function rowNorm({ columns, re, im }: ComplexMatrix, row: number): number {
   let total = 0;
   for (let at = row * columns; at < (row + 1) * columns; at++) total += re[at] * re[at] + im[at] * im[at];
   return Math.sqrt(total);
 }
 
 /** aᴴb for a row of each matrix. */
-export function innerProduct(
-  a: ComplexMatrix,
-  aRow: number,
-  b: ComplexMatrix,
-  bRow: number,
-): { re: number; im: number } {
+function innerProduct(a: ComplexMatrix, aRow: number, b: ComplexMatrix, bRow: number): { re: number; im: number } {
   let re = 0;
   let im = 0;
   for (let i = aRow * a.columns, j = bRow * a.columns, end = i + a.columns; i < end; i++, j++) {
@@ -28,14 +21,7 @@ export function innerProduct(
 }
 
 /** Adds (re + i·im) times a row of `from` to a row of `to`. */
-export function addRow(
-  re: number,
-  im: number,
-  from: ComplexMatrix,
-  row: number,
-  to: ComplexMatrix,
-  toRow: number,
-): void {
+function addRow(re: number, im: number, from: ComplexMatrix, row: number, to: ComplexMatrix, toRow: number): void {
   for (let i = row * to.columns, j = toRow * to.columns, end = i + to.columns; i < end; i++, j++) {
     to.re[j] += re * from.re[i] - im * from.im[i];
     to.im[j] += re * from.im[i] + im * from.re[i];
@@ -48,8 +34,9 @@ export class Basis {
   readonly vectors: ComplexMatrix;
   size = 0;
 
-  constructor(dimension: number) {
-    this.vectors = zeros(dimension, dimension);
+  /** For at most `count` vectors. */
+  constructor(count: number, dimension: number) {
+    this.vectors = zeros(Math.min(count, dimension), dimension);
   }
 
   /** Grows, if need be, to span a row of `matrix`. */
@@ -82,38 +69,4 @@ export class Basis {
     matrix.im.fill(0, row * matrix.columns, (row + 1) * matrix.columns);
     return 0;
   }
-}
-
-/** One-sided Jacobi: makes the rows f_k orthogonal and keeps Σ f_k f_kᴴ, whose eigenvectors they then are. */
-export function rotateRowsApart(matrix: ComplexMatrix): void {
-  for (let sweep = 0, rotated = true; rotated && sweep < MAX_SWEEPS; sweep++) {
-    rotated = false;
-    for (let first = 0; first < matrix.rows; first++) {
-      for (let second = 0; second < first; second++) rotated = rotatePair(matrix, first, second) || rotated;
-    }
-  }
-}
-
-function rotatePair(matrix: ComplexMatrix, first: number, second: number): boolean {
-  const { columns, re, im } = matrix;
-  const firstNorm = rowNorm(matrix, first);
-  const secondNorm = rowNorm(matrix, second);
-  const overlap = innerProduct(matrix, first, matrix, second);
-  const size = Math.sqrt(overlap.re * overlap.re + overlap.im * overlap.im);
-  if (!(size > ORTHOGONAL * firstNorm * secondNorm)) return false;
-
-  const cotangent = (secondNorm * secondNorm - firstNorm * firstNorm) / (2 * size);
-  const tangent = (cotangent < 0 ? -1 : 1) / (Math.abs(cotangent) + Math.sqrt(1 + cotangent * cotangent));
-  const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-  const sineRe = (cosine * tangent * overlap.re) / size;
-  const sineIm = (cosine * tangent * overlap.im) / size;
-  for (let i = first * columns, j = second * columns, end = i + columns; i < end; i++, j++) {
-    const firstRe = re[i];
-    const firstIm = im[i];
-    re[i] = cosine * firstRe - (sineRe * re[j] + sineIm * im[j]);
-    im[i] = cosine * firstIm - (sineRe * im[j] - sineIm * re[j]);
-    re[j] = cosine * re[j] + (sineRe * firstRe - sineIm * firstIm);
-    im[j] = cosine * im[j] + (sineRe * firstIm + sineIm * firstRe);
-  }
-  return true;
 }

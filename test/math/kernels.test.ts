@@ -1,19 +1,14 @@
-import { EigenvalueDecomposition, inverse, Matrix, solve } from 'ml-matrix';
+import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix, solve } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { cholesky, factorSymmetric, invertFactor, solveFactored } from '../../src/math/cholesky.js';
-import {
-  addGramProduct,
-  eliminateRows,
-  quadraticForms,
-  sumOuterProducts,
-  transformColumns,
-} from '../../src/math/columns.js';
-import { type ComplexMatrix, toNestedArrays, zeros } from '../../src/math/complex-matrix.js';
+import { instantiate } from '../../src/beamforming/solver/instance.js';
+import { type ComplexMatrix, selectRows, toNestedArrays, zeros } from '../../src/math/complex-matrix.js';
 import { range } from '../../src/math/lists.js';
-import { Basis, rotateRowsApart, rowNorm } from '../../src/math/orthogonal.js';
-import { adjoint, multiply, scale } from '../../src/math/square.js';
+import { Basis } from '../../src/math/orthogonal.js';
 import { gaussianMatrix } from '../support/random-problems.js';
+
+const kernels = instantiate();
+const numbers = () => new Float64Array(kernels.memory.buffer);
 
 /** [Re -Im; Im Re], which multiplies as the complex matrix does, and whose transpose is the adjoint. */
 function real(matrix: ComplexMatrix) {
@@ -24,97 +19,163 @@ function real(matrix: ComplexMatrix) {
   ]);
 }
 
+/** Copies a matrix into the module. `read` gives what is there now, in the real form. */
+function place(matrix: ComplexMatrix, at: number, addressOf, toImaginary: number) {
+  const { rows, columns, re, im } = matrix;
+  const indices = range(rows * columns).map((k) => addressOf(at, Math.floor(k / columns), k % columns) / 8);
+  indices.forEach((index, k) => ([numbers()[index], numbers()[index + toImaginary]] = [re[k], im[k]]));
+  const part = (offset: number) => Float64Array.from(indices, (index) => numbers()[index + offset]);
+  return { at, read: () => real({ rows, columns, re: part(0), im: part(toImaginary) }) };
+}
+
+const asSquare = (matrix) => place(matrix, kernels.newSquare(matrix.rows), kernels.addressInSquare, 1);
+const asWide = (matrix) => place(matrix, kernels.newWide(matrix.rows, matrix.columns), kernels.addressInWide, 2);
+
+function asVector(values: number[]) {
+  const at = kernels.zeros(values.length);
+  numbers().set(values, at / 8);
+  return { at, read: () => Matrix.columnVector([...numbers().subarray(at / 8, at / 8 + values.length)]) };
+}
+
+function zeroWhere(matrix: ComplexMatrix, isZero: (row: number, column: number) => boolean) {
+  for (const k of range(matrix.re.length)) {
+    if (isZero(Math.floor(k / matrix.columns), k % matrix.columns)) matrix.re[k] = matrix.im[k] = 0;
+  }
+  return matrix;
+}
+
+const gram = (a: Matrix) => a.transpose().mmul(a);
+const eigenvalues = (a: Matrix) => new EigenvalueDecomposition(a, { assumeSymmetric: true }).realEigenvalues;
 const expectClose = (actual: Matrix, expected: Matrix) =>
   expect(Matrix.sub(actual, expected).norm()).toBeLessThan(1e-10);
 
-describe.each([1, 2, 5])('kernels of size %i', (size) => {
+describe.each([1, 2, 3, 6])('kernels of size %i', (size) => {
   const random = seedrandom(`${size}`);
-  const width = size + 4;
-  const [square, wide] = [gaussianMatrix(size, size, random), gaussianMatrix(size, width, random)];
-  const weights = Float64Array.from(range(width), () => 0.5 + random());
-  const weighted = (a: ComplexMatrix) =>
-    real(a)
-      .mmul(Matrix.diag([...weights, ...weights]))
-      .mmul(real(a).transpose());
-  const positive = zeros(size, size);
-  sumOuterProducts(wide, weights, positive);
+  const width = 2 * size + 4;
+  const draw = (rows: number, columns: number) => gaussianMatrix(rows, columns, random);
+  const [square, wide] = [asSquare(draw(size, size)), asWide(draw(size, width))];
+  const weights = range(width).map(() => 0.5 + random());
+  const weighted = (a: Matrix) => a.mmul(Matrix.diag([...weights, ...weights])).mmul(a.transpose());
+  const blank = () => asSquare(zeros(size, size));
+  const positive = blank();
+  kernels.sumOuterProducts(wide.at, asVector(weights).at, positive.at);
 
-  it('sums outer products', () => expectClose(real(positive), weighted(wide)));
+  it('sums outer products', () => expectClose(positive.read(), weighted(wide.read())));
 
-  it('multiplies and takes adjoints', () => {
-    const out = zeros(size, size);
-    multiply(square, positive, out);
-    expectClose(real(out), real(square).mmul(real(positive)));
-    adjoint(square, out);
-    expectClose(real(out), real(square).transpose());
+  it('multiplies, combines and takes adjoints', () => {
+    const [a, b, out] = [square.read(), positive.read(), blank()];
+    kernels.multiply(square.at, positive.at, out.at);
+    expectClose(out.read(), a.mmul(b));
+    kernels.combine(2, square.at, -3, positive.at, out.at);
+    expectClose(out.read(), Matrix.mul(a, 2).sub(Matrix.mul(b, 3)));
+    kernels.adjoint(square.at, out.at);
+    expectClose(out.read(), a.transpose());
+    kernels.makeHermitian(out.at);
+    expectClose(out.read(), a.transpose().add(a).div(2));
+    expect(kernels.traceOfProduct(square.at, positive.at)).toBeCloseTo(a.transpose().mmul(b).trace() / 2, 10);
   });
 
   it('factors and inverts a positive matrix, and refuses a negative one', () => {
-    const factor = zeros(size, size);
-    expect(cholesky(positive, factor)).toBe(true);
-    expectClose(real(factor).mmul(real(factor).transpose()), real(positive));
-    const expected = inverse(real(factor));
-    invertFactor(factor);
-    expectClose(real(factor), expected);
-    scale(-1, positive, factor);
-    expect(cholesky(factor, factor)).toBe(false);
+    const factor = blank();
+    expect(kernels.cholesky(positive.at, factor.at)).toBe(1);
+    expectClose(gram(factor.read().transpose()), positive.read());
+    const expected = inverse(factor.read());
+    kernels.invertFactor(factor.at);
+    expectClose(factor.read(), expected);
+    kernels.combine(-1, positive.at, 0, positive.at, factor.at);
+    expect(kernels.cholesky(factor.at, factor.at)).toBe(0);
+  });
+
+  it('steps nearly to the edge of the cone', () => {
+    const whitener = inverse(new CholeskyDecomposition(positive.read()).lowerTriangularMatrix);
+    for (const trial of range(20)) {
+      const direction = asSquare(draw(size, size));
+      kernels.makeHermitian(direction.at);
+      const least = Math.min(...eigenvalues(whitener.mmul(direction.read()).mmul(whitener.transpose())));
+      const limit = 2 ** trial;
+      const longest = least < 0 ? Math.min(limit, -1 / least) : limit;
+      const share = kernels.stepWithinCone(positive.at, direction.at, limit, blank().at, blank().at) / longest;
+      expect(share).toBeLessThan(1 + 1e-10);
+      expect(share).toBeGreaterThan(0.995);
+    }
   });
 
   it('solves a real system', () => {
-    const matrix = Float64Array.from(real(positive).to1DArray());
-    const x = Float64Array.from(range(2 * size), random);
-    const expected = solve(real(positive), Matrix.columnVector([...x]));
-    factorSymmetric(matrix, 2 * size);
-    solveFactored(matrix, x);
-    expectClose(Matrix.columnVector([...x]), expected);
+    const [dense, matrix] = [positive.read(), kernels.newSymmetric(2 * size)];
+    dense.apply((i, j) => (numbers()[kernels.addressInSymmetric(matrix, i, j) / 8] = dense.get(i, j) / 2));
+    const x = asVector(range(2 * size).map(() => random()));
+    const expected = solve(dense, x.read());
+    kernels.solveSymmetric(matrix, x.at);
+    expectClose(x.read(), expected);
   });
 
   it('evaluates quadratic forms', () => {
-    const out = new Float64Array(width);
-    quadraticForms(wide, positive, out);
-    const expected = real(wide).transpose().mmul(real(positive)).mmul(real(wide)).diag().slice(0, width);
-    expectClose(Matrix.rowVector([...out]), Matrix.rowVector(expected));
+    const out = asVector(weights);
+    kernels.quadraticForms(wide.at, positive.at, out.at);
+    const expected = wide.read().transpose().mmul(positive.read()).mmul(wide.read()).diag().slice(0, width);
+    expectClose(out.read(), Matrix.columnVector(expected));
   });
 
-  it('multiplies the Gram matrices of transformed columns', () => {
-    const [a, b] = [square, positive].map((x) => {
-      const rows = zeros(width, size);
-      transformColumns(x, wide, rows);
-      const product = real(x).mmul(real(wide));
-      return { rows, gram: product.transpose().mmul(product) };
-    });
-    const out = new Float64Array(width * width);
-    addGramProduct(a.rows, b.rows, out);
-    const both = Matrix.mul(a.gram, b.gram);
-    const expected = range(width).map((u) =>
-      range(width).map((v) => (v > u ? 0 : both.get(u, v) + both.get(u + width, v))),
+  it('transforms columns', () => {
+    const out = asWide(zeros(size, width));
+    kernels.transformColumns(square.at, wide.at, out.at);
+    expectClose(out.read(), square.read().mmul(wide.read()));
+  });
+
+  it('multiplies Gram matrices entry by entry', () => {
+    const b = asWide(draw(size, width));
+    const p = asWide(zeroWhere(draw(3, width), (row, column) => column < size + row));
+    const order = range(width).map((u) => (u + 3) % width);
+    const [orderAt, out] = [kernels.zeros(width), kernels.newSymmetric(width)];
+    new Int32Array(kernels.memory.buffer).set(order, orderAt / 4);
+    kernels.addGramProduct(wide.at, b.at, p.at, orderAt, out);
+
+    const both = Matrix.mul(gram(wide.read()), gram(p.read()).mul(2).add(gram(b.read())));
+    const entry = (u, v) => numbers()[kernels.addressInSymmetric(out, order[u], order[v]) / 8];
+    const table = (valueOf) => new Matrix(range(width).map((u) => range(width).map((v) => valueOf(u, v))));
+    expectClose(
+      table((u, v) => entry(u, v) + entry(v, u)),
+      table((u, v) => both.get(u, v) + both.get(u + width, v)),
     );
-    expectClose(Matrix.from1DArray(width, width, [...out]).div(both.max()), new Matrix(expected).div(both.max()));
   });
 
-  it('makes rows orthonormal under weights', () => {
-    const a = gaussianMatrix(size, width, random);
-    for (const row of range(size)) {
-      for (const part of [a.re, a.im]) part.fill(0, (row + 1) * width - (size - 1 - row), (row + 1) * width);
-    }
-    eliminateRows(a, weights, size);
-    expectClose(weighted(a), Matrix.eye(2 * size));
+  it('makes rows orthonormal under weights, and keeps their span', () => {
+    const a = asWide(zeroWhere(draw(size, width), (row, column) => column < row || column >= width - row));
+    const before = a.read();
+    kernels.eliminateRows(a.at, asVector(weights).at, 0, kernels.newWide(2, width));
+    expectClose(weighted(a.read()), Matrix.eye(2 * size));
+    expectClose(gram(a.read()), before.transpose().mmul(solve(weighted(before), before)));
   });
 
   it('rotates rows into eigenvectors', () => {
-    const gram = real(wide).mmul(real(wide).transpose());
-    const expected = new EigenvalueDecomposition(gram, { assumeSymmetric: true }).realEigenvalues;
-    const rotated = structuredClone(wide);
-    rotateRowsApart(rotated);
-    const found = range(2 * size).map((row) => rowNorm(rotated, row % size) ** 2);
+    const rows = asWide(draw(size, width));
+    const expected = eigenvalues(gram(rows.read().transpose()));
+    kernels.rotateRowsApart(rows.at);
+    const found = gram(rows.read().transpose()).diag();
     expectClose(Matrix.rowVector(found.sort((a, b) => a - b)), Matrix.rowVector(expected));
   });
 
-  it('builds an orthonormal basis, skipping dependent rows', () => {
-    const basis = new Basis(width);
-    for (const row of range(2 * size)) basis.include(wide, row % size);
+  it('finds coordinates in a basis that skips dependent rows, and expands them', () => {
+    const twice = range(2 * size).map((row) => Math.floor(row / 2));
+    const rows = asWide(selectRows(draw(size, width + 1), twice));
+    const before = rows.read();
+    const basis = kernels.findBasis(rows.at, 1e-24);
+    expectClose(gram(rows.read().transpose()), gram(before.transpose()));
+    expect(
+      rows
+        .read()
+        .subMatrix(0, 4 * size - 1, size, width)
+        .norm(),
+    ).toBe(0);
+    kernels.expand(basis, rows.at);
+    expectClose(rows.read(), before);
+  });
+
+  it('builds an orthonormal basis in JavaScript, skipping dependent rows', () => {
+    const [basis, rows] = [new Basis(width, width), draw(size, width)];
+    for (const row of range(2 * size)) basis.include(rows, row % size);
     expect(basis.size).toBe(size);
     const ones = range(2 * width).map((row) => (row % width < size ? 1 : 0));
-    expectClose(real(basis.vectors).mmul(real(basis.vectors).transpose()), Matrix.diag(ones));
+    expectClose(gram(real(basis.vectors).transpose()), Matrix.diag(ones));
   });
 });

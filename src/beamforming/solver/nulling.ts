@@ -12,7 +12,7 @@ export function nulledProblem({ channels, transmitterOfGroup, groupOfRow, target
   const served = range(groupOfRow.length).filter((row) => groupOfRow[row] !== UNSERVED);
 
   function project(channel: ComplexMatrix): ComplexMatrix {
-    const forbidden = new Basis(channel.columns);
+    const forbidden = new Basis(unserved.length, channel.columns);
     for (const row of unserved) forbidden.include(channel, row);
     const projected = selectRows(channel, served);
     for (let row = 0; row < projected.rows; row++) forbidden.removeFrom(projected, row);

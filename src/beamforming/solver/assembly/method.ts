@@ -1,8 +1,10 @@
 /** A way to move an iterate towards the optimum. Both calls leave it measured. */
-export interface Method {
-  readonly maxIterations: number;
+export abstract class Method {
+  constructor(readonly maxIterations: i32) {}
+
   /** Builds the rest of the iterate around its duals, which must be strictly feasible. */
-  start(): void;
+  abstract start(): void;
+
   /** False if it can make no more progress. */
-  step(): boolean;
+  abstract step(): bool;
 }

@@ -1,0 +1,57 @@
+// What the tests call, to hold each kernel against ml-matrix.
+import { Basis } from './basis';
+import { Vector } from './lanes';
+import { Square } from './square';
+import { Symmetric } from './symmetric';
+import { Wide } from './wide';
+
+export { cholesky, invertFactor } from './cholesky';
+export { quadraticForms, sumOuterProducts, transformColumns } from './columns';
+export { stepWithinCone } from './cone';
+export { eliminateRows } from './eliminate';
+export { addGramProduct } from './gram';
+export { rotateRowsApart } from './jacobi';
+export { zeros } from './lanes';
+export { adjoint, combine, makeHermitian, multiply, traceOfProduct } from './square';
+
+export function newSquare(size: i32): Square {
+  return new Square(size);
+}
+
+export function newWide(rows: i32, columns: i32): Wide {
+  return new Wide(rows, columns);
+}
+
+export function newSymmetric(size: i32): Symmetric {
+  return new Symmetric(size);
+}
+
+export function addressInSquare(matrix: Square, row: i32, column: i32): usize {
+  return matrix.address(row, column);
+}
+
+export function addressInWide(matrix: Wide, row: i32, column: i32): usize {
+  return matrix.address(row, column);
+}
+
+export function addressInSymmetric(matrix: Symmetric, row: i32, column: i32): usize {
+  return matrix.address(row, column);
+}
+
+/** Replaces x by (M + Mᵀ)⁻¹ x. */
+export function solveSymmetric(matrix: Symmetric, x: Vector): void {
+  matrix.addTranspose();
+  matrix.factor();
+  matrix.solve(x);
+}
+
+/** Replaces the rows by their coordinates, and returns their basis. */
+export function findBasis(vectors: Wide, negligible: f64): Basis {
+  const basis = new Basis(vectors);
+  for (let row = 0; row < vectors.rows; row++) basis.include(row, negligible);
+  return basis;
+}
+
+export function expand(basis: Basis, coordinates: Wide): void {
+  basis.expand(coordinates);
+}

@@ -1,0 +1,101 @@
+// Complex matrices with long rows. A row is a list of cells, each the real parts of two columns and then their
+// imaginary parts, so that SIMD runs along it. A stretch of a row is given by its address and its bytes.
+import { add, allocate, both, Complex, complex, even, firsts, im, mul, re, seconds, sub, total } from './lanes';
+
+/** The bytes of a cell, and where its imaginary parts begin. */
+export const CELL: usize = 32;
+export const IM: usize = 16;
+
+/** The bytes of the cells that hold this many columns. */
+export function bytesOf(columns: i32): usize {
+  return even(columns) << 4;
+}
+
+@final
+export class Wide {
+  /** The bytes of a row. */
+  readonly stride: usize;
+
+  constructor(
+    readonly rows: i32,
+    readonly columns: i32,
+    readonly data: usize = allocate(rows * bytesOf(columns)),
+  ) {
+    this.stride = bytesOf(columns);
+  }
+
+  @inline row(row: i32): usize {
+    return this.data + row * this.stride;
+  }
+
+  @inline address(row: i32, column: i32): usize {
+    return this.row(row) + bytesOf(column & ~1) + ((column & 1) << 3);
+  }
+
+  @inline get(row: i32, column: i32): Complex {
+    const at = this.address(row, column);
+    return complex(load<f64>(at), load<f64>(at, IM));
+  }
+
+  @inline set(row: i32, column: i32, value: Complex): void {
+    const at = this.address(row, column);
+    store<f64>(at, re(value));
+    store<f64>(at, im(value), IM);
+  }
+
+  /** These rows, sharing their memory. */
+  view(from: i32, to: i32): Wide {
+    return new Wide(to - from, this.columns, this.row(from));
+  }
+}
+
+/** aᴴb. */
+export function innerProduct(a: usize, b: usize, bytes: usize): Complex {
+  let sumRe = both(0);
+  let sumIm = both(0);
+  for (const end = a + bytes; a < end; a += CELL, b += CELL) {
+    const aRe = v128.load(a);
+    const aIm = v128.load(a, IM);
+    const bRe = v128.load(b);
+    const bIm = v128.load(b, IM);
+    sumRe = add(sumRe, add(mul(aRe, bRe), mul(aIm, bIm)));
+    sumIm = add(sumIm, sub(mul(aRe, bIm), mul(aIm, bRe)));
+  }
+  return add(firsts(sumRe, sumIm), seconds(sumRe, sumIm));
+}
+
+export function squaredNorm(a: usize, bytes: usize): f64 {
+  let sum = both(0);
+  for (const end = a + bytes; a < end; a += CELL) {
+    sum = add(sum, add(mul(v128.load(a), v128.load(a)), mul(v128.load(a, IM), v128.load(a, IM))));
+  }
+  return total(sum);
+}
+
+/** to -= factor · from. */
+export function subtractMultiple(factor: Complex, from: usize, to: usize, bytes: usize): void {
+  const byRe = firsts(factor, factor);
+  const byIm = seconds(factor, factor);
+  for (const end = from + bytes; from < end; from += CELL, to += CELL) {
+    const fromRe = v128.load(from);
+    const fromIm = v128.load(from, IM);
+    v128.store(to, sub(v128.load(to), sub(mul(byRe, fromRe), mul(byIm, fromIm))));
+    v128.store(to, sub(v128.load(to, IM), add(mul(byRe, fromIm), mul(byIm, fromRe))), IM);
+  }
+}
+
+/** to = factor · from, where the two may be the same. */
+export function scaleStretch(factor: f64, from: usize, to: usize, bytes: usize): void {
+  for (const end = from + bytes; from < end; from += CELL, to += CELL) {
+    v128.store(to, mul(both(factor), v128.load(from)));
+    v128.store(to, mul(both(factor), v128.load(from, IM)), IM);
+  }
+}
+
+/** to = from, with each column times its own real weight. */
+export function weighStretch(weights: usize, from: usize, to: usize, bytes: usize): void {
+  for (const end = from + bytes; from < end; from += CELL, to += CELL, weights += 16) {
+    v128.store(to, mul(v128.load(weights), v128.load(from)));
+    v128.store(to, mul(v128.load(weights), v128.load(from, IM)), IM);
+  }
+}

@@ -1,0 +1,86 @@
+// Hands a problem to the WebAssembly module as a tape of numbers, and reads the solution from the same tape.
+import type { Give, Problem } from '../problem.js';
+import type { Covariance, Solution } from '../solution.js';
+import { instantiate, type SolverModule } from './instance.js';
+
+const RANK_THRESHOLD = 1e-4;
+const OPTIMAL = 0;
+const INFEASIBLE = 1;
+const NUMBER_BYTES = 8;
+
+let solver: SolverModule | undefined;
+let memory = new Float64Array(0);
+
+export function solveInModule(problem: Problem, bounds: ArrayLike<number>, give: Give | undefined): Solution {
+  solver ??= instantiate();
+  const address = solver.reserve(tapeLength(problem));
+  writeProblem(viewMemory(solver), address / NUMBER_BYTES, problem, bounds, give);
+  const end = solver.solve(address);
+  // One buffer holds all of a solution's arrays, since allocating one takes as long as an iteration.
+  return readSolution(viewMemory(solver).slice(address / NUMBER_BYTES, end / NUMBER_BYTES), problem);
+}
+
+/** Memory that has grown leaves its old views empty. */
+function viewMemory(module: SolverModule): Float64Array {
+  if (memory.length === 0) memory = new Float64Array(module.memory.buffer);
+  return memory;
+}
+
+/** Enough for the problem, and for its solution. */
+function tapeLength({ channels, transmitterOfGroup, groupOfRow }: Problem): number {
+  const rows = groupOfRow.length;
+  let length = 8 + 8 * rows + 2 * transmitterOfGroup.length;
+  for (const { columns } of channels) length += 1 + 4 * rows * columns;
+  return length;
+}
+
+function writeProblem(tape: Float64Array, at: number, problem: Problem, bounds: ArrayLike<number>, give?: Give): void {
+  const { channels, transmitterOfGroup, groupOfRow, targets } = problem;
+  const rows = groupOfRow.length;
+  tape[at++] = rows;
+  for (let row = 0; row < rows; row++) tape[at++] = groupOfRow[row];
+  for (let row = 0; row < rows; row++) tape[at++] = targets[row];
+  tape[at++] = channels.length;
+  for (const { columns, re, im } of channels) {
+    tape[at++] = columns;
+    tape.set(re, at);
+    tape.set(im, at + rows * columns);
+    at += 2 * rows * columns;
+  }
+  tape[at++] = transmitterOfGroup.length;
+  for (const transmitter of transmitterOfGroup) tape[at++] = transmitter;
+  for (let row = 0; row < rows; row++) tape[at++] = bounds[row];
+  tape[at++] = give ? 1 : 0;
+  if (give) {
+    for (let row = 0; row < rows; row++) tape[at++] = give.softness[row];
+    for (let row = 0; row < rows; row++) tape[at++] = give.restingDuals[row];
+  }
+}
+
+function readSolution(tape: Float64Array, { channels, transmitterOfGroup, groupOfRow }: Problem): Solution {
+  let at = 0;
+  const take = (count: number): Float64Array => tape.subarray(at, (at += count));
+  const status = tape[at++];
+  const iterations = tape[at++];
+  if (status === INFEASIBLE) return { status: 'infeasible', certificate: take(groupOfRow.length), iterations };
+  if (status !== OPTIMAL) {
+    const [residual, gap] = [tape[at++].toExponential(1), tape[at++].toExponential(1)];
+    const reason = `the solver stalled at a relative residual of ${residual} and a relative gap of ${gap}`;
+    return { status: 'numerical-failure', reason, iterations };
+  }
+
+  const powerW = tape[at++];
+  const duals = take(groupOfRow.length);
+  const covariances = transmitterOfGroup.map((transmitter): Covariance => {
+    const { columns } = channels[transmitter];
+    const rows = tape[at++] | 0;
+    const eigenvaluesW: number[] = [];
+    let rank = 0;
+    for (let k = 0; k < rows; k++) {
+      eigenvaluesW.push(tape[at++]);
+      if (eigenvaluesW[k] > RANK_THRESHOLD * eigenvaluesW[0]) rank++;
+    }
+    return { eigenvaluesW, eigenvectors: { rows, columns, re: take(rows * columns), im: take(rows * columns) }, rank };
+  });
+  return { status: 'optimal', powerW, duals, covariances, iterations };
+}
