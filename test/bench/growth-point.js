@@ -1,12 +1,17 @@
 // One point of the growth table. It has a process to itself, so that the peak memory is its own.
 import { existsSync, readFileSync } from 'node:fs';
-import { meanMs, sweepWorker } from './measure.js';
+import { sum } from '../../dist/math/lists.js';
+import { processorMs, sweepWorker } from './measure.js';
 
 const { size, rounds, realizations, leastMs } = JSON.parse(process.argv[2]);
 const run = sweepWorker(size, rounds);
-meanMs((call) => run([realizations + call]), 2 * leastMs);
-const all = [...Array(realizations).keys()];
-const ms = meanMs(() => run(all), leastMs) / realizations;
+const job = [...Array(realizations).keys()];
+
+// The best pass is one in which the compiler has finished, or in which it hardly counts.
+const passesMs = [];
+do passesMs.push(processorMs(() => run(job)));
+while (sum(passesMs) < leastMs);
+const ms = Math.min(...passesMs) / realizations;
 
 // On Linux, maxRSS starts from the parent's.
 const STATUS = '/proc/self/status';

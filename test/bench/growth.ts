@@ -16,7 +16,7 @@ const STEPS = [
   { grows: 'Cells × 4', from: WIDE, to: at([8, 16, 32, 32]) },
 ];
 
-const FULL = { realizations: 6, leastMs: 600 };
+const FULL = { realizations: 4, leastMs: 3000 };
 const TINY = { realizations: 1, leastMs: 0 };
 
 export function growth(tiny: boolean) {
