@@ -8,6 +8,7 @@ import { addLatency, arriveOnTime, duplicate, limitBandwidth, lose } from './ope
 import type { DropCause, Packet } from './packet.js';
 import type { LinkSettings } from './settings.js';
 import { Transmitter } from './transmitter.js';
+import { Underway } from './underway.js';
 
 export interface LinkWiring {
   from: number;
@@ -27,8 +28,7 @@ export class Link {
   private readonly wire = new Subject<Packet>();
   private readonly entrance: Subject<Packet>;
   private carrying: Subscription;
-  /** By id, the packets that have neither arrived nor been dropped. */
-  private readonly underway = new Map<number, Packet>();
+  private readonly underway = new Underway();
   private lastSentId = -1;
   private lastFlushedId = -1;
 
@@ -44,7 +44,7 @@ export class Link {
   /** Ids must rise from one packet to the next. */
   send(packet: Packet): void {
     this.lastSentId = packet.id;
-    this.underway.set(packet.id, packet);
+    this.underway.add(packet);
     this.entrance.next(packet);
   }
 
@@ -54,7 +54,7 @@ export class Link {
     this.transmitter.clear();
     this.carrying.unsubscribe();
     this.carrying = this.carry();
-    for (const packet of [...this.underway.values()]) this.drop(packet, cause);
+    for (const packet of this.underway.all()) this.drop(packet, cause);
   }
 
   private carry(): Subscription {
@@ -70,7 +70,7 @@ export class Link {
         arriveOnTime(clock, models),
         // In the pipe rather than the subscriber, where RxJS would rethrow an error after the run had returned.
         tap((packet) => {
-          this.underway.delete(packet.id);
+          this.underway.settle(packet.id);
           arrive(packet);
         }),
       )
@@ -94,7 +94,7 @@ export class Link {
   }
 
   private drop(packet: Packet, cause: DropCause): void {
-    if (this.underway.delete(packet.id)) this.wiring.drop(packet, cause);
+    if (this.underway.settle(packet.id)) this.wiring.drop(packet, cause);
   }
 }
 

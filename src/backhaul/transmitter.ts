@@ -27,7 +27,8 @@ export class Transmitter {
 
   /** How long until it is idle. */
   backlogNs(nowNs: number): number {
-    return Math.max((this.departuresNs.at(-1) ?? 0) - nowNs, 0);
+    const { departuresNs } = this;
+    return departuresNs.length > 0 ? Math.max(departuresNs[departuresNs.length - 1] - nowNs, 0) : 0;
   }
 
   clear(): void {

@@ -7,6 +7,7 @@ import {
   type AnyStateMachine,
   createActor,
   type InputFrom,
+  type StateValue,
 } from 'xstate';
 import type { Clock, Timer } from './clock.js';
 import { type Move, rehearse, type Stretch } from './rehearsal.js';
@@ -33,24 +34,27 @@ interface Way {
  */
 export class Chart<Machine extends AnyStateMachine> {
   private readonly places = new Map<string, Place>();
+  private readonly start: Place;
 
-  constructor(private readonly machine: Machine) {}
+  /** The machine must start at rest: in a state without entry actions, and without delayed or eventless transitions. */
+  constructor(private readonly machine: Machine) {
+    this.start = this.placeOf({});
+    if (this.start.snapshot._nodes.some(({ entry, always, invoke }) => entry.length || always?.length || invoke.length))
+      throw new TypeError(`The chart "${machine.id}" must start at rest.`);
+  }
 
   /** Behaves as `createActor(machine, { input, clock })` does. */
   createActor(input: InputFrom<Machine>, clock: Clock): Actor<Machine> {
     const { machine } = this;
     const timers = new Map<string, Timer>();
     const snapshots = new Map<Place, AnyMachineSnapshot>();
-    let place: Place;
+    let place = this.start;
 
     const logic: AnyActorLogic = {
       getPersistedSnapshot: machine.getPersistedSnapshot,
-      getInitialSnapshot: (scope) => {
-        const snapshot: AnyMachineSnapshot = machine.getInitialSnapshot(scope, input);
-        if (snapshot._nodes.some(({ after }) => after.length > 0))
-          throw new TypeError(`The chart "${machine.id}" must start in a state without a delayed transition.`);
-        place = this.placeOf(snapshot);
-        return snapshot;
+      getInitialSnapshot: ({ self }) => {
+        const { context = {} } = machine.config;
+        return { ...place.snapshot, context: typeof context === 'function' ? context({ input, self }) : context };
       },
       transition: (snapshot: AnyMachineSnapshot, event: AnyEventObject, scope) => {
         if (event.type === 'xstate.stop') {
@@ -80,14 +84,15 @@ export class Chart<Machine extends AnyStateMachine> {
   }
 
   private learn(from: Place, { event, scope }: Turn, answers: boolean[]): Way {
-    const stretch = rehearse(this.machine, from.snapshot, event.type, answers, scope);
-    return { stretch, answers, end: stretch.rest && this.placeOf(stretch.rest), ifTrue: null, ifFalse: null };
+    const stretch = rehearse(this.machine, from.snapshot.value, event.type, answers, scope);
+    const end = stretch.guard ? null : this.placeOf(stretch.rest);
+    return { stretch, answers, end, ifTrue: null, ifFalse: null };
   }
 
-  private placeOf({ value }: AnyMachineSnapshot): Place {
-    const key = JSON.stringify(value);
-    if (!this.places.has(key))
-      this.places.set(key, { snapshot: this.machine.resolveState({ value, context: {} }), ways: new Map() });
+  private placeOf(value: StateValue): Place {
+    const snapshot = this.machine.resolveState({ value, context: {} });
+    const key = JSON.stringify(snapshot.value);
+    if (!this.places.has(key)) this.places.set(key, { snapshot, ways: new Map() });
     return this.places.get(key) as Place;
   }
 }

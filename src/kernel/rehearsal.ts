@@ -1,4 +1,4 @@
-import type { AnyActorScope, AnyEventObject, AnyMachineSnapshot, AnyStateMachine, MachineContext } from 'xstate';
+import type { AnyActorScope, AnyEventObject, AnyStateMachine, MachineContext, StateValue } from 'xstate';
 
 /** One of a chart's guards, actions or delays. */
 export type Implementation<Result> = (
@@ -13,8 +13,7 @@ export type Move =
 
 /** What a chart does up to its next guard or, if it needs none, until it comes to rest. */
 export type Stretch = { moves: Move[] } & (
-  | { guard: Implementation<boolean>; params: unknown; rest: null }
-  | { guard: null; params: null; rest: AnyMachineSnapshot }
+  { guard: Implementation<boolean>; params: unknown; rest: null } | { guard: null; params: null; rest: StateValue }
 );
 
 /**
@@ -24,7 +23,7 @@ export type Stretch = { moves: Move[] } & (
  */
 export function rehearse(
   machine: AnyStateMachine,
-  from: AnyMachineSnapshot,
+  from: StateValue,
   eventType: string,
   answers: readonly boolean[],
   scope: AnyActorScope,
@@ -65,11 +64,11 @@ export function rehearse(
 
   const context = withOnly({});
   try {
-    const start = understudy.resolveState({ value: from.value, context });
+    const start = understudy.resolveState({ value: from, context });
     const end = understudy.transition(start, withOnly({ type: eventType }), { ...scope, actionExecutor });
     if (end.context !== context || end.status !== 'active' || Object.keys(end.historyValue).length > 0)
       refuse('assign, history or a final state');
-    return { moves, guard: null, params: null, rest: machine.resolveState({ value: end.value, context: {} }) };
+    return { moves, guard: null, params: null, rest: end.value };
   } catch (error) {
     if (unanswered) return unanswered;
     throw error;

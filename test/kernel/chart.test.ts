@@ -70,6 +70,13 @@ test.each([
   expect(plain).toHaveBeenCalled();
 });
 
+test.each([{ entry: 'greet' }, { after: { 5: 'other' } }, { always: 'other' }])(
+  'a start with %j is refused',
+  (start) => {
+    expect(() => new Chart(createMachine({ initial: 'start', states: { start, other: {} } }))).toThrow('start at rest');
+  },
+);
+
 test.each([
   ['assign', { actions: assign({ count: 1 }) }],
   ['raise', { actions: raise({ type: 'other' }) }],

@@ -28,9 +28,9 @@ export class Pair {
 
   /** Own users tolerate their levels on top of noise; the peer's users may be caused no more than theirs. */
   addToBounds(bounds: Float64Array, levels: readonly number[]): void {
-    this.users.forEach((user, index) => {
-      bounds[user] += this.isOwn[index] ? levels[index] : -levels[index];
-    });
+    const { users, isOwn } = this;
+    for (let index = 0; index < users.length; index++)
+      bounds[users[index]] += isOwn[index] ? levels[index] : -levels[index];
   }
 
   /** Tolerates the larger of two levels, and causes the smaller. */
