@@ -1,14 +1,24 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../simulation/version.js';
-import { checkCommand } from './commands/check.js';
-import { reportCommand } from './commands/report.js';
-import { runCommand } from './commands/run.js';
-import { stressCommand } from './commands/stress.js';
-import { sweepCommand } from './commands/sweep.js';
-import { workerCommand } from './commands/worker.js';
 import { exitCodeOf } from './exit.js';
 import { log } from './log.js';
+
+const COMMANDS: Record<string, () => Promise<Command>> = {
+  run: async () => (await import('./commands/run.js')).runCommand(),
+  sweep: async () => (await import('./commands/sweep.js')).sweepCommand(),
+  worker: async () => (await import('./commands/worker.js')).workerCommand(),
+  report: async () => (await import('./commands/report.js')).reportCommand(),
+  stress: async () => (await import('./commands/stress.js')).stressCommand(),
+  check: async () => (await import('./commands/check.js')).checkCommand(),
+};
+
+/** Loading takes longer than a run, so all commands are loaded only to be listed, or to correct a misspelt one. */
+function commandsNeededBy(args: string[]): string[] {
+  const first = args.find((arg) => !['-v', '--verbose', '-q', '--quiet'].includes(arg)) ?? '';
+  if (first === '-V' || first === '--version') return [];
+  return Object.hasOwn(COMMANDS, first) ? [first] : Object.keys(COMMANDS);
+}
 
 const program = new Command('cobeam')
   .description('Simulates coordinated multicast beamforming over a slow, lossy backhaul.')
@@ -22,8 +32,8 @@ const program = new Command('cobeam')
     log.level = verbose ? 'debug' : quiet ? 'warn' : 'info';
   });
 
-for (const command of [runCommand(), sweepCommand(), workerCommand(), reportCommand(), stressCommand(), checkCommand()])
-  program.addCommand(command.copyInheritedSettings(program));
+for (const name of commandsNeededBy(process.argv.slice(2)))
+  program.addCommand((await COMMANDS[name]()).copyInheritedSettings(program));
 
 // A reader such as `head` may close the pipe early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

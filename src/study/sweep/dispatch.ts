@@ -1,4 +1,5 @@
-import { type Executor, failedRun, type RunRecord, WorkerCrash } from './job.js';
+import { failedRun, WorkerCrash } from './failures.js';
+import type { Executor, RunRecord } from './job.js';
 import type { Plan } from './plan.js';
 
 /** Long enough to hide the cost of a job, short enough that a kill loses next to nothing. */

@@ -4,6 +4,9 @@ import type { Scenario } from '../../scenario/scenario.js';
 import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
 import { VERSION } from '../../simulation/version.js';
+import { failedRun } from './failures.js';
+
+export { WorkerCrash } from './failures.js';
 
 /** Some runs of one point of a sweep. Plain JSON. */
 export interface Job {
@@ -37,8 +40,6 @@ export interface Executor {
 /** Called once there is something to run, with every file that a job may name. */
 export type OpenExecutor = (files: FileBytes) => Executor | Promise<Executor>;
 
-export class WorkerCrash extends Error {}
-
 // Jobs come point by point, so a scenario is checked and its files are decoded once per worker.
 let latest: { key: string; prepared: ReturnType<typeof prepareFrom> } | undefined;
 
@@ -68,8 +69,4 @@ function scalarsOf(result: Result): Record<string, ScalarValue> {
     scalars[name] = value as ScalarValue;
   }
   return scalars;
-}
-
-export function failedRun(realization: number, error: unknown): RunRecord {
-  return { realization, version: VERSION, error: (error instanceof Error && error.message) || String(error) };
 }

@@ -58,5 +58,7 @@ function textOf(value: ScalarValue | undefined): string {
 
 /** Some spreadsheets also split at semicolons and tabs. */
 function lineOf(cells: string[]): string {
-  return stringify([cells], { quoted_match: /[;\t]/ });
+  // Few lines need quotes, and setting up `stringify` costs more than the rest of a line's way here.
+  const needsQuotes = /[",;\t\r\n]/.test(cells.join(''));
+  return needsQuotes ? stringify([cells], { quoted_match: /[;\t]/ }) : `${cells.join(',')}\n`;
 }

@@ -1,5 +1,6 @@
 import { Piscina } from 'piscina';
-import { type Executor, type FileBytes, type Job, type RunRecord, WorkerCrash } from './job.js';
+import { WorkerCrash } from './failures.js';
+import type { Executor, FileBytes, Job, RunRecord } from './job.js';
 
 // A thread needs the built file, also when this one runs from its source.
 const THREAD = new URL('../../../dist/study/sweep/thread.js', import.meta.url).href;
