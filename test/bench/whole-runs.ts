@@ -11,7 +11,8 @@ const CASES = [
   { size: [2, 4, 8, 8], batches: 5, perBatch: 20, goal: 15 },
   { size: [4, 8, 16, 16], batches: 6, perBatch: 4, goal: 30 },
 ];
-const WARM_UP_MS = 2500;
+/** V8 takes over a thousand of the small runs to settle. */
+const WARM_UP_MS = 4000;
 const TURN_MS = 200;
 
 export function wholeRuns(csdp: Peer | null, tiny: boolean) {
