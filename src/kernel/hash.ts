@@ -43,8 +43,7 @@ export class Hash {
   }
 
   hex(): string {
-    const digits = (word: number): string => (avalanche(word) >>> 0).toString(16).padStart(8, '0');
-    return digits(this.high ^ avalanche(this.low)) + digits(this.low);
+    return hexOf(avalanche(this.high ^ avalanche(this.low))) + hexOf(avalanche(this.low));
   }
 
   private mix(word: number): this {
@@ -54,6 +53,11 @@ export class Hash {
     this.high = high ^ (high >>> 13) ^ this.low;
     return this;
   }
+}
+
+/** In two halves, as `toString(16)` is slow from 2³¹ on. */
+function hexOf(word: number): string {
+  return (word >>> 16).toString(16).padStart(4, '0') + (word & 0xffff).toString(16).padStart(4, '0');
 }
 
 function avalanche(word: number): number {

@@ -31,6 +31,7 @@ export function rehearse(
   const refuse = (what: string): never => {
     throw new TypeError(`The chart "${machine.id}" cannot be rehearsed, as it uses ${what}.`);
   };
+  // Stands in for the context and the event, whose contents differ from one actor to the next.
   const withOnly = <Known extends object>(known: Known): Known =>
     new Proxy(known, {
       get: (_, key) => known[key as keyof Known] ?? refuse(`"${String(key)}" in an inline function`),
@@ -42,7 +43,10 @@ export function rehearse(
   let latestDelay: Implementation<number> | undefined;
   const understudy = machine.provide({
     guards: standIns<boolean>(machine.implementations.guards, (guard, params) => {
-      if (unused.length === 0) throw (unanswered = { moves, guard, params, rest: null });
+      if (unused.length === 0) {
+        unanswered = { moves, guard, params, rest: null };
+        throw new Error('The rehearsal stops at the first guard without an answer.');
+      }
       moves = [];
       return unused.shift() as boolean;
     }),

@@ -48,13 +48,17 @@ export function squaredNorm({ re, im }: ComplexMatrix): number {
 
 /** |aᴴb|² for a row of each matrix. */
 export function squaredInnerProduct(a: ComplexMatrix, aRow: number, b: ComplexMatrix, bRow: number): number {
-  const { columns, re: aRe, im: aIm } = a;
-  const { re: bRe, im: bIm } = b;
+  const { columns, re: aRes, im: aIms } = a;
+  const { re: bRes, im: bIms } = b;
   let re = 0;
   let im = 0;
   for (let i = aRow * columns, j = bRow * columns, end = i + columns; i < end; i++, j++) {
-    re += aRe[i] * bRe[j] + aIm[i] * bIm[j];
-    im += aRe[i] * bIm[j] - aIm[i] * bRe[j];
+    const aRe = aRes[i];
+    const aIm = aIms[i];
+    const bRe = bRes[j];
+    const bIm = bIms[j];
+    re += aRe * bRe + aIm * bIm;
+    im += aRe * bIm - aIm * bRe;
   }
   return re * re + im * im;
 }

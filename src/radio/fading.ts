@@ -1,6 +1,6 @@
 import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
+import { zeroFloats } from '../math/lists.js';
 import { type Channel, type ChannelModel, drawChannel, meanGains } from './channel.js';
 import type { Network } from './network.js';
 
@@ -34,8 +34,9 @@ export function channelOverTime(
     if (atNs === 0) return initial;
     if (atNs === latest.atNs) return latest.channel;
     for (let at = 0; at < radiansPerNs.length; at++) {
-      phasors.re[at] = Math.cos(radiansPerNs[at] * atNs);
-      phasors.im[at] = Math.sin(radiansPerNs[at] * atNs);
+      const radians = radiansPerNs[at] * atNs;
+      phasors.re[at] = Math.cos(radians);
+      phasors.im[at] = Math.sin(radians);
     }
     latest = { atNs, channel: amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas)) };
     return latest.channel;
@@ -45,12 +46,13 @@ export function channelOverTime(
 /** Per user and wave. The angles are evenly spaced; their random offset makes the mean over draws exactly J0. */
 function drawShifts(dopplerHz: number, users: number, random: Random): Float64Array {
   const largest = 2 * Math.PI * dopplerHz * 1e-9;
-  return Float64Array.from(
-    range(users).flatMap(() => {
-      const offset = random();
-      return range(WAVES).map((wave) => largest * Math.cos((Math.PI * (wave + offset)) / WAVES));
-    }),
-  );
+  const shifts = zeroFloats(users * WAVES);
+  for (let user = 0; user < users; user++) {
+    const offset = random();
+    for (let wave = 0; wave < WAVES; wave++)
+      shifts[user * WAVES + wave] = largest * Math.cos((Math.PI * (wave + offset)) / WAVES);
+  }
+  return shifts;
 }
 
 /** A row for each entry of `initial`: independent Gaussians, conditioned on adding up to that entry. */
@@ -70,13 +72,18 @@ function drawAmplitudes(initial: ComplexMatrix, gains: readonly number[], random
 function sumWaves(amplitudes: ComplexMatrix, phasors: ComplexMatrix, antennas: number): ComplexMatrix {
   const matrix = zeros(phasors.rows, antennas);
   const { re: amplitudeRe, im: amplitudeIm } = amplitudes;
-  const { re: cos, im: sin } = phasors;
+  const { re: phasorRe, im: phasorIm } = phasors;
   for (let entry = 0; entry < amplitudes.rows; entry++) {
     let re = 0;
     let im = 0;
     for (let i = entry * WAVES, j = Math.floor(entry / antennas) * WAVES, end = i + WAVES; i < end; i++, j++) {
-      re += amplitudeRe[i] * cos[j] - amplitudeIm[i] * sin[j];
-      im += amplitudeRe[i] * sin[j] + amplitudeIm[i] * cos[j];
+      // Read once each, since every read of an array is checked against its bounds.
+      const x = amplitudeRe[i];
+      const y = amplitudeIm[i];
+      const cos = phasorRe[j];
+      const sin = phasorIm[j];
+      re += x * cos - y * sin;
+      im += x * sin + y * cos;
     }
     matrix.re[entry] = re;
     matrix.im[entry] = im;
