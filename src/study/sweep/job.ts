@@ -59,14 +59,8 @@ export function runJob({ scenario, files, realizations }: Job, bytes: FileBytes)
 }
 
 const SCALAR_PATHS = RESULT_SCALARS.map(({ name }) => ({ name, path: name.split('.') }));
-const NO_SCALARS: Record<string, ScalarValue> = Object.fromEntries(RESULT_SCALARS.map(({ name }) => [name, null]));
 
 function scalarsOf(result: Result): Record<string, ScalarValue> {
-  const scalars = { ...NO_SCALARS };
-  for (const { name, path } of SCALAR_PATHS) {
-    let value: unknown = result;
-    for (const key of path) value = (value as Record<string, unknown>)[key];
-    scalars[name] = value as ScalarValue;
-  }
-  return scalars;
+  const child = (parent: unknown, key: string): unknown => (parent as Record<string, unknown>)[key];
+  return Object.fromEntries(SCALAR_PATHS.map(({ name, path }) => [name, path.reduce(child, result) as ScalarValue]));
 }
