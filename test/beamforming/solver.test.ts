@@ -1,3 +1,4 @@
+import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { type Problem, UNSERVED } from '../../src/beamforming/problem.js';
 import type { Solution } from '../../src/beamforming/solution.js';
@@ -7,7 +8,7 @@ import { scaleRows, squaredNorm } from '../../src/math/complex-matrix.js';
 import { range, sum } from '../../src/math/lists.js';
 import { CASES, centralProblem, stationProblem } from '../support/cases.js';
 import { expectCertified } from '../support/certificates.js';
-import { FAMILIES, randomProblem, rayleighProblem } from '../support/random-problems.js';
+import { borderlineProblem, FAMILIES, randomProblem, rayleighProblem } from '../support/random-problems.js';
 
 function solve(problem: Problem, bounds = problem.groupOfRow.map(() => 1)) {
   const solution = new Relaxation(problem).solve(bounds);
@@ -83,7 +84,7 @@ describe('bounds that give', () => {
         expect(objectiveW(inForce.map((bound, at) => (at === row ? bound + nudge : bound)))).toBeGreaterThan(leastW);
       }
     }
-    expect(relaxation.solve(bounds)).toEqual(hard);
+    expect({ ...relaxation.solve(bounds), iterations: 0 }).toEqual({ ...hard, iterations: 0 });
   });
 });
 
@@ -94,6 +95,50 @@ describe('random problems', () => {
       return solve(problem, bounds).status;
     });
     expect(new Set(statuses)).toEqual(new Set(['optimal', 'infeasible']));
+  });
+});
+
+describe('warm starts', () => {
+  /** A problem's bounds over six rounds, which move less and less. */
+  function rounds(family: (typeof FAMILIES)[number], seed: number) {
+    const { problem, bounds } = randomProblem(family, seed);
+    const random = seedrandom(`rounds ${seed}`);
+    const sequence = [1, 0.3, 0.1, 0.01, 1e-3, 0].map((reach) =>
+      bounds.map((bound) => bound * 2 ** (reach * random())),
+    );
+    return { problem, sequence };
+  }
+
+  it.each(FAMILIES)('give the status, power and ranks of a cold start in fewer iterations: %s', (family) => {
+    const iterations = { warm: 0, cold: 0 };
+    for (const seed of range(12)) {
+      const { problem, sequence } = rounds(family, seed);
+      const relaxation = new Relaxation(problem);
+      for (const bounds of sequence) {
+        const [warm, cold] = [relaxation.solve(bounds), new Relaxation(problem).solve(bounds)];
+        if (cold.status !== 'optimal') {
+          expect({ ...warm, iterations: 0 }).toEqual({ ...cold, iterations: 0 });
+          continue;
+        }
+        expect(optimum(warm).powerW / cold.powerW).toBeCloseTo(1, 7);
+        expect(optimum(warm).covariances.map(({ rank }) => rank)).toEqual(cold.covariances.map(({ rank }) => rank));
+        iterations.warm += warm.iterations;
+        iterations.cold += cold.iterations;
+      }
+    }
+    expect(iterations.warm).toBeLessThan(iterations.cold);
+  });
+
+  it('do not depend on what other objects solve in between', () => {
+    const runs = FAMILIES.flatMap((family) => range(4).map((seed) => rounds(family, seed)));
+    const apart = runs.map(({ problem, sequence }) => {
+      const relaxation = new Relaxation(problem);
+      return sequence.map((bounds) => relaxation.solve(bounds));
+    });
+    const relaxations = runs.map(({ problem }) => new Relaxation(problem));
+    for (const round of range(6)) {
+      runs.forEach(({ sequence }, run) => expect(relaxations[run].solve(sequence[round])).toEqual(apart[run][round]));
+    }
   });
 });
 
@@ -128,7 +173,13 @@ describe('edge cases', () => {
     expect(after.rank).toBe(before.rank);
   });
 
-  it('answers the same whatever it solved before', () => {
+  it.each([105, 306, 746])('certifies a station so nearly infeasible that rounding hides its gap: seed %d', (seed) => {
+    const isFeasible = (problem, bounds) => new Relaxation(problem).solve(bounds).status === 'optimal';
+    const { problem, bounds } = borderlineProblem('station', seed, isFeasible);
+    solve(problem, bounds);
+  });
+
+  it('starts afresh after a failure', () => {
     for (const seed of range(20)) {
       const { problem, bounds } = randomProblem('extreme limits', seed);
       const relaxation = new Relaxation(problem);
@@ -136,6 +187,14 @@ describe('edge cases', () => {
       relaxation.solve(bounds.map(() => NaN));
       expect(relaxation.solve(bounds)).toEqual(first);
     }
+  });
+
+  it('solves a problem that outgrows the memory, and a small one as before', () => {
+    const before = solve(pair);
+    const large = rayleighProblem({ cells: 1, groups: 2, users: 2, antennas: 20_000 }, 10, 1, 0);
+    // So many antennas make the two channels nearly orthogonal, each with a gain near their number.
+    expect(optimum(new Relaxation(large).solve([1, 1])).powerW / (20 / 20_000)).toBeCloseTo(1, 1);
+    expect(solve(pair)).toEqual(before);
   });
 
   it('reports a failure for bounds that are not numbers', () => {

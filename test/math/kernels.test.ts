@@ -72,6 +72,8 @@ describe.each([1, 2, 3, 6])('kernels of size %i', (size) => {
     expectClose(out.read(), a.transpose());
     kernels.makeHermitian(out.at);
     expectClose(out.read(), a.transpose().add(a).div(2));
+    kernels.addToDiagonal(3, out.at);
+    expect(kernels.trace(out.at)).toBeCloseTo(a.trace() / 2 + 3 * size, 10);
     expect(kernels.traceOfProduct(square.at, positive.at)).toBeCloseTo(a.transpose().mmul(b).trace() / 2, 10);
   });
 

@@ -3,7 +3,7 @@ import type { Give, Problem } from '../problem.js';
 import type { Covariance, Solution } from '../solution.js';
 import { instantiate, type SolverModule } from './instance.js';
 
-const RANK_THRESHOLD = 1e-4;
+export const RANK_THRESHOLD = 1e-4;
 const OPTIMAL = 0;
 const INFEASIBLE = 1;
 const NUMBER_BYTES = 8;
@@ -11,10 +11,27 @@ const NUMBER_BYTES = 8;
 let solver: SolverModule | undefined;
 let memory = new Float64Array(0);
 
-export function solveInModule(problem: Problem, bounds: ArrayLike<number>, give: Give | undefined): Solution {
+/** What the module needs of an optimum to start the next solve from it. Empty for a cold start. */
+export type Footing = Float64Array;
+export const NO_FOOTING: Footing = new Float64Array(0);
+
+export interface Outcome {
+  solution: Solution;
+  footing: Footing;
+}
+
+export function solveInModule(
+  problem: Problem,
+  bounds: ArrayLike<number>,
+  give: Give | undefined,
+  footing: Footing,
+): Outcome {
   solver ??= instantiate();
   const address = solver.reserve(tapeLength(problem));
-  writeProblem(viewMemory(solver), address / NUMBER_BYTES, problem, bounds, give);
+  const tape = viewMemory(solver);
+  const at = writeProblem(tape, address / NUMBER_BYTES, problem, bounds, give);
+  tape[at] = footing.length;
+  tape.set(footing, at + 1);
   const end = solver.solve(address);
   // One buffer holds all of a solution's arrays, since allocating one takes as long as an iteration.
   return readSolution(viewMemory(solver).slice(address / NUMBER_BYTES, end / NUMBER_BYTES), problem);
@@ -29,12 +46,18 @@ function viewMemory(module: SolverModule): Float64Array {
 /** Enough for the problem, and for its solution. */
 function tapeLength({ channels, transmitterOfGroup, groupOfRow }: Problem): number {
   const rows = groupOfRow.length;
-  let length = 8 + 8 * rows + 2 * transmitterOfGroup.length;
+  let length = 8 + 10 * rows + 2 * transmitterOfGroup.length;
   for (const { columns } of channels) length += 1 + 4 * rows * columns;
   return length;
 }
 
-function writeProblem(tape: Float64Array, at: number, problem: Problem, bounds: ArrayLike<number>, give?: Give): void {
+function writeProblem(
+  tape: Float64Array,
+  at: number,
+  problem: Problem,
+  bounds: ArrayLike<number>,
+  give?: Give,
+): number {
   const { channels, transmitterOfGroup, groupOfRow, targets } = problem;
   const rows = groupOfRow.length;
   tape[at++] = rows;
@@ -55,18 +78,24 @@ function writeProblem(tape: Float64Array, at: number, problem: Problem, bounds: 
     for (let row = 0; row < rows; row++) tape[at++] = give.softness[row];
     for (let row = 0; row < rows; row++) tape[at++] = give.restingDuals[row];
   }
+  return at;
 }
 
-function readSolution(tape: Float64Array, { channels, transmitterOfGroup, groupOfRow }: Problem): Solution {
+function readSolution(tape: Float64Array, { channels, transmitterOfGroup, groupOfRow }: Problem): Outcome {
   let at = 0;
   const take = (count: number): Float64Array => tape.subarray(at, (at += count));
   const status = tape[at++];
   const iterations = tape[at++];
-  if (status === INFEASIBLE) return { status: 'infeasible', certificate: take(groupOfRow.length), iterations };
+  if (status === INFEASIBLE) {
+    return {
+      solution: { status: 'infeasible', certificate: take(groupOfRow.length), iterations },
+      footing: NO_FOOTING,
+    };
+  }
   if (status !== OPTIMAL) {
     const [residual, gap] = [tape[at++].toExponential(1), tape[at++].toExponential(1)];
     const reason = `the solver stalled at a relative residual of ${residual} and a relative gap of ${gap}`;
-    return { status: 'numerical-failure', reason, iterations };
+    return { solution: { status: 'numerical-failure', reason, iterations }, footing: NO_FOOTING };
   }
 
   const powerW = tape[at++];
@@ -82,5 +111,5 @@ function readSolution(tape: Float64Array, { channels, transmitterOfGroup, groupO
     }
     return { eigenvaluesW, eigenvectors: { rows, columns, re: take(rows * columns), im: take(rows * columns) }, rank };
   });
-  return { status: 'optimal', powerW, duals, covariances, iterations };
+  return { solution: { status: 'optimal', powerW, duals, covariances, iterations }, footing: tape.subarray(at) };
 }

@@ -1,18 +1,34 @@
 import type { Give, Problem } from '../problem.js';
-import type { Solution } from '../solution.js';
-import { solveInModule } from './exchange.js';
+import type { Covariance, Solution } from '../solution.js';
+import { NO_FOOTING, RANK_THRESHOLD, solveInModule } from './exchange.js';
+
+/** An eigenvalue within this factor of the threshold might fall on its other side after another start. */
+const DOUBTFUL_FACTOR = 3;
 
 /** The semidefinite relaxation of a problem, ready to be solved for any bounds. */
 export class Relaxation {
+  private footing = NO_FOOTING;
+
   constructor(private readonly problem: Problem) {}
 
   /**
-   * The result depends on the arguments alone, not on earlier solves. With `give`, it is the optimum at the bounds that
-   * are in force at its own duals.
+   * Starts from this object's last solution if that was optimal, so the last digits depend on its earlier solves, and on
+   * nothing else. With `give`, the result is the optimum at the bounds that are in force at its own duals.
    */
   solve(bounds: ArrayLike<number>, give?: Give): Solution {
-    const rows = this.problem.groupOfRow.length;
+    const { problem } = this;
+    const rows = problem.groupOfRow.length;
     if (bounds.length !== rows) throw new RangeError(`Expected ${rows} bounds, one per row, but got ${bounds.length}.`);
-    return solveInModule(this.problem, bounds, give);
+    let { solution, footing } = solveInModule(problem, bounds, give, this.footing);
+    if (this.footing.length > 0 && solution.status === 'optimal' && solution.covariances.some(hasDoubtfulRank)) {
+      ({ solution, footing } = solveInModule(problem, bounds, give, NO_FOOTING));
+    }
+    this.footing = footing;
+    return solution;
   }
+}
+
+function hasDoubtfulRank({ eigenvaluesW }: Covariance): boolean {
+  const thresholdW = RANK_THRESHOLD * eigenvaluesW[0];
+  return eigenvaluesW.some((valueW) => valueW > thresholdW / DOUBTFUL_FACTOR && valueW < thresholdW * DOUBTFUL_FACTOR);
 }

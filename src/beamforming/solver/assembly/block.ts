@@ -2,8 +2,17 @@ import { cholesky, invertFactor } from './kernels/cholesky';
 import { quadraticForms, sumOuterProducts, transformColumns } from './kernels/columns';
 import { stepWithinCone } from './kernels/cone';
 import { addGramProduct } from './kernels/gram';
-import { complex, even, re, Vector, zeros } from './kernels/lanes';
-import { adjoint, combine, makeHermitian, multiply, scale, Square, traceOfProduct } from './kernels/square';
+import { even, re, Vector, zeros } from './kernels/lanes';
+import {
+  addToDiagonal,
+  adjoint,
+  combine,
+  makeHermitian,
+  multiply,
+  scale,
+  Square,
+  traceOfProduct,
+} from './kernels/square';
 import { Symmetric } from './kernels/symmetric';
 import { weighStretch, Wide } from './kernels/wide';
 import { SmallForm } from './small-form';
@@ -94,7 +103,7 @@ export class Block {
     if (!this.factorMultiplier()) return;
     this.form.rescale(this.right);
     scale(0, this.v, this.v);
-    for (let k = 0; k < this.v.size; k++) this.v.set(k, k, complex(1, 0));
+    addToDiagonal(1, this.v);
   }
 
   /** Adds the group's term c_u a_uᴴ V a_u to each row's sum, and its size to the row's sizes. Returns Tr W. */

@@ -2,6 +2,11 @@
 import { Vector, zeros } from './kernels/lanes';
 import { Problem, UNSERVED } from './problem';
 
+/** A group's duals are feasible while Σ y |h|² / γ stays below 1. */
+const OWN_SHARE = 0.9;
+/** A dual that starts too high costs fewer iterations than one that starts too low. */
+const LEAK_PRICE: f64 = 5;
+
 /** A row with a positive bound that no group can reach, or -1. */
 export function hopelessRow(problem: Problem): i32 {
   for (let row = 0; row < problem.rows; row++) if (problem.bounds[row] > 0 && problem.usefulGain(row) == 0) return row;
@@ -24,14 +29,14 @@ export function guessDuals(problem: Problem, y: Vector): f64 {
 
   for (let row = 0; row < problem.rows; row++) {
     if (problem.groupOfRow[row] != UNSERVED) {
-      y[row] = 1 / (2 * members[problem.groupOfRow[row]] * problem.usefulGain(row));
+      y[row] = OWN_SHARE / (members[problem.groupOfRow[row]] * problem.usefulGain(row));
       continue;
     }
     // Steering a leak down to a tight limit costs power in proportion to the leak's amplitude.
     const limit = -problem.bounds[row];
     let leak: f64 = 0;
     for (let group = 0; group < groups; group++) leak += powersW[group] * problem.transmitterOfGroup[group].gains[row];
-    y[row] = totalW / (problem.rows * (limit + sqrt(limit * leak)));
+    y[row] = (LEAK_PRICE * totalW) / (problem.rows * (limit + sqrt(limit * leak)));
   }
   return totalW;
 }

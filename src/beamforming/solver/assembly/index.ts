@@ -4,6 +4,7 @@ import { Iterate } from './iterate';
 import { Problem } from './problem';
 import { Solver, Status } from './solver';
 import { Tape } from './tape';
+import { writeFooting } from './warm-start';
 
 export * from './kernels/index';
 
@@ -18,7 +19,7 @@ export function solve(address: usize): usize {
   const tape = new Tape(address);
   const iterate = new Iterate(new Problem(tape));
   const solver = new Solver(iterate);
-  const status = solver.solve();
+  const status = solver.solve(tape.read() ? tape : null);
 
   tape.address = address;
   tape.write(status);
@@ -27,6 +28,7 @@ export function solve(address: usize): usize {
     tape.write(iterate.powerW);
     tape.writeVector(iterate.y);
     for (let g = 0; g < iterate.blocks.length; g++) writeCovariance(iterate.blocks[g].covarianceFactor(), tape);
+    if (!solver.isRescaled) writeFooting(iterate, tape);
   } else if (status == Status.Infeasible) {
     tape.writeVector(solver.certificate);
   } else {

@@ -12,7 +12,7 @@ export class Iterate {
   readonly y: Vector;
   readonly s: Vector;
   readonly dy: Vector;
-  /** Those in force at y. */
+  /** Those in force at y, with their allowance for rounding. */
   readonly bounds: Vector;
   /** The central path is y s = μ · weight. */
   readonly weightsW: Vector;
@@ -65,18 +65,27 @@ export class Iterate {
     let dualW: f64 = 0;
     let residual: f64 = 0;
     for (let row = 0; row < y.length; row++) {
-      bounds[row] = problem.bounds[row] + problem.softness[row] * (problem.restingDuals[row] - y[row]);
+      bounds[row] = problem.boundAt(row, y[row]);
       dualW += bounds[row] * y[row];
       sums[row] = 0;
       sizes[row] = abs(bounds[row]) + problem.softness[row] * y[row];
     }
     for (let g = 0; g < this.blocks.length; g++) powerW += this.blocks[g].addTerms(sums, sizes);
     for (let row = 0; row < y.length; row++) {
+      bounds[row] += problem.allowance(row, bounds[row], y[row], powerW);
       residual = max(residual, abs(bounds[row] + this.s[row] - sums[row]) / sizes[row]);
     }
     this.powerW = powerW;
     this.dualW = dualW;
     this.rowResidual = residual;
+  }
+
+  /** By how much the worst row misses its bound, as a share of its size. The slacks play no part. */
+  violation(): f64 {
+    let worst: f64 = 0;
+    for (let row = 0; row < this.y.length; row++)
+      worst = max(worst, (this.bounds[row] - this.sums[row]) / this.sizes[row]);
+    return worst;
   }
 
   /** The duality gap, as a share of the objective. */

@@ -1,15 +1,24 @@
 import { Iterate } from './iterate';
 import { Method } from './method';
 
-const MAX_ITERATIONS = 25;
-/** How far a step goes towards the edge of the cone. */
-const STEP_SHARE = 0.98;
-const STALLED_STEP = 1e-4;
+/** A row's first slack, as a share of its size. */
+const FIRST_SLACK = 0.3;
+/** How far short of the cone's edge a step stops: the better the predictor did, the less. */
+const MARGIN_PER_FALL = 0.2;
+const LEAST_MARGIN = 1e-4;
+const MOST_MARGIN = 0.1;
+/** μ stays above this share of the residual, or else of its last value. */
+const FLOOR_PER_RESIDUAL = 0.003;
+const FLOOR_PER_MU = 0.2;
 
 /** Mehrotra's method. It is fast, but F is not linear, so nothing guarantees that it arrives. */
 export class PredictorCorrector extends Method {
-  constructor(protected readonly iterate: Iterate) {
-    super(MAX_ITERATIONS);
+  constructor(
+    protected readonly iterate: Iterate,
+    maxIterations: i32 = 25,
+    private readonly stalledStep: f64 = 1e-4,
+  ) {
+    super(maxIterations);
   }
 
   /** Weighs each group and row by its own power, so that weak ones end as accurate as strong ones. */
@@ -22,7 +31,7 @@ export class PredictorCorrector extends Method {
     }
     iterate.measure();
     for (let row = 0; row < iterate.y.length; row++) {
-      iterate.s[row] = iterate.sizes[row];
+      iterate.s[row] = FIRST_SLACK * iterate.sizes[row];
       iterate.weightsW[row] = iterate.y[row] * iterate.s[row];
     }
     iterate.measure();
@@ -33,13 +42,14 @@ export class PredictorCorrector extends Method {
     if (!iterate.factorNewtonMatrix()) return false;
     const mu = iterate.mu(0);
     iterate.findDirection(0, false);
-    const predicted = iterate.mu(this.longestStep(1));
+    const fall = iterate.mu(this.longestStep(1)) / mu;
     // If μ fell faster than the residual, the iterate would reach the cone's edge while still infeasible.
-    const floor = min(mu / 2, iterate.rowResidual / 10);
-    iterate.findDirection(max((predicted * predicted) / mu, floor), true);
+    const floor = min(FLOOR_PER_MU * mu, FLOOR_PER_RESIDUAL * iterate.rowResidual);
+    iterate.findDirection(max(fall * fall * mu, floor), true);
 
-    const length = STEP_SHARE * this.longestStep(1 / STEP_SHARE);
-    if (!(length > STALLED_STEP)) return false;
+    const share = 1 - max(LEAST_MARGIN, min(MOST_MARGIN, MARGIN_PER_FALL * fall));
+    const length = share * this.longestStep(1 / share);
+    if (!(length > this.stalledStep)) return false;
     iterate.advance(length, length);
     for (let g = 0; g < iterate.blocks.length; g++) iterate.blocks[g].moveTo(iterate.y);
     iterate.measure();

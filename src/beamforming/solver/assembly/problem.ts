@@ -4,6 +4,12 @@ import { Tape } from './tape';
 
 export const UNSERVED = -1;
 
+/** The error in a received amplitude, doubled, as a share of |h| |w|. */
+const ROUNDING = 2e-15;
+/** An allowance takes at most the one share of its limit, and costs at most the other of the power. */
+const MOST_ALLOWANCE = 1e-5;
+const MOST_COST = 1e-10;
+
 /** A transmitter's channels, a row per user, and their |h_u|². */
 @final
 export class Transmitter {
@@ -37,6 +43,8 @@ export class Problem {
   /** Zero, unless the bounds give. */
   readonly softness: Vector;
   readonly restingDuals: Vector;
+  /** |h_u|², summed over the transmitters. */
+  private readonly gains: Vector;
 
   constructor(tape: Tape) {
     const rows = tape.readInteger();
@@ -47,7 +55,12 @@ export class Problem {
     this.targets = tape.readVector(rows);
 
     const transmitters = new StaticArray<Transmitter>(tape.readInteger());
-    for (let at = 0; at < transmitters.length; at++) transmitters[at] = new Transmitter(tape, rows);
+    const gains = zeros(rows);
+    for (let at = 0; at < transmitters.length; at++) {
+      transmitters[at] = new Transmitter(tape, rows);
+      for (let row = 0; row < rows; row++) gains[row] += transmitters[at].gains[row];
+    }
+    this.gains = gains;
     const transmitterOfGroup = new StaticArray<Transmitter>(tape.readInteger());
     for (let at = 0; at < transmitterOfGroup.length; at++) transmitterOfGroup[at] = transmitters[tape.readInteger()];
     this.transmitterOfGroup = transmitterOfGroup;
@@ -57,6 +70,18 @@ export class Problem {
     this.gives = gives;
     this.softness = gives ? tape.readVector(rows) : zeros(rows);
     this.restingDuals = gives ? tape.readVector(rows) : zeros(rows);
+  }
+
+  /** The bound in force at a dual. */
+  @inline boundAt(row: i32, dual: f64): f64 {
+    return this.bounds[row] + this.softness[row] * (this.restingDuals[row] - dual);
+  }
+
+  /** How far to stay inside an interference limit, so that it still holds once beams of this power are rounded. */
+  allowance(row: i32, bound: f64, dual: f64, powerW: f64): f64 {
+    if (!(bound < 0)) return 0;
+    const error = ROUNDING * sqrt(-bound * this.gains[row] * powerW);
+    return min(error, min(MOST_ALLOWANCE * -bound, (MOST_COST * powerW) / dual));
   }
 
   /** |h_u|² / γ_u from the row's own transmitter. */

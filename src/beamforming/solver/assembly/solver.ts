@@ -4,11 +4,15 @@ import { Iterate } from './iterate';
 import { Vector, zeros } from './kernels/lanes';
 import { Method } from './method';
 import { PredictorCorrector } from './predictor-corrector';
+import { Tape } from './tape';
+import { WarmStart } from './warm-start';
 
 const TOLERANCE = 1e-8;
 const NEARLY_FEASIBLE = 1e-3;
 /** A problem is infeasible once it is proved to need this many times the power that it would without interference. */
 const POWER_CEILING = 1e15;
+/** After this many steps of one method, any iterate that can be certified will do. */
+const PATIENCE = 150;
 
 /** Numbered as in ../exchange.ts. */
 export enum Status {
@@ -21,6 +25,8 @@ export enum Status {
 @final
 export class Solver {
   iterations: i32 = 0;
+  /** Whether barrier ascent has changed the bases, so that V means nothing to a later solve. */
+  isRescaled: bool = false;
   /** Of infeasibility. */
   readonly certificate: Vector;
 
@@ -28,15 +34,25 @@ export class Solver {
     this.certificate = zeros(iterate.y.length);
   }
 
-  solve(): Status {
+  /** `footing` holds an earlier optimum of the same problem at other bounds. */
+  solve(footing: Tape | null): Status {
     const iterate = this.iterate;
     const hopeless = hopelessRow(iterate.problem);
     if (hopeless >= 0) {
       this.certificate[hopeless] = 1 / iterate.problem.bounds[hopeless];
       return Status.Infeasible;
     }
-    const status = this.follow(new PredictorCorrector(iterate));
-    return status == Status.Stalled ? this.follow(new BarrierAscent(iterate)) : status;
+    // A certificate of infeasibility is far from unique, and stations send it on, so it always comes from a cold start.
+    if (footing && this.follow(new WarmStart(iterate, footing)) == Status.Optimal) return Status.Optimal;
+    let status = this.follow(new PredictorCorrector(iterate));
+    if (status != Status.Stalled) return status;
+    this.isRescaled = true;
+    status = this.follow(new BarrierAscent(iterate));
+    if (status != Status.Stalled) return status;
+    // A failed line search leaves the blocks at its last trial.
+    for (let g = 0; g < iterate.blocks.length; g++) iterate.blocks[g].form.moveTo(iterate.y);
+    iterate.measure();
+    return this.settle() ? Status.Optimal : Status.Stalled;
   }
 
   private follow(method: Method): Status {
@@ -46,6 +62,7 @@ export class Solver {
     for (let steps = 0; !this.isOptimal(); steps++) {
       // Bounds that give can always be met.
       if (!problem.gives && this.provesInfeasible(ceilingW)) return Status.Infeasible;
+      if (steps >= PATIENCE && this.settle()) break;
       if (steps == method.maxIterations || !method.step()) return Status.Stalled;
       this.iterations++;
     }
@@ -62,25 +79,47 @@ export class Solver {
     return true;
   }
 
+  /**
+   * The last resort, which keeps the promise of `optimal` and no more. Close to infeasibility the gap is a difference of
+   * huge terms, and drowns in rounding. But there a hair on the targets lets the duals grow enough to close it.
+   */
+  private settle(): bool {
+    const iterate = this.iterate;
+    const blocks = iterate.blocks;
+    if (!(iterate.violation() <= TOLERANCE && iterate.dualW > 0)) return false;
+    const isClosed = iterate.gap() <= TOLERANCE;
+    if (!isClosed && iterate.problem.gives) return false;
+    for (let g = 0; g < blocks.length; g++) if (!blocks[g].factorMultiplier()) return false;
+    const isFeasible = this.admitsScaled(isClosed ? 1 : ((1 - TOLERANCE / 2) * iterate.powerW) / iterate.dualW);
+    if (!isFeasible) return false;
+    for (let g = 0; g < blocks.length; g++) blocks[g].form.moveTo(iterate.y);
+    for (let row = 0; row < iterate.y.length; row++) iterate.y[row] = this.certificate[row];
+    return true;
+  }
+
   /** Feasible duals bound the power from below, so it is enough that they stay feasible when scaled to the ceiling. */
   private provesInfeasible(ceilingW: f64): bool {
     const iterate = this.iterate;
-    const blocks = iterate.blocks;
-    const y = iterate.y;
     const dualW = iterate.dualW;
     // An iterate that is nearly feasible has no use for the test.
     if (!(dualW > 0 && iterate.rowResidual > NEARLY_FEASIBLE)) return false;
-    if (!(dualW > iterate.powerW || dualW > ceilingW)) return false;
+    if (!(dualW > iterate.powerW || dualW > ceilingW) || !this.admitsScaled(max(1, ceilingW / dualW))) return false;
+    for (let row = 0; row < iterate.y.length; row++) this.certificate[row] = iterate.y[row] / dualW;
+    return true;
+  }
 
-    const ray = this.certificate;
-    for (let row = 0; row < y.length; row++) ray[row] = y[row] * max(1, ceilingW / dualW);
+  /** Whether this multiple of the duals, which it leaves in `certificate`, is feasible. If so the blocks stay there. */
+  private admitsScaled(factor: f64): bool {
+    const blocks = this.iterate.blocks;
+    const y = this.iterate.y;
+    const scaled = this.certificate;
+    for (let row = 0; row < y.length; row++) scaled[row] = factor * y[row];
     for (let g = 0; g < blocks.length; g++) {
-      blocks[g].form.moveTo(ray);
-      if (blocks[g].admits(ray, TOLERANCE)) continue;
+      blocks[g].form.moveTo(scaled);
+      if (blocks[g].admits(scaled, TOLERANCE)) continue;
       for (let moved = 0; moved <= g; moved++) blocks[moved].form.moveTo(y);
       return false;
     }
-    for (let row = 0; row < y.length; row++) this.certificate[row] = y[row] / dualW;
     return true;
   }
 }

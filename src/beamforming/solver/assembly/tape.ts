@@ -1,4 +1,5 @@
 import { Vector, zeros } from './kernels/lanes';
+import { Square } from './kernels/square';
 
 /** Numbers on their way from or to JavaScript, read or written in order. */
 @final
@@ -20,9 +21,17 @@ export class Tape {
     return vector;
   }
 
+  readSquare(out: Square): void {
+    for (let at = out.data; at < out.data + out.bytes; at += 8) store<f64>(at, this.read());
+  }
+
   @inline write(value: f64): void {
     store<f64>(this.address, value);
     this.address += 8;
+  }
+
+  writeSquare(matrix: Square): void {
+    for (let at = matrix.data; at < matrix.data + matrix.bytes; at += 8) this.write(load<f64>(at));
   }
 
   writeVector(vector: Vector): void {

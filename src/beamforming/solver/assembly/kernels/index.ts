@@ -12,7 +12,7 @@ export { eliminateRows } from './eliminate';
 export { addGramProduct } from './gram';
 export { rotateRowsApart } from './jacobi';
 export { zeros } from './lanes';
-export { adjoint, combine, makeHermitian, multiply, traceOfProduct } from './square';
+export { addToDiagonal, adjoint, combine, makeHermitian, multiply, trace, traceOfProduct } from './square';
 
 export function newSquare(size: i32): Square {
   return new Square(size);

@@ -1,5 +1,5 @@
 // Small square complex matrices. `out` is never an input unless a kernel says so.
-import { add, allocate, both, bothAt, Complex, conj, mul, scaled, timesI, total } from './lanes';
+import { add, allocate, both, bothAt, Complex, complex, conj, mul, re, scaled, timesI, total } from './lanes';
 
 /** The bytes of an entry. */
 export const ENTRY: usize = 16;
@@ -52,6 +52,7 @@ export function scale(factor: f64, a: Square, out: Square): void {
 
 /** out = a b. */
 export function multiply(a: Square, b: Square, out: Square): void {
+  if (a.size == 2) return multiplyTwoByTwo(a.data, b.data, out.data);
   const stride = a.size * ENTRY;
   const columns = b.data;
   let to = out.data;
@@ -68,6 +69,23 @@ export function multiply(a: Square, b: Square, out: Square): void {
   }
 }
 
+/** Groups of two are the common case, and loops would cost more than their arithmetic. */
+function multiplyTwoByTwo(a: usize, b: usize, out: usize): void {
+  const topLeft = v128.load(b);
+  const topRight = v128.load(b, 16);
+  const bottomLeft = v128.load(b, 32);
+  const bottomRight = v128.load(b, 48);
+  v128.store(out, rowTimesColumn(a, topLeft, bottomLeft));
+  v128.store(out, rowTimesColumn(a, topRight, bottomRight), 16);
+  v128.store(out, rowTimesColumn(a + 32, topLeft, bottomLeft), 32);
+  v128.store(out, rowTimesColumn(a + 32, topRight, bottomRight), 48);
+}
+
+function rowTimesColumn(row: usize, top: Complex, bottom: Complex): Complex {
+  const byRe = add(mul(bothAt(row), top), mul(bothAt(row + 16), bottom));
+  return add(byRe, timesI(add(mul(bothAt(row + 8), top), mul(bothAt(row + 24), bottom))));
+}
+
 /** out = aᴴ. */
 export function adjoint(a: Square, out: Square): void {
   for (let row = 0; row < a.size; row++) {
@@ -82,6 +100,17 @@ export function makeHermitian(a: Square): void {
       a.setHermitian(row, column, scaled(0.5, add(a.get(row, column), conj(a.get(column, row)))));
     }
   }
+}
+
+export function addToDiagonal(value: f64, a: Square): void {
+  for (let k = 0; k < a.size; k++) a.set(k, k, add(a.get(k, k), complex(value, 0)));
+}
+
+/** Re Tr a. */
+export function trace(a: Square): f64 {
+  let sum: f64 = 0;
+  for (let k = 0; k < a.size; k++) sum += re(a.get(k, k));
+  return sum;
 }
 
 /** Re Tr(aᴴ b). */
