@@ -197,6 +197,11 @@ describe('edge cases', () => {
     expect(solve(pair)).toEqual(before);
   });
 
+  it('refuses channels and bounds that do not match the rows', () => {
+    expect(() => new Relaxation({ ...pair, groupOfRow: [0, 1, 1] })).toThrow('Expected 3 channels');
+    expect(() => new Relaxation(pair).solve([1])).toThrow('Expected 2 bounds');
+  });
+
   it('reports a failure for bounds that are not numbers', () => {
     expect(new Relaxation(pair).solve([1, NaN]).status).toBe('numerical-failure');
   });

@@ -9,7 +9,13 @@ const DOUBTFUL_FACTOR = 3;
 export class Relaxation {
   private footing = NO_FOOTING;
 
-  constructor(private readonly problem: Problem) {}
+  constructor(private readonly problem: Problem) {
+    // WebAssembly would read past a short matrix without complaint.
+    const rows = problem.groupOfRow.length;
+    if (problem.channels.some((channel) => channel.rows !== rows)) {
+      throw new RangeError(`Expected ${rows} channels from every transmitter, one per row.`);
+    }
+  }
 
   /**
    * Starts from this object's last solution if that was optimal, so the last digits depend on its earlier solves, and on

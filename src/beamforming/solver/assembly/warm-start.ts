@@ -8,9 +8,11 @@ const MAX_ITERATIONS = 15;
 const STALLED_STEP = 0.1;
 /** The range of the μ at which it rejoins the central path. */
 const LEAST_MU = 1e-7;
-const MOST_MU = 0.3;
+const MOST_MU = 0.1;
 /** How far V and s move into their cones, as a share of μ times their own size. */
-const PRIMAL_SHIFT = 0.2;
+const PRIMAL_SHIFT = 0.1;
+/** A row with more slack than this share of its size does not bind. */
+const LOOSE = 0.01;
 
 /** Writes what `WarmStart` needs of an optimum. */
 export function writeFooting(iterate: Iterate, tape: Tape): void {
@@ -39,7 +41,13 @@ export class WarmStart extends PredictorCorrector {
     const sizes = this.footing.readVector(rows);
     let change: f64 = 0;
     for (let row = 0; row < rows; row++) {
-      change = max(change, abs(iterate.problem.boundAt(row, y[row]) - bounds[row]) / sizes[row]);
+      const bound = iterate.problem.boundAt(row, y[row]);
+      const move = bound - bounds[row];
+      sizes[row] += abs(bound) - abs(bounds[row]);
+      // A row that did not bind takes up the move in its slack, as far as that goes.
+      const absorbed = s[row] > LOOSE * sizes[row] ? min(move, s[row]) : 0;
+      s[row] -= absorbed;
+      change = max(change, abs(move - absorbed) / sizes[row]);
     }
     // Turning a beam by an angle ε along a straight line leaves the cone by ε².
     const mu = min(MOST_MU, max(LEAST_MU, change * change));

@@ -1,5 +1,6 @@
 import { add, both, complex, scaled, squaredSize } from './lanes';
-import { bytesOf, innerProduct, scaleStretch, squaredNorm, subtractMultiple, Wide } from './wide';
+import { projectRows } from './project';
+import { bytesOf, scaleStretch, squaredNorm, Wide } from './wide';
 
 /** An orthonormal basis that grows a vector at a time, kept as Householder reflections. */
 @final
@@ -53,9 +54,6 @@ export class Basis {
     const skipped = bytesOf(axis & ~1);
     const bytes = matrix.stride - skipped;
     const mirror = this.mirrors.row(axis) + skipped;
-    for (let row = firstRow; row < matrix.rows; row++) {
-      const tail = matrix.row(row) + skipped;
-      subtractMultiple(innerProduct(mirror, tail, bytes), mirror, tail, bytes);
-    }
+    projectRows(1, mirror, mirror, bytes, matrix.row(firstRow) + skipped, matrix.stride, matrix.rows - firstRow);
   }
 }

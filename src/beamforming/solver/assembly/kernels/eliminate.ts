@@ -1,5 +1,6 @@
-import { add, both, Complex, firsts, mul, scaled, seconds, sub, total, Vector } from './lanes';
-import { bytesOf, CELL, IM, innerProduct, scaleStretch, subtractMultiple, Wide } from './wide';
+import { add, both, mul, total, Vector } from './lanes';
+import { projectRows } from './project';
+import { bytesOf, CELL, IM, scaleStretch, Wide } from './wide';
 
 /**
  * Modified Gram-Schmidt in place, from the last row up, under the inner product Σ_u weights[u] · x_u conj(y_u). The rows
@@ -14,12 +15,8 @@ export function eliminateRows(a: Wide, weights: Vector, kept: i32, scratch: Wide
     const bytes = bytesOf(a.columns - row) - skipped;
     const pivot = a.row(row) + skipped;
     const reciprocal = 1 / weigh(changetype<usize>(weights) + skipped / 2, pivot, weighted, bytes);
-    let other = pivot - stride;
-    // Two rows at a time share the loads of the pivot. The next pivot goes first, so that it is ready in time.
-    for (let left = row; left > 1; left -= 2, other -= 2 * stride) {
-      projectTwoRows(reciprocal, weighted, pivot, other, other - stride, bytes);
-    }
-    if (row & 1) subtractMultiple(scaled(reciprocal, innerProduct(weighted, other, bytes)), pivot, other, bytes);
+    // The next pivot goes first, so that it is ready in time.
+    projectRows(reciprocal, weighted, pivot, bytes, pivot - stride, -stride, row);
     scaleStretch(sqrt(reciprocal), pivot, pivot, bytes);
   }
 }
@@ -37,36 +34,4 @@ function weigh(weights: usize, from: usize, to: usize, bytes: usize): f64 {
     sum = add(sum, add(mul(toRe, fromRe), mul(toIm, fromIm)));
   }
   return total(sum);
-}
-
-/** x -= factor · (weightedᴴx) · pivot, for the rows a and b. */
-function projectTwoRows(factor: f64, weighted: usize, pivot: usize, a: usize, b: usize, bytes: usize): void {
-  let aRe = both(0);
-  let aIm = both(0);
-  let bRe = both(0);
-  let bIm = both(0);
-  let at: usize = 0;
-  do {
-    const byRe = v128.load(weighted + at);
-    const byIm = v128.load(weighted + at, IM);
-    aRe = add(aRe, add(mul(byRe, v128.load(a + at)), mul(byIm, v128.load(a + at, IM))));
-    aIm = add(aIm, sub(mul(byRe, v128.load(a + at, IM)), mul(byIm, v128.load(a + at))));
-    bRe = add(bRe, add(mul(byRe, v128.load(b + at)), mul(byIm, v128.load(b + at, IM))));
-    bIm = add(bIm, sub(mul(byRe, v128.load(b + at, IM)), mul(byIm, v128.load(b + at))));
-  } while ((at += CELL) < bytes);
-  const alongA: Complex = scaled(factor, add(firsts(aRe, aIm), seconds(aRe, aIm)));
-  const alongB: Complex = scaled(factor, add(firsts(bRe, bIm), seconds(bRe, bIm)));
-  aRe = firsts(alongA, alongA);
-  aIm = seconds(alongA, alongA);
-  bRe = firsts(alongB, alongB);
-  bIm = seconds(alongB, alongB);
-  at = 0;
-  do {
-    const pivotRe = v128.load(pivot + at);
-    const pivotIm = v128.load(pivot + at, IM);
-    v128.store(a + at, sub(v128.load(a + at), sub(mul(aRe, pivotRe), mul(aIm, pivotIm))));
-    v128.store(a + at, sub(v128.load(a + at, IM), add(mul(aRe, pivotIm), mul(aIm, pivotRe))), IM);
-    v128.store(b + at, sub(v128.load(b + at), sub(mul(bRe, pivotRe), mul(bIm, pivotIm))));
-    v128.store(b + at, sub(v128.load(b + at, IM), add(mul(bRe, pivotIm), mul(bIm, pivotRe))), IM);
-  } while ((at += CELL) < bytes);
 }
