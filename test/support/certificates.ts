@@ -21,7 +21,9 @@ export function expectCertified(problem: Problem, bounds: readonly number[], sol
     expectDualFeasible(problem, duals, 1);
     expect(Math.abs(dualValue / solution.powerW - 1), 'duality gap').toBeLessThan(TOLERANCE);
   } else {
-    expect(dualValue).toBeCloseTo(1, 9);
+    // Close to feasibility the terms dwarf their sum, and so does their rounding.
+    const terms = sum(bounds.map((bound, row) => Math.abs(bound * duals[row])));
+    expect(Math.abs(dualValue - 1)).toBeLessThan(5e-10 + 1e-15 * terms);
     expectDualFeasible(problem, duals, 1e-15 / Math.max(...lonePowers(problem, bounds)));
   }
 }
@@ -66,7 +68,7 @@ function expectDualFeasible(problem: Problem, duals: Float64Array, identity: num
       size += Math.abs(term.trace());
     });
     const { realEigenvalues } = new EigenvalueDecomposition(slack, { assumeSymmetric: true });
-    expect(Math.min(...realEigenvalues) / size, 'least eigenvalue of a dual slack').toBeGreaterThanOrEqual(
+    expect(Math.min(...realEigenvalues) / (size || 1), 'least eigenvalue of a dual slack').toBeGreaterThanOrEqual(
       -EIGENVALUE_ROUNDING,
     );
   });
