@@ -30,11 +30,12 @@ function engineRows() {
   const measured = measureEngine();
   if (measured.some(({ simpyPerSecond }) => simpyPerSecond === null))
     console.log('SimPy is left out. On Debian: apt-get install python3-simpy3\n');
-  return measured.map(({ inFlight, oursPerSecond, simpyPerSecond }) => {
+  return measured.map(({ inFlight, oursPerSecond, uncachedPerSecond, simpyPerSecond }) => {
     const ratio = simpyPerSecond && oursPerSecond / simpyPerSecond;
     return {
       'In flight': inFlight.toLocaleString('en-US'),
       'cobeam, messages/s': figure(oursPerSecond),
+      'Plain XState, messages/s': figure(uncachedPerSecond),
       'SimPy, messages/s': figure(simpyPerSecond),
       'Times as fast': figure(ratio),
       Goal: atLeast(1, ratio),

@@ -53,15 +53,15 @@ export function randomProblem(family: (typeof FAMILIES)[number], seed: number, m
 /**
  * Some users get another's channels, turned and scaled, plus a small share of their own: down to 1e-12 within a group,
  * and to 1e-4 between users that a beam must tell apart. With the targets and limits, that asks for nulls 140 dB deep.
- * Much deeper, the rounding of hᴴw alone exceeds the certificate's tolerance, so no answer could be checked.
+ * With more `decadesApart`, the rounding of hᴴw alone can exceed the certificate's tolerance.
  */
-export function nearlyParallelProblem(form: 'central' | 'station', seed: number) {
+export function nearlyParallelProblem(form: 'central' | 'station', seed: number, decadesApart = 3) {
   const random = seedrandom(`parallel ${form} ${seed}`);
   const { problem, bounds } = randomProblem(form, -1 - seed);
   for (let row = 1; row < bounds.length; row++) {
     if (row < bounds.length - 1 && random() < 0.7) continue;
     const model = Math.floor(random() * row);
-    const decades = problem.groupOfRow[model] === problem.groupOfRow[row] ? 11 : 3;
+    const decades = problem.groupOfRow[model] === problem.groupOfRow[row] ? 11 : decadesApart;
     const [own, factor] = [10 ** (-1 - decades * random()), gaussianMatrix(1, 1, random)];
     for (const { columns, re, im } of problem.channels) {
       for (const antenna of range(columns)) {

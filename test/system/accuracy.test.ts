@@ -80,3 +80,15 @@ it(`certifies ${PROBLEMS} random problems, and some of them again at moved bound
     expect(failed.length / solves).toBeLessThan(MOST_FAILURES);
   }
 });
+
+it('reports a failure, never a wrong answer, where rivals are down to 1e-8 apart', () => {
+  const tally = new Tally();
+  for (let seed = 0; seed < 1500; seed++) {
+    for (const form of ['central', 'station']) {
+      const { problem, bounds } = nearlyParallelProblem(form, seed, 7);
+      tally.record(form, `${form} ${seed}`, problem, bounds, new Relaxation(problem).solve(bounds));
+    }
+  }
+  tally.print('Beyond double precision');
+  expect(tally.wrong).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import type { Give, Problem } from '../problem.js';
 import type { Covariance, Solution } from '../solution.js';
+import { Audit } from './audit.js';
 import { NO_FOOTING, RANK_THRESHOLD, solveInModule } from './exchange.js';
 
 /** An eigenvalue within this factor of the threshold might fall on its other side after another start. */
@@ -8,6 +9,7 @@ const DOUBTFUL_FACTOR = 3;
 /** The semidefinite relaxation of a problem, ready to be solved for any bounds. */
 export class Relaxation {
   private footing = NO_FOOTING;
+  private readonly audit: Audit;
 
   constructor(private readonly problem: Problem) {
     // WebAssembly would read past a short matrix without complaint.
@@ -15,6 +17,7 @@ export class Relaxation {
     if (problem.channels.some((channel) => channel.rows !== rows)) {
       throw new RangeError(`Expected ${rows} channels from every transmitter, one per row.`);
     }
+    this.audit = new Audit(problem);
   }
 
   /**
@@ -30,7 +33,7 @@ export class Relaxation {
       ({ solution, footing } = solveInModule(problem, bounds, give, NO_FOOTING));
     }
     this.footing = footing;
-    return solution;
+    return solution.status === 'optimal' ? this.audit.confirm(solution, bounds, give) : solution;
   }
 }
 
