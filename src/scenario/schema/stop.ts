@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MOST_DOPPLER_PERIODS } from '../limits.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
 import { choice, either, expecting, mapping, positiveTime, wholeNumber } from './fields.js';
@@ -38,9 +39,6 @@ export function withStopDefaults(section: WrittenStop, dopplerHz: number): StopS
   const defaults: Convergence = dopplerHz > 0 ? { rounds: 'none', tolerance: 0 } : { rounds: 50, tolerance: 1e-3 };
   return fillIn(section, defaults);
 }
-
-/** The observer takes a hundred samples in each, and the Result keeps them. */
-const MOST_DOPPLER_PERIODS = 10_000;
 
 export function checkStop({ rounds, deadline }: WrittenStop, dopplerHz: number): Problem[] {
   const problem = (message: string): Problem[] => [{ path: ['stop', 'deadline'], message }];

@@ -1,13 +1,12 @@
 import { resolve } from 'node:path';
 import { locatorOf } from '../../scenario/files/load.js';
+import { MOST_POINTS } from '../../scenario/limits.js';
 import { withOverrides } from '../../scenario/overrides.js';
 import { type Locate, problemsError } from '../../scenario/problems.js';
 import { resolveScenario } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
 import { cellOf } from './cells.js';
-
-const MOST_POINTS = 100_000;
 
 /** One combination of the varied values. */
 export interface Point {

@@ -1,0 +1,22 @@
+// Every stated limit, each well above real use. docs/limits.md lists them.
+
+// The network
+export const MOST_CELLS = 256;
+export const MOST_GROUPS = 1024;
+export const MOST_ANTENNAS = 1024;
+export const MOST_USERS = 4096;
+/** Cells × users × antennas. */
+export const MOST_CHANNEL_ENTRIES = 4_000_000;
+
+// A run
+export const MOST_EVENTS = 50_000_000;
+export const MOST_ROUNDS = 10_000_000;
+export const MOST_RANDOMIZATIONS = 1_000_000;
+/** The observer takes a hundred samples in each, and the Result keeps them. */
+export const MOST_DOPPLER_PERIODS = 10_000;
+
+// A sweep
+export const MOST_POINTS = 100_000;
+export const MOST_RUNS = 100_000_000;
+
+// Files
