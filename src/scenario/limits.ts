@@ -20,3 +20,15 @@ export const MOST_POINTS = 100_000;
 export const MOST_RUNS = 100_000_000;
 
 // Files
+
+// Text
+export const MOST_SCENARIO_BYTES = 2 * 2 ** 20;
+/** Of a table, a JSON channel or a trace. */
+export const MOST_TEXT_BYTES = 64 * 2 ** 20;
+/** Of a table or a trace. It also bounds the packets of a trace, lost ones included. */
+export const MOST_LINES = 2_000_000;
+export const MOST_LINE_CHARACTERS = 1_000_000;
+export const MOST_YAML_DEPTH = 32;
+export const MOST_YAML_ALIASES = 1000;
+/** Keys and values, with every alias written out. */
+export const MOST_YAML_VALUES = 1_000_000;
