@@ -1,10 +1,12 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { VERSION } from '../simulation/version.js';
+import { examples } from './arguments.js';
 import { exitCodeOf } from './exit.js';
 import { log } from './log.js';
 
 const COMMANDS: Record<string, () => Promise<Command>> = {
+  init: async () => (await import('./commands/init.js')).initCommand(),
   run: async () => (await import('./commands/run.js')).runCommand(),
   sweep: async () => (await import('./commands/sweep.js')).sweepCommand(),
   worker: async () => (await import('./commands/worker.js')).workerCommand(),
@@ -25,6 +27,10 @@ const program = new Command('cobeam')
   .version(VERSION)
   .option('-v, --verbose', 'log more detail to standard error')
   .option('-q, --quiet', 'log only warnings and errors')
+  .addHelpText(
+    'after',
+    examples('cobeam init', 'cobeam run scenario.yaml', 'cobeam sweep scenario.yaml', 'cobeam sweep --help'),
+  )
   .configureHelp({ showGlobalOptions: true })
   .exitOverride()
   .hook('preAction', () => {

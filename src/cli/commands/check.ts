@@ -8,7 +8,7 @@ import { log } from '../log.js';
 export function checkCommand(): Command {
   return scenarioCommand('check')
     .description('validate a scenario and show it with every default filled in')
-    .addHelpText('after', examples('cobeam check study.yaml --set backhaul.loss=10%'))
+    .addHelpText('after', examples('cobeam check scenario.yaml --set backhaul.loss=10%'))
     .action((path: string, { set }: ScenarioFlags) => {
       const scenario = loadScenario(path, { set });
       if (scenario.sweep) planOf(scenario);

@@ -11,7 +11,7 @@ export function reportCommand(): Command {
     .description("rebuild a report, and a sweep's tables, from stored results; merge shards")
     .argument('<dir...>', 'folders that run or sweep wrote')
     .option('--out <dir>', "where to merge and write (default: a run's own folder, or a sweep's first)")
-    .addHelpText('after', examples('cobeam report results/study', 'cobeam report shard-* --out merged'))
+    .addHelpText('after', examples('cobeam report results/scenario-sweep', 'cobeam report shard-* --out merged'))
     .action((folders: string[], { out }: { out?: string }) =>
       folders.some(isRunFolder) ? reportRuns(folders, out) : reportSweep(folders, out),
     );

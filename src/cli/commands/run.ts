@@ -29,9 +29,9 @@ export function runCommand(): Command {
     .addHelpText(
       'after',
       examples(
-        'cobeam run study.yaml',
-        'cobeam run study.yaml --set backhaul.latency=30ms --set protocol.scheme=centralized',
-        'cobeam run study.yaml --realization 7 --json',
+        'cobeam run scenario.yaml',
+        'cobeam run scenario.yaml --set backhaul.latency=30ms --set protocol.scheme=centralized',
+        'cobeam run scenario.yaml --realization 7 --json',
       ),
     )
     .action(runScenario);

@@ -23,7 +23,10 @@ export function stressCommand(): Command {
     .option('--out <dir>', 'where to write failing.yaml (default: results/<name>-stress)')
     .addHelpText(
       'after',
-      examples('cobeam stress study.yaml', 'cobeam stress study.yaml --runs 1000 --set protocol.coordination=guarded'),
+      examples(
+        'cobeam stress scenario.yaml',
+        'cobeam stress scenario.yaml --runs 1000 --set protocol.coordination=guarded',
+      ),
     )
     .action(stressScenario);
 }

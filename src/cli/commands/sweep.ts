@@ -24,9 +24,9 @@ export function sweepCommand(): Command {
     .addHelpText(
       'after',
       examples(
-        'cobeam sweep study.yaml --set sweep.realizations=200',
-        "cobeam sweep study.yaml --set 'sweep.vary={ backhaul.latency: [2 ms, 10 ms] }'",
-        'cobeam sweep study.yaml --shard 0/4',
+        'cobeam sweep scenario.yaml --set sweep.realizations=200',
+        "cobeam sweep scenario.yaml --set 'sweep.vary={ backhaul.latency: [2 ms, 10 ms] }'",
+        'cobeam sweep scenario.yaml --shard 0/4',
       ),
     )
     .action(sweepScenario);

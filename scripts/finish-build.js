@@ -1,0 +1,17 @@
+// What tsc leaves undone in dist/.
+import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { scenarioJsonSchema } from '../dist/scenario/schema/json-schema.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const dist = join(root, 'dist');
+
+// The output of a source that has since been moved or deleted would otherwise be packed.
+for (const name of readdirSync(dist, { recursive: true })) {
+  const source = join(root, 'src', name.replace(/\.(d\.ts|js)$/, '.ts'));
+  if (!existsSync(source)) rmSync(join(dist, name), { recursive: true, force: true });
+}
+
+writeFileSync(join(dist, 'scenario.schema.json'), `${JSON.stringify(scenarioJsonSchema())}\n`);
+chmodSync(join(dist, 'cli/main.js'), 0o755);
