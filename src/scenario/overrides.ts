@@ -1,4 +1,5 @@
 import { InputError } from './input-error.js';
+import { MOST_YAML_DEPTH } from './limits.js';
 import type { KeyPath } from './problems.js';
 import { NETWORK_ALTERNATIVES } from './schema/network.js';
 import { readYaml, type Source } from './source.js';
@@ -24,6 +25,9 @@ export function parseOverride(entry: string): Override {
 export function withOverrides(source: Source, overrides: readonly Override[]): Source {
   if (!isMapping(source.document)) return source;
   const edits = overrides.flatMap(byKey).map((edit) => ({ ...edit, path: pathOf(edit.key) }));
+  const stray = edits.find(({ path }) => path.length === 0 || path.length > MOST_YAML_DEPTH);
+  if (stray)
+    throw new InputError(`${stray.origin}: a key has 1 to ${MOST_YAML_DEPTH} parts. Write one such as backhaul.loss.`);
   let document: unknown = edits.reduce(withoutDisplaced, source.document);
   for (const { path, value, origin } of edits) document = withValue(document, path, value, origin);
 
@@ -84,7 +88,7 @@ function withValue(parent: unknown, [key, ...rest]: string[], value: unknown, or
     return parent.with(Number(key), withValue(parent[Number(key)], rest, value, origin));
   }
   const mapping = isMapping(parent) ? parent : {};
-  if (rest.length === 0 && value === null && key in mapping) return without(mapping, [key]);
+  if (rest.length === 0 && value === null && Object.hasOwn(mapping, key)) return without(mapping, [key]);
   // An absent key stays named, so that a misspelt one is reported.
   return { ...mapping, [key]: withValue(mapping[key], rest, value, origin) ?? undefined };
 }

@@ -1,6 +1,8 @@
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
 import { InputError } from './input-error.js';
 import type { KeyPath, Locate } from './problems.js';
+import { lineAt, tidy } from './text/decode.js';
+import { checkNodes, checkText, type Refusal } from './text/yaml-checks.js';
 
 /** A scenario as it was written, not yet checked. */
 export interface Source {
@@ -9,21 +11,27 @@ export interface Source {
 }
 
 /** Reads YAML, and therefore JSON. `place` words a line number for messages. */
-export function readYaml(text: string, place: (line: number) => string): Source {
+export function readYaml(written: string, place: (line: number) => string): Source {
+  const text = tidy(written);
   const lineCounter = new LineCounter();
-  const parsed = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
-  const at = (offset: number): string => place(lineCounter.linePos(offset).line);
+  const refusal: Refusal = (offset, reason) => new InputError(`${place(lineAt(text, offset))}: ${reason}`);
   const invalid = (offset: number, reason: string): InputError =>
-    new InputError(`${at(offset)}: this is not valid YAML: ${reason}. Check the indentation, brackets and quotes.`);
+    refusal(offset, `this is not valid YAML: ${reason}. Check the indentation, brackets and quotes.`);
 
+  checkText(text, refusal);
+  // checkNodes finds repeated keys in any letter case, and in linear time.
+  const options = { lineCounter, prettyErrors: false, merge: true, uniqueKeys: false, logLevel: 'error' } as const;
+  const parsed = parseDocument(text, options);
   // Syntax errors after the first are mostly its echoes.
   const [error] = parsed.errors;
-  if (error?.code === 'DUPLICATE_KEY') throw new InputError(`${at(error.pos[0])}: this key is given twice. Keep one.`);
   if (error?.code === 'MULTIPLE_DOCS')
-    throw new InputError(`${at(error.pos[0])}: a second document starts here. Keep one scenario to a file.`);
+    throw refusal(error.pos[0], 'a second document starts here. Keep one scenario to a file.');
   if (error) throw invalid(error.pos[0], error.message);
+  checkNodes(parsed.contents, refusal);
+
+  const locate: Locate = (path) => place(lineCounter.linePos(offsetOf(parsed.contents, path) ?? 0).line);
   try {
-    return { document: parsed.toJS(), locate: (path) => at(offsetOf(parsed.contents, path) ?? 0) };
+    return { document: parsed.toJS({ maxAliasCount: -1 }), locate };
   } catch (cause) {
     throw invalid(0, (cause as Error).message);
   }
@@ -37,7 +45,8 @@ function offsetOf(node: unknown, [key, ...rest]: KeyPath): number | undefined {
     return isNode(item) ? (offsetOf(item, rest) ?? item.range?.[0]) : undefined;
   }
   if (!isMap(node)) return undefined;
-  const pair = node.items.find((item) => isScalar(item.key) && String(item.key.value) === key);
+  const lowered = String(key).toLowerCase();
+  const pair = node.items.find((item) => isScalar(item.key) && String(item.key.value).toLowerCase() === lowered);
   if (!pair && String(key).includes('.')) return offsetOf(node, [...String(key).split('.'), ...rest]);
   return pair && isScalar(pair.key) ? (offsetOf(pair.value, rest) ?? pair.key.range?.[0]) : undefined;
 }

@@ -1,11 +1,12 @@
 import { fromDb } from '../math/decibels.js';
-import { show } from './wording.js';
+import { plainSigns, UNSIGNED } from './text/numbers.js';
+import { commaHint, inAnyCase, show } from './wording.js';
 
 /** A kind of value that is written with a unit. */
 export interface Quantity {
   name: string;
   example: string;
-  /** Each unit, spelt exactly, with its conversion to the unit that a run computes in. */
+  /** Each unit, in its proper case, with its conversion to the unit that a run computes in. */
   units: ReadonlyMap<string, (value: number) => number>;
 }
 
@@ -62,13 +63,27 @@ export const DECIBELS = quantity('a ratio in decibels', '10 dB', { dB: per(1) })
 /** To a share of 1. */
 export const PERCENTAGE = quantity('a percentage', '10 %', { '%': per(100) });
 
-const NUMBER_WITH_UNIT = /^\s*([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?)\s*([^\s\d.,]*)\s*$/;
+const NUMBER_WITH_UNIT = new RegExp(String.raw`^([+-]?${UNSIGNED})\s*([^\s\d.,]*)$`);
+
+/** Spellings in which letter case could make another unit. Elsewhere it does not matter. */
+const AMBIGUOUS: [spelling: RegExp, reason: string][] = [
+  [/^M[Ww]$/, 'a capital M means megawatts. For milliwatts write mW'],
+  [/^P[Ww]$/, 'a capital P means petawatts. For picowatts write pW'],
+  [/^[kKmMgG]?B(?:[pP][sS]|\/s)$/, 'a capital B means bytes. For bits write a small b, and for bytes multiply by 8'],
+];
 
 /** The value of `text` in the unit that a run computes in; NaN if it is not such a quantity. */
 export function measure(kind: Quantity, text: string): number {
   const parts = split(text);
-  const convert = parts && kind.units.get(parts.unit);
-  return convert ? convert(parts.value) : NaN;
+  const unit = parts && unitMeant(kind, parts.unit);
+  return parts && unit ? kind.units.get(unit)!(parts.value) : NaN;
+}
+
+/** `text` with plain signs and its unit in the proper case; undefined if it is not such a quantity. */
+export function respellQuantity(kind: Quantity, text: string): string | undefined {
+  const parts = split(text);
+  const unit = parts && unitMeant(kind, parts.unit);
+  return parts && unit ? plainSigns(text).trim().slice(0, -parts.unit.length) + unit : undefined;
 }
 
 /** Why `input` is not such a quantity, and how to write one. */
@@ -77,14 +92,23 @@ export function explainQuantity(kind: Quantity, input: unknown): string {
   const cure = `Write ${kind.name} such as ${kind.example}; the units taken are ${units}.`;
   if (input === undefined) return `is missing. ${cure}`;
   const parts = typeof input === 'string' || typeof input === 'number' ? split(String(input)) : null;
-  if (!parts) return `cannot be ${show(input)}. ${cure}`;
+  if (!parts) return [`cannot be ${show(input)}.`, commaHint(input), cure].filter(Boolean).join(' ');
   if (parts.unit === '') return `${parts.value} has no unit. ${cure}`;
-  if (kind.units.has(parts.unit)) return `${String(input)} is too large. ${cure}`;
-  return `the unit "${parts.unit}" is not taken here (upper and lower case differ). ${cure}`;
+  if (unitMeant(kind, parts.unit)) return `${String(input)} is too large. ${cure}`;
+  const reason = ambiguityOf(parts.unit);
+  return `the unit ${show(parts.unit)} is not taken here${reason ? `: ${reason}` : ''}. ${cure}`;
+}
+
+function unitMeant({ units }: Quantity, written: string): string | undefined {
+  if (units.has(written)) return written;
+  return ambiguityOf(written) ? undefined : inAnyCase(written, units.keys());
+}
+
+function ambiguityOf(unit: string): string | undefined {
+  return AMBIGUOUS.find(([spelling]) => spelling.test(unit))?.[1];
 }
 
 function split(text: string): { value: number; unit: string } | null {
-  // Text pasted from a paper has a typographic minus, and Greek mu for the micro sign.
-  const match = NUMBER_WITH_UNIT.exec(text.replaceAll('\u2212', '-').replaceAll('\u03bc', '\u00b5'));
+  const match = NUMBER_WITH_UNIT.exec(plainSigns(text).trim());
   return match && { value: Number(match[1]), unit: match[2] };
 }

@@ -12,6 +12,18 @@ export function didYouMean(word: unknown, known: readonly string[]): string | un
   return isNear ? `${DID_YOU_MEAN} "${known[lowered.indexOf(nearest)]}"?` : undefined;
 }
 
+/** The known word that differs from `word` at most in letter case. */
+export function inAnyCase(word: string, known: Iterable<string>): string | undefined {
+  const lowered = word.toLowerCase();
+  return [...known].find((each) => each.toLowerCase() === lowered);
+}
+
+/** A sentence for a value such as `2,5 ms`, or undefined for any other. */
+export function commaHint(value: unknown): string | undefined {
+  const hasComma = typeof value === 'string' && /^[+-]?\d+,\d/.test(value);
+  return hasComma ? 'A number takes a decimal point, and no comma.' : undefined;
+}
+
 /** A rejected value, short enough for a message. */
 export function show(value: unknown): string {
   try {

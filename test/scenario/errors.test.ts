@@ -37,7 +37,7 @@ test.each([
   ['protocol.interference=[[0 dB, 0 dB], [0 dB, 0 dB]]', 'has 2 levels for 8 users'],
   ['name=a/b', 'folder name'],
   ['backhual.loss=0', 'Did you mean "backhaul"?'],
-  ['seed=&list [*list]', 'Write a whole number'],
+  ['seed=&list [*list]', 'inside its own anchor'],
   ['seed=[', 'not valid YAML'],
   ['seed', 'write key.path=value'],
 ])('--set %s names the flag and the cure', (entry, cure) => {

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { filesOf, parseScenario, prepare, prepareFrom } from '../../src/scenario/files/load.js';
 import { readTrace } from '../../src/scenario/traces/trace.js';
 import { complaint, NETWORK, scenarioWith } from './stories.js';
+import { SAVED_AS } from './text-forms.js';
 
 const directory = fileURLToPath(new URL('../fixtures/traces/', import.meta.url));
 const inMs = (delaysNs) => delaysNs.map((ns) => ns && ns / 1e6);
@@ -71,13 +72,60 @@ test('a column has units or milliseconds, and marks its losses', () => {
   expect(read('delay_us', '1500', '2 ms')).toEqual([1.5, 2]);
 });
 
+test.each(Object.keys(SAVED_AS))('both kinds of trace are read in %s', (form) => {
+  const saved = (text) => inMs(readTrace(SAVED_AS[form](text), 't.txt'));
+  expect(saved(readFileSync(`${directory}ping.txt`, 'utf8'))).toEqual([10.2, 11, null, 15.8, 570, 9.9]);
+  expect(saved('Delay (µs)\n1500\nlost\n20 µs\n')).toEqual([1.5, null, 0.02]);
+});
+
+test.skipIf(!process.env.COBEAM_SAMPLES)('the sample of ping gives its delays', () => {
+  const bytes = readFileSync(`${process.env.COBEAM_SAMPLES}/made/ping.txt`);
+  expect(inMs(readTrace(bytes, 'ping.txt'))).toEqual([10.2, 11, null, 15.8, 570, 9.9]);
+});
+
 test.each([
+  'DELAY_US/1500/LOST/2000',
+  'delayUs/1500/timeout/2 MS',
+  'Delay (seconds)/0.0015/NA/2e-3',
+  'Night run 3, 2024//delay_us/1500/-/2000',
+  'Delays in microseconds/delay/1500/-/2000',
+  'delay/(us)/1500/-/2000',
+  '# delay_us/1500/nan/2000',
+  'sep=;/delay;/1,5;/lost;/2;/;',
+  'delay_ms/1,5/lost/2',
+  '1,5 ms/lost/2 ms',
+  '"delay_ms"/"1.5"/"lost"/"2"',
+  'delay_ms,/1.5,/lost,/2,',
+  'seq,time_s,Latency [us],note/1,0.1,1500,a/2,0.2,lost,"b, c"/3,0.3,2000,',
+  'n;delay/1;1,5/2;lost/3;2',
+  'n delay/1 1.5/2 lost/3 2',
+  '\x1b[32m1.5\x1b[0m/lost/2',
+])('the column %j is read', (text) => {
+  expect(read(...text.split('/'))).toEqual([1.5, null, 2]);
+});
+
+test.each([
+  [['delay', '5', '#N/A', '6'], 't.txt:3: cannot read "#N/A"'],
+  [['delay_us', 'n/a', '6'], 't.txt:2: cannot read'],
+  [['delay_us', 'pending', '6'], 't.txt:2: cannot read'],
+  [['about 5', '6'], 't.txt:1: cannot read'],
+  [['delay', '1,234', '950'], 'may mark decimals or thousands'],
+  [['delay', '1.234', '9,5'], 'may mark decimals or thousands'],
+  [['1,12', '2,15'], 'may part two columns'],
+  [['1;12', '2;15'], 'name the column of times'],
+  [['a,b', '1,12'], 'delay or latency in its name'],
+  [['n,delay', '1,12', '2,'], 't.txt:3: cannot read'],
+  [['n,delay', '1,12,5'], 't.txt:2: cannot read'],
+  [[LINUX, reply(1, 2), '99999999999 packets transmitted, 1 received'], 'limit is 2000000 packets'],
+  [[reply(1, '9'.repeat(400))], 'No round trip is this long'],
+  [['1'.repeat(1_000_001)], 'limit is 1000000 characters'],
+  [['\n'.repeat(2_000_001)], 'limit is 2000000 lines'],
   [['5', '', '-3'], 't.txt:3: cannot read "-3". Write one time to a line'],
   [['1,5'], 't.txt:1: cannot read'],
   [[LINUX, reply(1, 2), '64 bytes from 192.0.2.7: icmp_seq=2 ttl=5'], 't.txt:3: cannot read'],
   [[LINUX, '4 packets transmitted, 0 received'], 't.txt: no packet arrives'],
   [[], 't.txt: no packet arrives'],
-])('the trace %j is refused', (lines, message) => {
+])('faulty trace %# is refused', (lines, message) => {
   expect(complaint(() => read(...lines))).toContain(message);
 });
 

@@ -3,7 +3,7 @@ import { mentionsOfFiles, type ReadFile } from '../named-files.js';
 import { type Locate, problemsError } from '../problems.js';
 import type { Scenario } from '../scenario.js';
 import type { Contents } from '../to-settings.js';
-import type { Delay } from '../traces/line.js';
+import type { Delay } from '../traces/delay.js';
 import { readTrace } from '../traces/trace.js';
 import { loadChannels } from './load-channels.js';
 

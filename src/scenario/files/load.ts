@@ -1,4 +1,5 @@
 import { dirname, parse, resolve } from 'node:path';
+import { MOST_SCENARIO_BYTES } from '../limits.js';
 import type { ReadFile } from '../named-files.js';
 import { parseOverride, withOverrides } from '../overrides.js';
 import type { Locate } from '../problems.js';
@@ -6,6 +7,8 @@ import { resolveScenario } from '../resolve.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
 import type { Settings } from '../settings.js';
 import { readYaml, type Source } from '../source.js';
+import { respell, respellOverride } from '../spelling.js';
+import { decodeText } from '../text/decode.js';
 import { toSettings } from '../to-settings.js';
 import { contentsOf } from './contents.js';
 import { readInputFile } from './read-file.js';
@@ -32,7 +35,8 @@ const locators = new WeakMap<object, Locate>();
  * @example loadScenario('lossy.yaml', { set: ['backhaul.latency=10 ms'] })
  */
 export function loadScenario(path: string, { set }: LoadOptions = {}): Scenario {
-  const source = readYaml(readInputFile(path).toString('utf8'), (line) => `${path}:${line}`);
+  const text = decodeText(readInputFile(path), path, MOST_SCENARIO_BYTES);
+  const source = readYaml(text, (line) => `${path}:${line}`);
   return load(source, { set, directory: dirname(path) }, parse(path).name);
 }
 
@@ -70,7 +74,7 @@ export function locatorOf(scenario: Scenario): Locate {
 }
 
 function load(written: Source, { set = [], directory = '.' }: ParseOptions, name?: string): Scenario {
-  const source = withOverrides(written, set.map(parseOverride));
+  const source = withOverrides(respell(written), set.map(parseOverride).map(respellOverride));
   const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
   settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readInputFile, source.locate)));
   locators.set(scenario, source.locate);

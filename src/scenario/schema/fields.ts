@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { didYouMean, show } from '../wording.js';
+import { commaHint, didYouMean, show } from '../wording.js';
 import {
   DECIBELS,
   explainQuantity,
@@ -16,7 +16,8 @@ import {
 export function expecting(wanted: string, words: readonly string[] = []): (issue: { input?: unknown }) => string {
   return ({ input }) => {
     if (input === undefined) return `is missing. Write ${wanted}.`;
-    return [`cannot be ${show(input)}.`, didYouMean(input, words), `Write ${wanted}.`].filter(Boolean).join(' ');
+    const hint = commaHint(input) ?? didYouMean(input, words);
+    return [`cannot be ${show(input)}.`, hint, `Write ${wanted}.`].filter(Boolean).join(' ');
   };
 }
 
@@ -61,13 +62,17 @@ export function text(wanted: string): z.ZodString {
   return z.string({ error }).min(1, { error, abort: true });
 }
 
+/** The kind of quantity that each `withUnit` field takes. Fields derived from one inherit its entry. */
+export const quantities = z.registry<{ kind: Quantity }>();
+
 /** Text with a unit, which stays text; `measure` gives its value. */
 export function withUnit(kind: Quantity, wanted: string, accepts: (value: number) => boolean): z.ZodString {
   const error = (issue: { input?: unknown }): string => explainQuantity(kind, issue.input);
   return z
     .string({ error })
     .refine((value) => Number.isFinite(measure(kind, value)), { error, abort: true })
-    .refine((value) => accepts(measure(kind, value)), { error: expecting(wanted) });
+    .refine((value) => accepts(measure(kind, value)), { error: expecting(wanted) })
+    .register(quantities, { kind });
 }
 
 export const time = withUnit(TIME, 'a time from 0 s to 1e6 s', (ns) => ns >= 0 && ns <= LONGEST_NS);

@@ -1,12 +1,16 @@
 import { NS_PER_MS } from '../../kernel/duration.js';
-import { type Delay, type Line, unreadable } from './line.js';
+import { InputError } from '../input-error.js';
+import { MOST_LINES } from '../limits.js';
+import { type Line, unreadable } from '../text/lines.js';
+import { LONGEST_NS } from '../units.js';
+import type { Delay } from './delay.js';
 
-const HEADER = /^(PING6?[ (](?!.*transmit failed)|Pinging )/;
-const SEQUENCE = /\b(?:icmp_[sr]eq|seq)[= ](\d+)/;
+const HEADER = /^\s*(PING6?[ (](?!.*transmit failed|[mu]?s\)$)|Pinging )/;
+const SEQUENCE = /\b(?:icmp_[sr]eq|seq)[= ](\d+)/i;
 const REPLY = /bytes from|Reply from|\bttl=/i;
-const ROUND_TRIP = /\btime([=<])(\d+(?:[.,]\d+)?) ?ms/;
+const ROUND_TRIP = /\btime([=<])(\d+(?:[.,]\d+)?) ?ms/i;
 const FAILURE = /timed out|unreachable|general failure|transmit failed|expired|no resources|hardware error/i;
-const SUMMARY = /(\d+) packets transmitted, (\d+) (?:packets )?received/;
+const SUMMARY = /\b(\d+) packets transmitted, (\d+) (?:packets )?received/;
 /** Wording of macOS, BSD and BusyBox, which count from 0. Linux counts from 1. */
 const COUNTS_FROM_ZERO = /\): \d+ data bytes|^PING6\(|packets received|Request timeout for/;
 const SEQUENCE_NUMBERS = 2 ** 16;
@@ -23,7 +27,12 @@ export function readPing(lines: readonly Line[]): Delay[] {
     runs.at(-1)!.push(line);
   }
   const isNumbered = ({ text }: Line): boolean => SEQUENCE.test(text) || SUMMARY.test(text);
-  return runs.flatMap((run) => (run.some(isNumbered) ? readNumbered(run) : readInOrder(run)));
+  let room = MOST_LINES;
+  return runs.flatMap((run) => {
+    const delays = run.some(isNumbered) ? readNumbered(run, room) : readInOrder(run);
+    room -= delays.length;
+    return delays;
+  });
 }
 
 /** Windows numbers nothing, and prints one line for each packet. */
@@ -31,12 +40,14 @@ function readInOrder(run: readonly Line[]): Delay[] {
   return run.flatMap((line) => (FAILURE.test(line.text) ? [null] : REPLY.test(line.text) ? [oneWayNs(line)] : []));
 }
 
-function readNumbered(run: readonly Line[]): Delay[] {
+/** `room` is how many packets the trace may still take: a gap in the numbers costs memory, but no lines. */
+function readNumbered(run: readonly Line[], room: number): Delay[] {
   const replies = new Map<number, number>();
   let [lowest, highest] = [Infinity, -Infinity];
   for (const line of run) {
     const printed = SEQUENCE.exec(line.text)?.[1];
     if (printed === undefined) continue;
+    if (printed.length > 9) throw unreadable(line, 'No sequence number is this large. Correct or drop the line.');
     const sequence = unwrapped(Number(printed), highest);
     [lowest, highest] = [Math.min(lowest, sequence), Math.max(highest, sequence)];
     // A reply may follow the line that gave it up for lost; a duplicate never counts.
@@ -50,6 +61,10 @@ function readNumbered(run: readonly Line[]): Delay[] {
   const start = lowest === 0 || run.some(({ text }) => COUNTS_FROM_ZERO.test(text)) ? 0 : 1;
   const first = isWhole || (!summary && HEADER.test(run[0].text)) ? start : lowest;
   const last = isWhole ? Math.max(highest, start + Number(summary[1]) - 1) : highest;
+  if (last - first + 1 > room) {
+    const limit = `the limit is ${MOST_LINES} packets, lost ones included`;
+    throw new InputError(`${run.at(-1)!.place}: ${limit}. Check the sequence numbers, or shorten the trace.`);
+  }
   return Array.from({ length: Math.max(0, last - first + 1) }, (_, at) => replies.get(first + at) ?? null);
 }
 
@@ -65,5 +80,7 @@ function oneWayNs(line: Line): number {
     throw unreadable(line, 'A reply needs a time such as time=20.4 ms. Run ping in English, or drop the line.');
   // Of `time<1ms` only the bound is known: take the middle.
   const roundTripMs = Number(match[2].replace(',', '.')) / (match[1] === '<' ? 2 : 1);
-  return Math.round((roundTripMs * NS_PER_MS) / 2);
+  const ns = Math.round((roundTripMs * NS_PER_MS) / 2);
+  if (ns > LONGEST_NS) throw unreadable(line, 'No round trip is this long. Correct or drop the line.');
+  return ns;
 }

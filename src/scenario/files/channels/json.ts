@@ -1,7 +1,8 @@
 import { InputError } from '../../input-error.js';
+import { MOST_ARRAY_AXES, MOST_FILE_DEPTH } from '../../limits.js';
+import { decodeText, lineAt } from '../../text/decode.js';
+import { inAnyCase, show } from '../../wording.js';
 import { type Contents, memberName, type NamedArray, showShape } from './contents.js';
-
-const MAX_DEPTH = 32;
 
 /** Finds every `{ re, im }` that can be reached through objects. */
 export function readJson(bytes: Uint8Array): Contents {
@@ -11,25 +12,52 @@ export function readJson(bytes: Uint8Array): Contents {
       contents.skipped.push({ name, kind: 'a plain list, not { "re": […], "im": […] }' });
     } else if (typeof value !== 'object' || value === null) {
       contents.skipped.push({ name, kind: 'a single value' });
-    } else if ('re' in value && 'im' in value) {
-      contents.arrays.push(complexArray(name, value.re, value.im));
-    } else if (depth < MAX_DEPTH) {
-      for (const [key, member] of Object.entries(value)) visit(member, memberName(name, key), depth + 1);
+    } else {
+      const members = new Map(Object.entries(value));
+      const partCalled = (short: string, long: string): unknown =>
+        members.get(short) ?? members.get(inAnyCase(short, members.keys()) ?? inAnyCase(long, members.keys()) ?? short);
+      const [re, im] = [partCalled('re', 'real'), partCalled('im', 'imag')];
+      if (re !== undefined && im !== undefined) contents.arrays.push(complexArray(name, re, im));
+      else if (depth < MOST_FILE_DEPTH)
+        members.forEach((member, key) => visit(member, memberName(name, key), depth + 1));
     }
   };
-  visit(parse(bytes), '', 0);
+  const text = decodeText(bytes);
+  const document = parse(text);
+  checkKeys(text);
+  visit(document, '', 0);
   return contents;
 }
 
-function parse(bytes: Uint8Array): unknown {
-  const text = new TextDecoder().decode(bytes);
+function parse(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {
     const cure = /[[,]\s*-?(NaN|Infinity)\b/.test(text)
       ? 'It holds NaN or Infinity; replace them with finite numbers.'
       : 'Correct it, or save it again if it was cut short.';
-    throw new InputError(`the file is not valid JSON (${(error as Error).message.replace(/\s+/g, ' ')}). ${cure}`);
+    const reason = (error as Error).message
+      .replace(/\s+/g, ' ')
+      .replace(/at position (\d+).*/, (_, offset) => `on line ${lineAt(text, Number(offset))}`);
+    throw new InputError(`the file is not valid JSON (${reason}). ${cure}`);
+  }
+}
+
+/** JSON.parse keeps the last of two members with one name, without a word. `text` is valid JSON. */
+function checkKeys(text: string): void {
+  const open: (Set<string> | undefined)[] = [];
+  let [start, end] = [0, 0];
+  for (let at = 0; at < text.length; at++) {
+    if (text[at] === '{') open.push(undefined);
+    else if (text[at] === '}') open.pop();
+    else if (text[at] === '"') {
+      for (start = at++; text[at] !== '"'; at++) if (text[at] === '\\') at++;
+      end = at + 1;
+    } else if (text[at] === ':') {
+      const [key, keys] = [text.slice(start, end), (open[open.length - 1] ??= new Set())];
+      if (keys.has(key)) throw new InputError(`line ${lineAt(text, start)}: ${key} is given twice. Keep one.`);
+      keys.add(key);
+    }
   }
 }
 
@@ -49,13 +77,14 @@ function complexArray(name: string, realPart: unknown, imaginaryPart: unknown): 
 function flatten(nested: unknown, name: string): { shape: number[]; values: Float64Array } {
   const shape: number[] = [];
   for (let first = nested; Array.isArray(first); first = first[0]) shape.push(first.length);
-  if (shape.length > MAX_DEPTH) throw new InputError(`${name} has ${shape.length} axes. Remove the extra brackets.`);
+  if (shape.length > MOST_ARRAY_AXES)
+    throw new InputError(`${name} has ${shape.length} axes. Remove the extra brackets.`);
 
   const values: number[] = [];
   const indices: number[] = [];
   const fault = (found: unknown, wanted: string, cure: string): InputError => {
     const place = name + indices.map((index) => `[${index}]`).join('');
-    const shown = Array.isArray(found) ? `a list of ${found.length}` : JSON.stringify(found).slice(0, 40);
+    const shown = Array.isArray(found) ? `a list of ${found.length}` : show(found);
     return new InputError(`${place} is ${shown}, where ${wanted} belongs. ${cure}`);
   };
   const visit = (value: unknown): void => {
