@@ -1,12 +1,9 @@
-// Redraws docs/pictures from fresh runs: all of them, or those named as arguments.
+// Redraws docs/pictures from fresh runs of the bundled scenarios: all of them, or those named as arguments.
 import { execFileSync } from 'node:child_process';
 import { copyFileSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-
-/** The pages that show the pictures state this number. */
-const REALIZATIONS = 40;
 
 const PICTURES = {
   'sequence-chart': sequenceChart('lossy-backhaul', 'stop.rounds=4'),
@@ -19,7 +16,10 @@ const PICTURES = {
   'figure-5-gap': plot('paper/figure-5-group-size', 'plot-2'),
   'settling-time': plot('studies/settling-time'),
   'power-by-deadline': plot('studies/power-by-deadline'),
-  'fading-outage': plot('studies/fading', 'plot-1'),
+  'fading-outage': plot('studies/fading', 'plot-1-1'),
+  'fading-power': plot('studies/fading', 'plot-2-1'),
+  'fading-outage-driving': plot('studies/fading', 'plot-1-2'),
+  'fading-power-driving': plot('studies/fading', 'plot-2-2'),
 };
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -42,10 +42,7 @@ try {
 }
 
 function plot(scenario, chart = 'plot-1') {
-  return (path) => {
-    const folder = resultsOf('sweep', scenario, [`sweep.realizations=${REALIZATIONS}`]);
-    copyFileSync(join(folder, 'charts', `${chart}.svg`), path);
-  };
+  return (path) => copyFileSync(join(resultsOf('sweep', scenario), 'charts', `${chart}.svg`), path);
 }
 
 function sequenceChart(scenario, ...settings) {
@@ -55,7 +52,7 @@ function sequenceChart(scenario, ...settings) {
   };
 }
 
-function resultsOf(command, scenario, settings) {
+function resultsOf(command, scenario, settings = []) {
   const out = join(scratch, command, scenario);
   const args = [command, `scenarios/${scenario}.yaml`, '--out', out, ...settings.flatMap((each) => ['--set', each])];
   if (!existsSync(out)) execFileSync(process.execPath, ['dist/cli/main.js', ...args], { cwd: root, stdio: 'pipe' });

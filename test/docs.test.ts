@@ -1,6 +1,7 @@
-import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { execFile } from 'node:child_process';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { folderWith, MAIN, ROOT } from './support/cli.js';
 
@@ -10,13 +11,19 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+const SHELL = `set -e; cobeam() { "${process.execPath}" "${MAIN}" "$@"; }; npx() { "$@"; }`;
 
-/** A user's folder, with cobeam installed and the files that the page shows: those whose first line names them. */
+/** Rejects, with the standard error, unless the exit code is 0. */
+const execute = promisify(execFile);
+const read = (page) => readFileSync(join(ROOT, page), 'utf8');
+
+/** A user's folder, with cobeam installed, a channel, and the files that the page shows: those whose first line names them. */
 function folderFor(blocks) {
   const folder = folderWith();
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/cobeam'));
   symlinkSync(join(ROOT, 'node_modules/rxjs'), join(folder, 'node_modules/rxjs'));
+  copyFileSync(join(ROOT, 'test/fixtures/channels/antenna-first.mat'), join(folder, 'H.mat'));
   for (const { code } of blocks) {
     const name = /^# (\S+\.\w+)\n/.exec(code)?.[1];
     if (name) writeFileSync(join(folder, name), code);
@@ -24,39 +31,56 @@ function folderFor(blocks) {
   return folder;
 }
 
+function leadsSomewhere(page, link) {
+  const [path, anchor] = link.split('#');
+  const target = path ? join(dirname(page), path) : page;
+  if (!existsSync(join(ROOT, target))) return false;
+  return !anchor || [...read(target).matchAll(/^#+ (.*)/gm)].some(([, heading]) => anchorOf(heading) === anchor);
+}
+
+const anchorOf = (heading) =>
+  heading
+    .toLowerCase()
+    .replace(/[^\p{L}\d _-]/gu, '')
+    .replaceAll(' ', '-');
+
+test('the README lists every page', () => {
+  expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
+});
+
 describe.each(PAGES)('%s', (page) => {
-  const text = readFileSync(join(ROOT, page), 'utf8');
+  const text = read(page);
   const blocks = [...text.matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, language, code]) => ({ language, code }));
   const programs = blocks.filter(({ language }) => language === 'js');
   const showsFiles = blocks.some(({ code }) => /^# \S+\.yaml\n/.test(code));
-  const commands = blocks.filter(({ language, code }) => language === 'sh' && code.startsWith('cobeam ') && showsFiles);
+  const isCommand = ({ language, code }) => language === 'sh' && /^(npx )?cobeam /.test(code) && showsFiles;
 
   test('links lead somewhere', () => {
-    const targets = [...text.matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => target);
-    expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+    const links = [...text.matchAll(/\]\((?!https?:)([^)]+)\)/g)].map(([, link]) => link);
+    expect(links.filter((link) => !leadsSomewhere(page, link))).toEqual([]);
   });
 
   programs.forEach(({ code }, index) =>
-    test(`program ${index + 1} prints what its comments say`, () => {
+    test(`program ${index + 1} prints what its comments say`, async () => {
       const cwd = folderFor(blocks);
       writeFileSync(join(cwd, 'example.mjs'), code);
-      const { status, stdout, stderr } = spawnSync(process.execPath, ['example.mjs'], { cwd, encoding: 'utf8' });
-      expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+      const { stdout, stderr } = await execute(process.execPath, ['example.mjs'], { cwd });
+      expect(stderr).toBe('');
       for (const [, printed] of code.matchAll(/console\.log.*; \/\/ (.*)/g)) expect(stdout).toContain(printed);
     }),
   );
 
-  if (commands.length > 0) {
-    test('commands work', () => {
-      const script = [
-        `set -e; cobeam() { "${process.execPath}" "${MAIN}" "$@"; }`,
-        ...commands.map(({ code }) => code),
-      ];
-      const { status, stderr } = spawnSync('bash', ['-c', script.join('\n')], {
-        cwd: folderFor(blocks),
-        encoding: 'utf8',
-      });
-      expect(status, stderr).toBe(0);
+  if (blocks.some(isCommand)) {
+    test('commands print the text that follows them, and write the reports to open', async () => {
+      const cwd = folderFor(blocks);
+      for (const [index, block] of blocks.entries()) {
+        if (!isCommand(block)) continue;
+        const { stdout } = await execute('bash', ['-c', `${SHELL}\n${block.code}`], { cwd });
+        const next = blocks[index + 1];
+        if (next?.language === 'text') for (const line of next.code.split('\n')) expect(stdout).toContain(line);
+      }
+      for (const [, report] of text.matchAll(/Open `(results\/\S+)`/g))
+        expect(existsSync(join(cwd, report))).toBe(true);
     });
   }
 });

@@ -5,7 +5,7 @@ network: { cells: 2, groups: 4, users: 8, antennas: 8, sinrTarget: 5 dB }
 protocol: { margin: 3 dB, solveTime: 0.5 ms, period: 1 ms }
 stop: { deadline: 200 ms }
 sweep:
-  realizations: 10
+  realizations: 40
   vary:
     channel.doppler: [5 Hz, 55 Hz]
     protocol.scheme: [centralized, distributed, nulling]
