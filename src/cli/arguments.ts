@@ -15,10 +15,12 @@ export function scenarioCommand(name: string): Command {
     );
 }
 
-export function wholeNumberFrom(least: number): (text: string) => number {
+export function wholeNumberFrom(least: number, most = Infinity): (text: string) => number {
   return (text) => {
-    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(
+      most < Infinity ? `Give a whole number from ${least} to ${most}.` : `Give a whole number, ${least} or more.`,
+    );
   };
 }
 

@@ -7,19 +7,46 @@ export const MOST_ANTENNAS = 1024;
 export const MOST_USERS = 4096;
 /** Cells × users × antennas. */
 export const MOST_CHANNEL_ENTRIES = 4_000_000;
+/** As above, on a fading channel, where each entry is a sum of 32 waves. */
+export const MOST_FADING_ENTRIES = 1_000_000;
+/** Groups × users × antennas. At up to 80 bytes each, they stay within the 2 GiB that the solver can address. */
+export const MOST_SOLVER_ENTRIES = 16_000_000;
 
 // A run
 export const MOST_EVENTS = 50_000_000;
+export const MOST_PACKETS_UNDERWAY = 500_000;
+/** Of one message. */
+export const MOST_RETRANSMISSIONS = 1_000_000;
 export const MOST_ROUNDS = 10_000_000;
 export const MOST_RANDOMIZATIONS = 1_000_000;
+/** Randomizations × groups × users. */
+export const MOST_CANDIDATE_GAINS = 100_000_000;
+/** Of `protocol.period`, before the deadline. */
+export const MOST_PERIODS = 1_000_000;
+/** Periods that a station begins without finishing one. */
+export const MOST_OPEN_PERIODS = 5000;
 /** The observer takes a hundred samples in each, and the Result keeps them. */
 export const MOST_DOPPLER_PERIODS = 10_000;
 
 // A sweep
 export const MOST_POINTS = 100_000;
 export const MOST_RUNS = 100_000_000;
+export const MOST_THREADS = 1024;
 
 // Files
+/** On disk, and again once a channel file is decompressed. */
+export const MOST_FILE_BYTES = 1_000_000_000;
+/** In all of a channel file's arrays; a complex entry is two. */
+export const MOST_FILE_NUMBERS = 125_000_000;
+/** Variables, fields and cells of a channel file. */
+export const MOST_FILE_VARIABLES = 200_000;
+/** Structs and cells inside each other. */
+export const MOST_FILE_DEPTH = 32;
+export const MOST_ARRAY_AXES = 32;
+/** Realizations × cells. */
+export const MOST_FILE_MATRICES = 1_000_000;
+/** To read a MAT v7.3 file, which gets one more for each megabyte. */
+export const MOST_HDF5_SECONDS = 30;
 
 // Text
 export const MOST_SCENARIO_BYTES = 2 * 2 ** 20;

@@ -9,8 +9,10 @@ import { checkChannel } from './schema/channel.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol } from './schema/protocol.js';
 import { checkScript } from './schema/script.js';
+import { checkWorkload } from './schema/size.js';
 import { checkStop, withStopDefaults } from './schema/stop.js';
 import type { Source } from './source.js';
+import { respellOverride } from './spelling.js';
 import { FREQUENCY, measure } from './units.js';
 
 /** Makes a path in a scenario absolute. */
@@ -48,7 +50,7 @@ export function overrideScenario(
   values: Readonly<Record<string, unknown>>,
   { origin = scenario.name, resolvePath = (path) => path }: { origin?: string; resolvePath?: ResolvePath } = {},
 ): Scenario {
-  const overrides = Object.entries(values).map(([key, value]) => ({ key, value, origin }));
+  const overrides = Object.entries(values).map(([key, value]) => respellOverride({ key, value, origin }));
   return resolveScenario(withOverrides({ document: scenario, locate: () => origin }, overrides), resolvePath);
 }
 
@@ -74,6 +76,8 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
     problems.push(...playChanges({ backhaul, protocol, script }, network).problems);
   const [channel, stop] = [section('channel'), section('stop')];
   if (channel) problems.push(...checkChannel(channel, networkSection));
-  if (channel && stop) problems.push(...checkStop(stop, measure(FREQUENCY, channel.doppler)));
+  const dopplerHz = channel ? measure(FREQUENCY, channel.doppler) : 0;
+  if (channel && stop) problems.push(...checkStop(stop, dopplerHz));
+  if (protocol) problems.push(...checkWorkload(network, protocol, dopplerHz, stop?.deadline ?? 'none'));
   return [...problems, ...checkScript(script, network.cells, stop?.deadline ?? 'none')];
 }

@@ -6,6 +6,7 @@ import type { Site } from '../protocol/site.js';
 import { type Station, stationActor } from '../protocol/station-actor.js';
 import type { StationStatus } from '../protocol/station-status.js';
 import { InputError } from '../scenario/input-error.js';
+import { MOST_OPEN_PERIODS } from '../scenario/limits.js';
 import type { StateEvent } from './events.js';
 
 export interface StationWiring {
@@ -100,6 +101,25 @@ export class Stations {
     const { clock, siteOf, fail } = this.wiring;
     const site = (this.sites[cell] = siteOf(cell, incarnation));
     const actorAt = (where: Site): Station => stationActor(where, clock, fail);
-    this.actors[cell] = isPeriodic(site.settings) ? new PeriodicStation(site, clock, actorAt) : actorAt(site);
+    this.actors[cell] = isPeriodic(site.settings)
+      ? new PeriodicStation(site, clock, limitingOpenPeriods(actorAt))
+      : actorAt(site);
   }
+}
+
+/** Each open period holds an actor and its subproblem. */
+function limitingOpenPeriods(actorAt: (site: Site) => Station): (site: Site) => Station {
+  let begunSinceFinish = 0;
+  return (site) => {
+    if (++begunSinceFinish > MOST_OPEN_PERIODS)
+      throw new InputError(
+        `protocol.period: station ${site.cell} passed the limit of ${MOST_OPEN_PERIODS.toLocaleString('en-US')} ` +
+          'periods begun without finishing one. Write a period nearer to the time that a solve and its messages take.',
+      );
+    const entered: Site['log']['entered'] = (state) => {
+      if (state === 'done') begunSinceFinish = 0;
+      site.log.entered(state);
+    };
+    return actorAt({ ...site, log: { ...site.log, entered } });
+  };
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { availableParallelism } from 'node:os';
 import { Command } from 'commander';
 import { counted } from '../../report/format.js';
+import { MOST_THREADS } from '../../scenario/limits.js';
 import { examples, wholeNumberFrom } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { log } from '../log.js';
@@ -15,7 +16,7 @@ export function workerCommand(): Command {
   return new Command('worker')
     .description("take sweeps' runs from Redis, until stopped")
     .requiredOption('--queue <url>', 'the Redis that the sweeps use: redis://[user:password@]host[:port][/database]')
-    .option('--workers <n>', 'how many threads (default: one per core)', wholeNumberFrom(1))
+    .option('--workers <n>', 'how many threads (default: one per core)', wholeNumberFrom(1, MOST_THREADS))
     .addHelpText('after', examples('cobeam worker --queue redis://head-node:6379 --workers 8'))
     .action(work);
 }

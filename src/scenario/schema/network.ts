@@ -1,24 +1,31 @@
 import type { z } from 'zod';
 import { range } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
+import { MOST_ANTENNAS, MOST_CELLS, MOST_GROUPS, MOST_USERS } from '../limits.js';
 import type { Problem } from '../problems.js';
 import { DECIBELS, measure, POWER, type Quantity } from '../units.js';
 import { decibels, either, listOf, mapping, power, wholeNumber } from './fields.js';
+import { checkSize } from './size.js';
 
-const count = wholeNumber(1, 1024);
 const indices = listOf(wholeNumber(0), 'a list of indices, such as [0, 0, 1, 1]');
 
 /** Suits channels of unit gain, as in the paper. */
 export const DEFAULT_NOISE = '1 W';
 
 export const networkSchema = mapping({
-  cells: count.describe('The number of cells, each with one station.'),
-  groups: count.optional().describe('The number of multicast groups in all, dealt out to the cells in order.'),
+  cells: wholeNumber(1, MOST_CELLS).describe('The number of cells, each with one station.'),
+  groups: wholeNumber(1, MOST_GROUPS)
+    .optional()
+    .describe('The number of multicast groups in all, dealt out to the cells in order.'),
   cellOfGroup: indices.optional().describe('The cell of each group, in place of groups.'),
-  users: wholeNumber(1, 65536).optional().describe('The number of users in all, dealt out to the groups in order.'),
-  usersPerGroup: count.optional().describe('The number of users in each group, in place of users.'),
+  users: wholeNumber(1, MOST_USERS)
+    .optional()
+    .describe('The number of users in all, dealt out to the groups in order.'),
+  usersPerGroup: wholeNumber(1, MOST_USERS)
+    .optional()
+    .describe('The number of users in each group, in place of users.'),
   groupOfUser: indices.optional().describe('The group of each user, in place of users.'),
-  antennas: count.describe('The number of antennas at each station.'),
+  antennas: wholeNumber(1, MOST_ANTENNAS).describe('The number of antennas at each station.'),
   sinrTarget: either('a ratio such as 10 dB, or a list with one per user', [
     decibels,
     listOf(decibels, 'one ratio per user'),
@@ -45,6 +52,9 @@ export function checkNetwork(section: NetworkSection): Problem[] {
 
   const { cells, cellOfGroup, groupOfUser, usersPerGroup } = section;
   const { groups, users } = totals(section);
+  const tooLarge = checkSize({ cells, groups, users, antennas: section.antennas });
+  if (tooLarge.length > 0) return tooLarge;
+
   const problems = [
     ...(cellOfGroup ? checkOwners('cellOfGroup', cellOfGroup, cells, 'cell', 'group') : []),
     ...(groupOfUser ? checkOwners('groupOfUser', groupOfUser, groups, 'group', 'user') : []),

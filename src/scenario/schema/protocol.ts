@@ -3,6 +3,7 @@ import { fromDb } from '../../math/decibels.js';
 import { range } from '../../math/lists.js';
 import type { ProtocolSettings, StepSettings } from '../../protocol/settings.js';
 import type { Network } from '../../radio/network.js';
+import { MOST_RANDOMIZATIONS } from '../limits.js';
 import type { Problem } from '../problems.js';
 import { DECIBELS, measure, TIME } from '../units.js';
 import { duration, DURATION_FORMS } from './duration.js';
@@ -37,7 +38,9 @@ export const protocolSchema = mapping({
   recovery: choice('polished', 'randomization', 'joint', 'none')
     .default('polished')
     .describe('How beamformers are drawn from a solution of higher rank.'),
-  randomizations: wholeNumber(1).default(100).describe('The number of random candidates in a recovery.'),
+  randomizations: wholeNumber(1, MOST_RANDOMIZATIONS)
+    .default(100)
+    .describe('The number of random candidates in a recovery.'),
   solveTime: either(SOLVE_TIME_FORMS, [...duration.options, durations])
     .default('1 ms')
     .describe('The simulated time of a solve: any form of latency, or a list with one per station.'),
@@ -51,7 +54,7 @@ export const protocolSchema = mapping({
   margin: decibels.default('0 dB').describe('How far above the targets the stations aim.'),
 });
 
-type ProtocolSection = z.output<typeof protocolSchema>;
+export type ProtocolSection = z.output<typeof protocolSchema>;
 
 /** Where the section does not fit the network. */
 export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: Network): Problem[] {

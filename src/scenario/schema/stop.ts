@@ -1,14 +1,15 @@
 import { z } from 'zod';
-import { MOST_DOPPLER_PERIODS } from '../limits.js';
+import { MOST_DOPPLER_PERIODS, MOST_ROUNDS } from '../limits.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
 import { choice, either, expecting, mapping, positiveTime, wholeNumber } from './fields.js';
 import { fillIn } from './filled-in.js';
 
 const convergence = mapping({
-  rounds: either('a whole number of at least 0, or none', [wholeNumber(0), choice('none')]).describe(
-    'The most rounds that a station takes: by default 50, and none under fading.',
-  ),
+  rounds: either(`a whole number from 0 to ${MOST_ROUNDS}, or none`, [
+    wholeNumber(0, MOST_ROUNDS),
+    choice('none'),
+  ]).describe('The most rounds that a station takes: by default 50, and none under fading.'),
   tolerance: z
     .number({ error: expecting('a number of at least 0, such as 1e-3') })
     .min(0)

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { MOST_RUNS } from '../limits.js';
 import { RESULT_SCALARS } from '../result-scalars.js';
 import { didYouMean } from '../wording.js';
 import { either, expecting, listOf, mapping, text, wholeNumber } from './fields.js';
@@ -16,7 +17,9 @@ const plot = mapping({
 const values = listOf(z.unknown(), 'a list of the values to try, such as [2 ms, 10 ms]');
 
 const keys = mapping({
-  realizations: wholeNumber(1, 1e8).default(1).describe('How many draws each point gets; all points get the same.'),
+  realizations: wholeNumber(1, MOST_RUNS)
+    .default(1)
+    .describe('How many draws each point gets; all points get the same.'),
   vary: z
     .record(z.string(), values, { error: expecting('a mapping such as { backhaul.latency: [2 ms, 10 ms] }') })
     .default({})

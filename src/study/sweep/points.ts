@@ -1,10 +1,11 @@
 import { resolve } from 'node:path';
 import { locatorOf } from '../../scenario/files/load.js';
-import { MOST_POINTS } from '../../scenario/limits.js';
+import { MOST_POINTS, MOST_RUNS } from '../../scenario/limits.js';
 import { withOverrides } from '../../scenario/overrides.js';
 import { type Locate, problemsError } from '../../scenario/problems.js';
 import { resolveScenario } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import { pastLimit } from '../../scenario/schema/size.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
 import { cellOf } from './cells.js';
 
@@ -22,15 +23,22 @@ export function sweepOf(scenario: Scenario): SweepSection {
 
 /** The last key changes fastest. */
 export function pointsOf(scenario: Scenario): Point[] {
+  checkSweepSize(scenario);
   let combinations: Point['values'][] = [{}];
-  for (const [key, values] of Object.entries(sweepOf(scenario).vary)) {
-    if (combinations.length * values.length > MOST_POINTS) {
-      const message = `has more than ${MOST_POINTS} combinations. Split it into several sweeps.`;
-      throw problemsError([{ path: ['sweep', 'vary'], message }], locatorOf(scenario));
-    }
+  for (const [key, values] of Object.entries(sweepOf(scenario).vary))
     combinations = combinations.flatMap((earlier) => values.map((value) => ({ ...earlier, [key]: value })));
-  }
   return combinations.map((values, index) => ({ index, values }));
+}
+
+function checkSweepSize(scenario: Scenario): void {
+  const { vary, realizations } = sweepOf(scenario);
+  const points = Object.values(vary).reduce((product, values) => product * values.length, 1);
+  const cure = 'Write fewer, or split it into several sweeps.';
+  const [problem] = [
+    ...pastLimit('sweep.vary', points, 'combinations', MOST_POINTS, cure),
+    ...pastLimit('sweep.realizations', points * realizations, 'runs over all points', MOST_RUNS, cure),
+  ];
+  if (problem) throw problemsError([problem], locatorOf(scenario));
 }
 
 /** The scenario at a point, as `--set` would give it, and where its keys were written. It reads no file. */

@@ -1,5 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { InputError } from '../../scenario/input-error.js';
+import { MOST_THREADS } from '../../scenario/limits.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { VERSION } from '../../simulation/version.js';
 import { defaultFolderOf, makeFolder } from '../output.js';
@@ -40,8 +41,8 @@ export interface SweepOptions {
 export async function runSweep(scenario: Scenario, options: SweepOptions = {}): Promise<SweepResult> {
   const { out: folder = `${defaultFolderOf(scenario.name)}-sweep`, shard = WHOLE, workers = 1 } = options;
   checkShard(shard);
-  if (!Number.isInteger(workers) || workers < 1)
-    throw new InputError(`workers: cannot be ${workers}. Give a whole number, 1 or more.`);
+  if (!Number.isInteger(workers) || workers < 1 || workers > MOST_THREADS)
+    throw new InputError(`workers: cannot be ${workers}. Give a whole number from 1 to ${MOST_THREADS}.`);
   const plan = planOf(scenario);
   const manifest = { scenario, files: plan.files };
   checkFolder(folder, manifest);
