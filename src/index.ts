@@ -1,31 +1,39 @@
 import { prepare } from './scenario/files/load.js';
 import { checkRealization } from './scenario/realization.js';
 import type { Scenario, ScenarioInput } from './scenario/scenario.js';
+import { checkPlugIns, type PlugIns } from './simulation/plug-ins.js';
 import type { Result } from './simulation/result.js';
 import { run, type RunOptions } from './simulation/run.js';
 import type { SweepResult } from './study/sweep/publish.js';
 import type { SweepOptions } from './study/sweep/sweep.js';
 
-export type { LinkOperator } from './backhaul/backhaul.js';
+export type { LinkOperator } from './backhaul/link-operator.js';
 export type { StepInput, Stepper, StepRule } from './protocol/levels/step-rules.js';
 export { loadScenario, parseScenario } from './scenario/files/load.js';
 export { InputError } from './scenario/input-error.js';
 export type { RunEvent } from './simulation/events.js';
+export type { OwnChannel } from './simulation/own-channel.js';
 export { solve, type SolveInput, type SolveOutput } from './simulation/solve.js';
 export type { PointSummary } from './study/sweep/point-summary.js';
 export type { Result, RunOptions, Scenario, ScenarioInput, SweepOptions, SweepResult };
 
 /**
- * Runs a scenario once and returns what the users got, and when.
+ * Runs a scenario once and returns what the users got, and when. If the options bring a step rule, a link
+ * operator or a channel, `plugIns` names them: such a result cannot be repeated from its scenario alone.
  *
  * @example
  * const result = simulate(loadScenario('lossy-backhaul.yaml'), { realization: 3 });
  * console.log(result.feasible, result.gap, result.finishedAtMs);
  */
-export function simulate(input: Scenario | ScenarioInput, options: RunOptions = {}): Result {
+export function simulate(
+  input: Scenario | ScenarioInput,
+  options: RunOptions = {},
+): Result & { plugIns?: (keyof PlugIns)[] } {
   const { scenario, settings } = prepare(input);
-  checkRealization(settings, options.realization ?? 0);
-  return run(scenario, settings, options);
+  const plugIns = checkPlugIns(options);
+  checkRealization(options.channel ? { ...settings, realizationLimit: undefined } : settings, options.realization ?? 0);
+  const result = run(scenario, settings, options);
+  return plugIns.length > 0 ? { ...result, plugIns } : result;
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { Observer as RxObserver } from 'rxjs';
-import { Backhaul, type LinkOperator } from '../backhaul/backhaul.js';
+import { Backhaul } from '../backhaul/backhaul.js';
 import type { Solution } from '../beamforming/solution.js';
 import { Clock } from '../kernel/clock.js';
 import { meanNs, NS_PER_MS } from '../kernel/duration.js';
@@ -7,7 +7,7 @@ import { type RandomStreams, randomStreams } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
 import { CentralSolver } from '../protocol/central-solver.js';
-import { type StepRule, stepRuleOf } from '../protocol/levels/step-rules.js';
+import { stepRuleOf } from '../protocol/levels/step-rules.js';
 import { type Message, payloadOf } from '../protocol/messages.js';
 import type { Site } from '../protocol/site.js';
 import { type ChannelAt, channelOverTime } from '../radio/fading.js';
@@ -15,9 +15,12 @@ import type { Network } from '../radio/network.js';
 import { type Access, dutyOf } from '../radio/sinr.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
+import { Budget } from './budget.js';
 import type { RunEvent } from './events.js';
 import { Ledger } from './ledger.js';
 import { Observer } from './observer.js';
+import { ownChannelAt } from './own-channel.js';
+import type { PlugIns } from './plug-ins.js';
 import { packetReporter, stationReporter } from './reporters.js';
 import { FORMAT_VERSION, type Result } from './result.js';
 import { playStep } from './script.js';
@@ -26,15 +29,11 @@ import { Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
 import { VERSION } from './version.js';
 
-export interface RunOptions {
+export interface RunOptions extends PlugIns {
   /** Which draw of the channel and of every other random stream; 0 by default. */
   realization?: number;
   /** Gets every event as it happens, then completes. Pass an RxJS `Subject` to pipe them. */
   events?: Partial<RxObserver<RunEvent>>;
-  /** Replaces `protocol.step`. */
-  stepRule?: StepRule;
-  /** Applied to the packets of every link, ahead of the models of `backhaul`. */
-  linkOperator?: LinkOperator;
 }
 
 /** Runs a scenario once. An error in a station or on a link is thrown from here. */
@@ -56,6 +55,7 @@ const SHORTEST_WAIT_NS = 1000;
 /** Channels, stations and links, wired to one clock and one stream of events. */
 class Run {
   private readonly clock = new Clock();
+  private readonly budget = new Budget();
   private readonly errors: unknown[] = [];
   private readonly realization: number;
   private readonly streams: RandomStreams;
@@ -79,7 +79,9 @@ class Run {
     const fail = (error: unknown): void => void this.errors.push(error);
     this.realization = options.realization ?? 0;
     this.streams = randomStreams(settings.seed, this.realization);
-    this.channelAt = channelOverTime(settings.channel, dopplerHz, network, this.streams, this.realization);
+    this.channelAt = options.channel
+      ? ownChannelAt(options.channel, network, dopplerHz)
+      : channelOverTime(settings.channel, dopplerHz, network, this.streams, this.realization);
     this.access = protocol.scheme === 'orthogonal' ? 'time-shared' : 'simultaneous';
     this.ledger = new Ledger(network.cellOfGroup);
     this.aimedAt = { ...network, targetDb: network.targetDb.map((targetDb) => targetDb + protocol.marginDb) };
@@ -158,6 +160,7 @@ class Run {
   }
 
   private readonly emit = (event: RunEvent): void => {
+    this.budget.spend(event);
     this.ledger.record(event);
     if (event.type === 'state') this.stations.follow(event);
     this.options.events?.next?.(event);
