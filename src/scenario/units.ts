@@ -1,6 +1,6 @@
 import { fromDb } from '../math/decibels.js';
 import { plainSigns, UNSIGNED } from './text/numbers.js';
-import { commaHint, inAnyCase, show } from './wording.js';
+import { numberHint, inAnyCase, show } from './wording.js';
 
 /** A kind of value that is written with a unit. */
 export interface Quantity {
@@ -92,7 +92,7 @@ export function explainQuantity(kind: Quantity, input: unknown): string {
   const cure = `Write ${kind.name} such as ${kind.example}; the units taken are ${units}.`;
   if (input === undefined) return `is missing. ${cure}`;
   const parts = typeof input === 'string' || typeof input === 'number' ? split(String(input)) : null;
-  if (!parts) return [`cannot be ${show(input)}.`, commaHint(input), cure].filter(Boolean).join(' ');
+  if (!parts) return [`cannot be ${show(input)}.`, numberHint(input), cure].filter(Boolean).join(' ');
   if (parts.unit === '') return `${parts.value} has no unit. ${cure}`;
   if (unitMeant(kind, parts.unit)) return `${String(input)} is too large. ${cure}`;
   const reason = ambiguityOf(parts.unit);

@@ -18,10 +18,11 @@ export function inAnyCase(word: string, known: Iterable<string>): string | undef
   return [...known].find((each) => each.toLowerCase() === lowered);
 }
 
-/** A sentence for a value such as `2,5 ms`, or undefined for any other. */
-export function commaHint(value: unknown): string | undefined {
-  const hasComma = typeof value === 'string' && /^[+-]?\d+,\d/.test(value);
-  return hasComma ? 'A number takes a decimal point, and no comma.' : undefined;
+/** A sentence for text that was meant as a number, such as `2,5 ms` or `"0.1"`; undefined for any other value. */
+export function numberHint(value: unknown): string | undefined {
+  if (typeof value !== 'string') return undefined;
+  if (/^[+-]?\d+,\d/.test(value)) return 'A number takes a decimal point, and no comma.';
+  return /\d/.test(value) && Number.isFinite(Number(value)) ? 'A number takes no quotes.' : undefined;
 }
 
 /** A rejected value, short enough for a message. */

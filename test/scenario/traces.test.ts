@@ -111,6 +111,8 @@ test.each([
   [['about 5', '6'], 't.txt:1: cannot read'],
   [['delay', '1,234', '950'], 'may mark decimals or thousands'],
   [['delay', '1.234', '9,5'], 'may mark decimals or thousands'],
+  [['seq', '1', '2'], 'holds no delays'],
+  [['rtt_ms', '20'], 'Halve the round trips'],
   [['1,12', '2,15'], 'may part two columns'],
   [['1;12', '2;15'], 'name the column of times'],
   [['a,b', '1,12'], 'delay or latency in its name'],

@@ -89,6 +89,7 @@ describe('letter case', () => {
     ['backhaul.bandwidth=10 MBps', 'a capital B means bytes'],
     ['backhaul.bandwidth=10 MBPS', 'a capital B means bytes'],
     ['backhaul.latency=2,5 ms', 'decimal point'],
+    ['stop.tolerance="0.001"', 'takes no quotes'],
     ['stop.tolerance=0,001', 'decimal point'],
   ])('--set %s is refused with the cause', (entry, cause) => {
     expect(complaint(() => scenarioWith(entry))).toContain(cause);

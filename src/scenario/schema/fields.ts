@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { commaHint, didYouMean, show } from '../wording.js';
+import { numberHint, didYouMean, show } from '../wording.js';
 import {
   DECIBELS,
   explainQuantity,
@@ -16,7 +16,7 @@ import {
 export function expecting(wanted: string, words: readonly string[] = []): (issue: { input?: unknown }) => string {
   return ({ input }) => {
     if (input === undefined) return `is missing. Write ${wanted}.`;
-    const hint = commaHint(input) ?? didYouMean(input, words);
+    const hint = numberHint(input) ?? didYouMean(input, words);
     return [`cannot be ${show(input)}.`, hint, `Write ${wanted}.`].filter(Boolean).join(' ');
   };
 }

@@ -43,11 +43,16 @@ function fieldReader(rows: readonly Line[], delimiter: string, { columns, column
 
 /** `1,234` is a decimal only where no other number has a point, and some number shows that commas are decimal. */
 function checkCommas(rows: readonly Line[], fieldOf: (line: Line) => string): void {
-  const withComma = rows.filter((line) => line.text.includes(',') && fieldOf(line).includes(','));
+  const withComma = rows.filter((line) => line.text.includes(',') && /\d,\d/.test(fieldOf(line)));
   if (withComma.length === 0) return;
   const mayGroupThousands = withComma.every((line) => /^[1-9]\d{0,2},\d{3}(?!\d)/.test(fieldOf(line)));
-  if (mayGroupThousands || rows.some((line) => fieldOf(line).includes('.')))
+  if (mayGroupThousands)
     throw unreadable(withComma[0], 'Its comma may mark decimals or thousands. Write decimal points, and no commas.');
+  const withPoint = rows.find((line) => fieldOf(line).includes('.'));
+  if (withPoint) {
+    const cause = `It has a point and ${withComma[0].place} a comma, and either may mark decimals or thousands.`;
+    throw unreadable(withPoint, `${cause} Use one decimal mark throughout.`);
+  }
 }
 
 /** NaN if the field is neither a time nor a loss. */

@@ -12,6 +12,7 @@ export interface Heading {
 }
 
 const NAMES_DELAY = /delay|latency|\bowd/i;
+const NAMES_COUNTER = /^(icmp_)?(seq|sequence|index|packet|timestamp)$/i;
 const UNITS: [unit: string, spelling: RegExp][] = [
   ['ns', /^(ns|nsecs?|nanoseconds?)$/],
   ['us', /^([uµ]s|[uµ]secs?|microseconds?)$/],
@@ -41,8 +42,12 @@ export function readHeading(above: readonly Line[], firstRow: Line, delimiter: s
   const column = names.length > 1 ? columnOfTimes(names, line) : 0;
   const unit = unitIn(units[column] ?? '') ?? unitIn(names[column] ?? '');
 
-  // A spoilt first value must not pass for a heading.
   const name = names[column] ?? '';
+  if (NAMES_COUNTER.test(name)) throw unreadable(line, 'This column holds no delays. Give one such as delay_ms.');
+  if (/\brtt\b|\bround ?trip/.test(wordsOf(name).join(' ')))
+    throw unreadable(line, 'A column holds one-way times. Halve the round trips, and call them delay_ms.');
+
+  // A spoilt first value must not pass for a heading.
   const isPlainlyHeading = unit !== undefined || NAMES_DELAY.test(name) || isInComment;
   if (/(?<![\p{L}_\d])\d/u.test(name) ? !NAMES_DELAY.test(name) : titled.length > 1 && !isPlainlyHeading)
     throw unreadable(line, 'Write a heading such as delay_ms, and below it one time to a line, or the word lost.');
