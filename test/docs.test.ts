@@ -1,9 +1,20 @@
 import { execFile } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
-import { describe, expect, test } from 'vitest';
-import { folderWith, MAIN, ROOT } from './support/cli.js';
+import { afterAll, describe, expect, test } from 'vitest';
+import { MAIN, ROOT } from './support/cli.js';
 
 const PAGES = [
   'README.md',
@@ -17,9 +28,13 @@ const SHELL = `set -e; cobeam() { "${process.execPath}" "${MAIN}" "$@"; }; npx()
 const execute = promisify(execFile);
 const read = (page) => readFileSync(join(ROOT, page), 'utf8');
 
+// One for all tests, since `folderWith` cannot tell concurrent tests apart.
+const scratch = mkdtempSync(join(tmpdir(), 'cobeam-docs-'));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
 /** A user's folder, with cobeam installed, a channel, and the files that the page shows: those whose first line names them. */
 function folderFor(blocks) {
-  const folder = folderWith();
+  const folder = mkdtempSync(join(scratch, 'user-'));
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules/cobeam'));
   symlinkSync(join(ROOT, 'node_modules/rxjs'), join(folder, 'node_modules/rxjs'));
@@ -48,7 +63,7 @@ test('the README lists every page', () => {
   expect(PAGES.slice(1).filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
 });
 
-describe.each(PAGES)('%s', (page) => {
+describe.concurrent.each(PAGES)('%s', (page) => {
   const text = read(page);
   const blocks = [...text.matchAll(/^```(\w+)\n(.*?)^```/gms)].map(([, language, code]) => ({ language, code }));
   const programs = blocks.filter(({ language }) => language === 'js');
