@@ -18,7 +18,7 @@ export const MOST_PACKETS_UNDERWAY = 500_000;
 /** Of one message. */
 export const MOST_RETRANSMISSIONS = 1_000_000;
 export const MOST_ROUNDS = 10_000_000;
-export const MOST_RANDOMIZATIONS = 1_000_000;
+export const MOST_RANDOMIZATIONS = 100_000;
 /** Randomizations × groups × users. */
 export const MOST_CANDIDATE_GAINS = 100_000_000;
 /** Of `protocol.period`, before the deadline. */

@@ -1,46 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { toNestedArrays } from '../../src/math/complex-matrix.js';
+import { parseScenario, simulate } from '../../src/index.js';
 import { range } from '../../src/math/lists.js';
-import { readMat } from '../../src/scenario/files/channels/mat.js';
-import { readChannel } from '../../src/scenario/files/channels/read-channel.js';
+import { readMat } from '../../src/scenario/files/channels/mat/read-mat.js';
 import { InputError } from '../../src/scenario/input-error.js';
+import { fixture, IN_CONTAINERS, loadCase, map, networkOf, read, refusal, truth } from '../support/channel-files.js';
 
-const fixture = (path) => readFileSync(new URL(`../fixtures/${path}`, import.meta.url));
 const json = (value) => Buffer.from(typeof value === 'string' ? value : JSON.stringify(value));
-const map = (nested, change) => (Array.isArray(nested) ? nested.map((entry) => map(entry, change)) : change(nested));
-
-function networkOf(cellOfGroup, groupOfUser, antennas) {
-  const cellOfUser = groupOfUser.map((group) => cellOfGroup[group]);
-  const [targetDb, noiseW] = [cellOfUser.map(() => 0), cellOfUser.map(() => 1)];
-  return { cells: Math.max(...cellOfGroup) + 1, antennas, cellOfGroup, groupOfUser, cellOfUser, targetDb, noiseW };
-}
-
-function loadCase(file) {
-  const { channel, cellOfGroup, groupOfUser } = JSON.parse(fixture(`cases/${file}`).toString());
-  return { channel, network: networkOf(cellOfGroup, groupOfUser, channel.re[0][0].length) };
-}
-
-const { channel: truth, network: twoCells } = loadCase('two-cells-0db.json');
-
-/** Each realization as `{ re, im }` over [cell, user, antenna]. */
-function read(bytes, name, options = {}, network = twoCells) {
-  return readChannel(bytes, name, { conjugate: false, ...options }, network).map((channel) => {
-    const cells = channel.map(toNestedArrays);
-    return { re: cells.map(({ re }) => re), im: cells.map(({ im }) => im) };
-  });
-}
-
-function refusal(bytes, name, options = {}, network = twoCells) {
-  try {
-    read(bytes, name, options, network);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    expect(error.message.startsWith(`${name}: `)).toBe(true);
-    return error.message;
-  }
-  throw new Error(`${name} was accepted`);
-}
 
 describe('JSON', () => {
   it.each(readdirSync(new URL('../fixtures/cases', import.meta.url)))('reads %s, named or not', (file) => {
@@ -95,6 +61,32 @@ describe('MAT', () => {
     expect(read(...mat(file), options)).toEqual([truth]);
   });
 
+  it.each(IN_CONTAINERS)('reads cells and structs with %j', (options) => {
+    expect(read(...mat('containers.mat'), options)).toEqual([truth]);
+  });
+
+  const firstCell = [{ re: [truth.re[0]], im: [truth.im[0]] }];
+  const oneCell = networkOf([0], Array(8).fill(0), 8);
+
+  it.each(['byCell{1}', 'stations(1).H'])('reads the part %s', (variable) => {
+    expect(read(...mat('containers.mat'), { variable, axes: ['user', 'antenna'] }, oneCell)).toEqual(firstCell);
+  });
+
+  it('takes one cell of many only by name', () => {
+    const message = refusal(...mat('containers.mat'));
+    expect(message).toContain('several arrays could be the channel: byCell (2×8×8), stations.H (2×8×8), sim.inner.H');
+    expect(message).not.toContain('mixed{2}');
+    expect(refusal(...mat('containers.mat'), { variable: 'mixed' })).toContain('not numeric arrays of one shape');
+  });
+
+  it('reads Level 4', () => {
+    expect(read(...mat('level-4.mat'), { axes: ['user', 'antenna'] }, oneCell)).toEqual(firstCell);
+  });
+
+  it("says how to convert Octave's text", () => {
+    expect(refusal(Buffer.from('# Created by Octave 8.4.0\n# name: H\n'), 'H.mat')).toContain("'-v7'");
+  });
+
   it('reads realizations', () => {
     const doubled = { re: map(truth.re, (x) => 2 * x), im: map(truth.im, (x) => 2 * x) };
     const axes = ['cell', 'user', 'antenna', 'realization'];
@@ -115,10 +107,8 @@ describe('MAT', () => {
   });
 
   it.each([
-    ['cells', 'cells is a cell array'],
     ['sparse', 'sparse is a sparse matrix'],
     ['mask', 'mask is a logical array'],
-    ['runs.H', 'runs is a struct array'],
     ['outer.note', 'outer.note is text'],
     ['outer.inner.holed', 'holds NaN at cell 0, user 1, antenna 0'],
     ['G', 'channel.variable: there is no array called G'],
@@ -132,7 +122,7 @@ describe('MAT', () => {
 
   it('shows both shapes and the axes that fit', () => {
     expect(refusal(...mat('antenna-first.mat'))).toMatch(
-      /H is 8×8×2.*2×8×8.*channel\.axes.*\[user, antenna, cell\], \[antenna, user, cell\]/,
+      /H is 8×8×2.*2×8×8.*Several orders fit.*channel\.axes.*\[user, antenna, cell\], \[antenna, user, cell\]/,
     );
     expect(refusal(...mat('users-by-cell.mat'))).toContain('[antenna, user, userBlock, cell]');
     expect(refusal(...mat('realizations-last.mat'))).toContain('[cell, user, antenna, realization]');
@@ -162,17 +152,54 @@ describe('MAT', () => {
   });
 
   it('names the formats it takes', () => {
-    expect(refusal(Buffer.from('PK'), 'H.xlsx')).toContain('channel.path takes .mat, .json');
+    expect(refusal(Buffer.from('PK'), 'H.xlsx')).toContain('channel.path takes .mat, .npy, .npz, .json');
   });
 });
 
-describe.skipIf(!process.env.COBEAM_SAMPLES)('files saved by MATLAB', () => {
+describe('NumPy', () => {
+  const [npy, npz] = [fixture('channels/plain.npy'), fixture('channels/compressed.npz')];
+  const edited = (from, to) => Buffer.from(npy.toString('latin1').replace(from, to), 'latin1');
+
+  it('knows its files under any name', () => {
+    for (const bytes of [npy, npz]) expect(read(bytes, 'H.mat')).toEqual([truth]);
+  });
+
+  it('never unpickles', () => {
+    expect(refusal(npz, 'H.npz', { variable: 'ragged' })).toContain('ragged is pickled Python objects');
+  });
+
+  it.each([
+    ['H.npy', npy],
+    ['H.npz', npz],
+  ])('refuses %s wherever it is cut short', (name, bytes) => {
+    for (const length of range(bytes.length).slice(1)) {
+      expect(refusal(bytes.subarray(0, length), name)).toContain('cut short');
+    }
+  });
+
+  it('refuses what follows the array, and a shape that it cannot read', () => {
+    expect(refusal(Buffer.concat([npy, npy]), 'H.npy')).toContain('two arrays');
+    expect(refusal(edited('(2, 8, 8)', '(2,-8, 8)'), 'H.npy')).toContain('header is unreadable');
+  });
+
+  it.each([NaN, -Infinity])('finds %d', (value) => {
+    const bytes = Buffer.from(npy);
+    bytes.writeDoubleLE(value, bytes.length - 8);
+    expect(refusal(bytes, 'H.npy')).toContain(`holds ${value} at cell 1, user 7, antenna 7`);
+  });
+
+  it('finds a user with no channel', () => {
+    expect(refusal(Buffer.from(npy).fill(0, npy.length - 8 * 16), 'H.npy')).toContain('user 7 no channel');
+  });
+});
+
+describe.skipIf(!process.env.COBEAM_SAMPLES)('sample files', () => {
   const sample = (path) => readFileSync(`${process.env.COBEAM_SAMPLES}/${path}`);
   const array = (file, wanted) => readMat(sample(`scipy/${file}.mat`)).arrays.find(({ name }) => name === wanted);
   const near = (values) => values.map((value) => expect.closeTo(value, 14));
   const versions = ['6.1_SOL2', '6.5.1_GLNX86', '7.1_GLNX86', '7.4_GLNX86'];
 
-  it.each(versions)('reads complex numbers from %s', (version) => {
+  it.each(['4.2c_SOL2', ...versions])('reads complex numbers from %s', (version) => {
     const { re, im } = array(`testcomplex_${version}`, 'testcomplex');
     expect([...re]).toEqual(near(range(9).map((k) => Math.cos((Math.PI * k) / 4))));
     expect([...im]).toEqual(near(range(9).map((k) => Math.sin((Math.PI * k) / 4))));
@@ -193,9 +220,41 @@ describe.skipIf(!process.env.COBEAM_SAMPLES)('files saved by MATLAB', () => {
     expect([...array('testmulti_7.4_GLNX86', 'theta').re]).toEqual(near(range(9).map((k) => (Math.PI * k) / 4)));
   });
 
-  it('says how to convert other versions', () => {
-    expect(refusal(sample('scipy/testhdf5_7.4_GLNX86.mat'), 'H.mat')).toMatch(/v7\.3.*'-v7'/);
-    expect(refusal(sample('scipy/testcomplex_4.2c_SOL2.mat'), 'H.mat')).toMatch(/-v4.*'-v7'/);
+  it('reads v7.3', () => {
+    const { shape, re } = array('testhdf5_7.4_GLNX86', 'testdouble');
+    expect([shape, [...re]]).toEqual([[1, 9], near(range(9).map((k) => (Math.PI * k) / 4))]);
+  });
+
+  it('reads one channel from every binary file that was made of it', () => {
+    const { files } = JSON.parse(sample('made/index.json').toString());
+    const binary = Object.keys(files).filter((file) => /\.(mat|np[yz])$/.test(file));
+    expect(binary).toHaveLength(10);
+    for (const file of binary) {
+      const round = file === 'single-precision.npy' ? Math.fround : Number;
+      const [first] = read(sample(`made/${file}`), file, files[file]);
+      expect(first, file).toEqual({ re: map(truth.re, round), im: map(truth.im, round) });
+    }
+  });
+
+  const powerW = (scheme, network, channel, realization = 0) => {
+    const input = { network, channel: { model: 'file', ...channel }, protocol: { scheme } };
+    return simulate(parseScenario(input, { directory: process.env.COBEAM_SAMPLES }), { realization }).sumPowerW;
+  };
+
+  it('needs a quarter of the power on the doubled realization', () => {
+    const network = { cells: 2, groups: 4, users: 8, antennas: 8 };
+    const channel = { path: 'made/realizations-last.mat', axes: ['cell', 'user', 'antenna', 'realization'] };
+    const [first, second] = [0, 1].map((realization) => powerW('centralized', network, channel, realization));
+    expect(second / first).toBeCloseTo(0.25, 6);
+  });
+
+  it.each([
+    ['centralized', 1.0514673],
+    ['nulling', 1.3161592],
+  ])('finds the %s power of a published channel', (scheme, expectedW) => {
+    const network = { cells: 2, groups: 2, users: 4, antennas: 8, sinrTarget: '10 dB', noise: '1 W' };
+    const channel = { path: 'sum-rate-miso/channel.mat', axes: ['_', 'antenna', 'user', 'cell'], conjugate: true };
+    expect(powerW(scheme, network, channel)).toBeCloseTo(expectedW, 5);
   });
 
   it('suggests the axes of a published channel', () => {

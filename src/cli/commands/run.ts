@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { ExportFile } from '../../report/export/export-file.js';
 import { RunFolder } from '../../report/run-folder.js';
 import { unmetExpectations } from '../../scenario/expectations.js';
-import { loadScenario, prepare } from '../../scenario/files/load.js';
+import { filesOf, loadScenario, prepare } from '../../scenario/files/load.js';
 import { checkRealization } from '../../scenario/realization.js';
 import type { RunEvent } from '../../simulation/events.js';
 import type { Result } from '../../simulation/result.js';
@@ -17,6 +18,7 @@ interface RunFlags extends ScenarioFlags {
   json?: boolean;
   out?: string;
   trace?: boolean;
+  export?: string;
 }
 
 export function runCommand(): Command {
@@ -26,22 +28,28 @@ export function runCommand(): Command {
     .option('--json', 'print only the Result, and write files only if --out is given')
     .option('--out <dir>', 'where to write (default: results/<name>)')
     .option('--trace', 'also write every event to trace.jsonl')
+    .option('--export <file>', 'also write the beamformers to a .mat or .npy file')
     .addHelpText(
       'after',
       examples(
         'cobeam run scenario.yaml',
         'cobeam run scenario.yaml --set backhaul.latency=30ms --set protocol.scheme=centralized',
         'cobeam run scenario.yaml --realization 7 --json',
+        'cobeam run study.yaml --export W.mat',
       ),
     )
     .action(runScenario);
 }
 
-async function runScenario(path: string, { set, realization, json, out, trace = false }: RunFlags): Promise<void> {
+async function runScenario(path: string, flags: RunFlags): Promise<void> {
+  const { set, realization, json, out, trace = false } = flags;
   const { scenario, settings } = prepare(loadScenario(path, { set }));
   checkRealization(settings, realization);
   const folderPath = out ?? (json ? null : defaultFolderOf(scenario.name));
   if (folderPath !== null) refuseSweepFolder(folderPath);
+  const inputs = [path, ...filesOf(scenario)];
+  const exportFile =
+    flags.export === undefined ? null : new ExportFile(flags.export, { inputs, runFolder: folderPath });
   const folder = folderPath === null ? null : new RunFolder(folderPath, { trace, network: settings.network });
   if (trace && !folder) log.warn('--json writes no trace unless --out is given.');
   const isVerbose = log.isDebugEnabled();
@@ -54,6 +62,8 @@ async function runScenario(path: string, { set, realization, json, out, trace = 
   if (result.numericalFailures > 0) log.warn(`${result.numericalFailures} solves ended in a numerical failure.`);
   reportExpectations(result);
   if (folder) log.info(`Wrote ${(await folder.finish(result)).join(', ')}`);
+  if (exportFile) log.info(`Wrote ${exportFile.write(result, settings.network)}`);
+  if (exportFile && !result.feasible) log.warn('The exported beamformers do not meet every SINR target.');
 }
 
 function reportExpectations(result: Result): void {

@@ -4,6 +4,7 @@ import type { Channel } from '../../../radio/channel.js';
 import type { Network } from '../../../radio/network.js';
 import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
+import { MOST_FILE_MATRICES } from '../../limits.js';
 import { entryCount, type NamedArray, showName } from './contents.js';
 import { axisLength, showAxes } from './fit-axes.js';
 
@@ -14,6 +15,14 @@ export function arrangeChannels(
   conjugate: boolean,
   network: Network,
 ): Channel[] {
+  const realizations = axisLength(array.shape, axes, 'realization');
+  if (realizations * network.cells > MOST_FILE_MATRICES) {
+    throw new InputError(
+      `${showName(array)} holds ${realizations} realizations, and realizations × cells is past the limit of ` +
+        `${MOST_FILE_MATRICES.toLocaleString('en')}. Save only the realizations you need.`,
+    );
+  }
+  const { re: realParts, im: imaginaryParts } = array;
   const stride = (axis: Axis): number => strideAt(array, axes.indexOf(axis));
   const blockSize = axisLength(array.shape, axes, 'user');
   const userOffsets = range(network.cellOfUser.length).map(
@@ -22,13 +31,13 @@ export function arrangeChannels(
   const antennaOffsets = range(network.antennas).map((antenna) => antenna * stride('antenna'));
   const entryOffsets = userOffsets.flatMap((row) => antennaOffsets.map((column) => row + column));
 
-  return range(axisLength(array.shape, axes, 'realization')).map((realization) =>
+  return range(realizations).map((realization) =>
     range(network.cells).map((cell) => {
       const start = realization * stride('realization') + cell * stride('cell');
       const matrix = zeros(userOffsets.length, network.antennas);
       entryOffsets.forEach((offset, at) => {
-        const im = array.im?.[start + offset] ?? 0;
-        matrix.re[at] = array.re[start + offset];
+        const im = imaginaryParts?.[start + offset] ?? 0;
+        matrix.re[at] = realParts[start + offset];
         matrix.im[at] = conjugate ? 0 - im : im;
       });
       const where = axes.includes('realization') ? `realization ${realization}, cell ${cell}` : `cell ${cell}`;

@@ -7,6 +7,8 @@ export interface NamedArray {
   readonly re: Float64Array;
   /** Absent from a real array. */
   readonly im?: Float64Array;
+  /** From one cell, or one element of a struct array. It is taken for the channel only by name. */
+  readonly isPart?: boolean;
 }
 
 /** A variable that cannot be a channel, remembered so that a message can say why. */

@@ -1,6 +1,7 @@
 import type { Network } from '../../../radio/network.js';
 import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
+import { entryCount } from './contents.js';
 
 export const DEFAULT_AXES: readonly Axis[] = ['cell', 'user', 'antenna'];
 
@@ -33,6 +34,8 @@ export function fits(shape: readonly number[], axes: readonly Axis[], network: N
 
 /** Every `axes` under which `shape` fits. Users are split over two axes only if nothing simpler fits. */
 export function fittingAxes(shape: readonly number[], network: Network): Axis[][] {
+  // Trying every naming is slow, and a workspace may hold thousands of arrays.
+  if (entryCount(shape) % (network.cells * network.cellOfUser.length * network.antennas) !== 0) return [];
   const blockCounts = [network.cells, network.cellOfGroup.length];
   const fitting = namings(shape, [...DEFAULT_AXES, 'userBlock', 'realization']).filter((axes) =>
     fits(shape, axes, network),

@@ -1,7 +1,9 @@
 import { InputError } from '../../input-error.js';
 import type { Contents } from './contents.js';
 import { readJson } from './json.js';
-import { readMat } from './mat.js';
+import { readMat } from './mat/read-mat.js';
+import { readNpy } from './numpy/npy.js';
+import { readNpz } from './numpy/npz.js';
 
 interface Format {
   readonly extension: string;
@@ -12,10 +14,21 @@ interface Format {
 
 const FORMATS: readonly Format[] = [
   { extension: '.mat', signature: /^MATLAB \d/, read: readMat },
+  { extension: '.npy', signature: /^.NUMPY/, read: readNpy },
+  { extension: '.npz', signature: /^PK.*\.npy/s, read: readNpz },
   { extension: '.json', signature: /^\s*\{/, read: readJson },
 ];
 
 const SIGNATURE_BYTES = 64;
+
+const TABLE_EXTENSIONS = ['.csv', '.tsv', '.txt', '.dat'];
+
+/** A text table has no signature, and no shape without the network: table.ts reads it. */
+export function isTable(bytes: Uint8Array, fileName: string): boolean {
+  const start = new TextDecoder().decode(bytes.subarray(0, SIGNATURE_BYTES));
+  const isNamedSo = TABLE_EXTENSIONS.some((extension) => fileName.toLowerCase().endsWith(extension));
+  return isNamedSo && !FORMATS.some(({ signature }) => signature.test(start));
+}
 
 export function readContents(bytes: Uint8Array, fileName: string): Contents {
   if (bytes.length === 0) throw new InputError('the file is empty. Save it again, or correct channel.path.');
@@ -24,7 +37,7 @@ export function readContents(bytes: Uint8Array, fileName: string): Contents {
     FORMATS.find(({ signature }) => signature.test(start)) ??
     FORMATS.find(({ extension }) => fileName.toLowerCase().endsWith(extension));
   if (format) return format.read(bytes);
-  const extensions = FORMATS.map(({ extension }) => extension).join(', ');
+  const extensions = [...FORMATS.map(({ extension }) => extension), ...TABLE_EXTENSIONS].join(', ');
   throw new InputError(
     `this format is not supported; channel.path takes ${extensions}. ` +
       `From Python, save the array with scipy.io.savemat('H.mat', {'H': H}).`,

@@ -32,13 +32,16 @@ function namedArray(contents: Contents, variable: string): NamedArray {
 
 /** Falls back on an array that does not fit, if it is plainly the one meant, so that the message can be about it. */
 function likeliestArray(contents: Contents, axes: readonly Axis[], network: Network): NamedArray {
-  const { arrays } = contents;
+  const arrays = contents.arrays.filter(({ isPart }) => !isPart);
   if (arrays.length === 0) {
-    throw new InputError(`there is no array to use. Save the channel as one numeric array. ${inventory(contents)}`);
+    const cure = contents.arrays.length > 0 ? ', or name one with channel.variable' : '';
+    throw new InputError(
+      `there is no array to use. Save the channel as one numeric array${cure}. ${inventory(contents)}`,
+    );
   }
   const fitting = arrays.filter(({ shape }) => fits(shape, axes, network));
   const fittingOtherAxes = arrays.filter(
-    (array) => !fitting.includes(array) && fittingAxes(array.shape, network).length > 0,
+    ({ shape }) => !fits(shape, axes, network) && fittingAxes(shape, network).length > 0,
   );
   // A real array that happens to fit, such as path gains, must not win over a complex one that only lacks its axes.
   const rivals = fitting.some(({ im }) => im) ? [] : fittingOtherAxes.filter(({ im }) => im);
@@ -64,7 +67,7 @@ function misfit(array: NamedArray, axes: readonly Axis[], network: Network): Inp
       ? 'No order of axes fits: make network agree with the file, or choose another channel.variable.'
       : suggestions.length === 1
         ? `Set channel.axes: ${suggestions[0]}.`
-        : `Set channel.axes to the order in which the file was saved; these fit: ${list(suggestions)}.`;
+        : `Several orders fit, and the file does not say which is meant. Set channel.axes to one of ${list(suggestions)}.`;
   return new InputError(
     `${showName(array)} is ${showShape(array.shape)}, which as channel.axes ${showAxes(axes)} ` +
       `does not fit ${showNetwork(network)}. ${cure}`,
@@ -72,7 +75,11 @@ function misfit(array: NamedArray, axes: readonly Axis[], network: Network): Inp
 }
 
 function inventory({ arrays, skipped }: Contents): string {
-  const entries = [...arrays.map(showArray), ...skipped.map(({ name, kind }) => `${name} (${kind})`.trim())];
+  const entries = [
+    ...arrays.filter(({ isPart }) => !isPart).map(showArray),
+    ...skipped.map(({ name, kind }) => `${name} (${kind})`.trim()),
+    ...arrays.filter(({ isPart }) => isPart).map(showArray),
+  ];
   return `The file holds: ${list(entries) || 'nothing'}.`;
 }
 

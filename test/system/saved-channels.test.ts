@@ -1,0 +1,119 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { InputError } from '../../src/scenario/input-error.js';
+import { IN_CONTAINERS, map, read, refusal, truth } from '../support/channel-files.js';
+import { cobeam, folderWith, ROOT } from '../support/cli.js';
+import { mutationsOf } from '../support/mutations.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'cobeam-'));
+beforeAll(() => void execFileSync('/usr/bin/python3', [join(ROOT, 'test/fixtures/channels/save.py'), folder]));
+afterAll(() => rmSync(folder, { recursive: true }));
+
+const saved = (name) => [readFileSync(join(folder, name)), name] as const;
+const complex = (round) => [{ re: map(truth.re, round), im: map(truth.im, round) }];
+const real = (round) => [{ re: map(truth.re, round), im: map(truth.im, () => 0) }];
+
+describe('NumPy', () => {
+  it.each([
+    ...['little', 'big'].flatMap((order) => [
+      [`${order}-c16`, complex(Number)],
+      [`${order}-c8`, complex(Math.fround)],
+      [`${order}-f8`, real(Number)],
+      [`${order}-f4`, real(Math.fround)],
+    ]),
+    ...['little-i2', 'big-i4', 'little-i8', 'i1'].map((type) => [type, real((x) => Math.round(10 * x) + 0)]),
+  ])('reads %s in C and Fortran order', (type, expected) => {
+    for (const order of 'CF') expect(read(...saved(`${type}-${order}.npy`))).toEqual(expected);
+  });
+
+  it.each(['version-2.npy', 'version-3.npy', 'stored.npz'])('reads %s', (name) => {
+    expect(read(...saved(name))).toEqual([truth]);
+  });
+
+  it.each(['half.npy', 'structured.npy'])('says how to convert %s', (name) => {
+    expect(refusal(...saved(name))).toContain('convert it to complex128');
+  });
+});
+
+describe('MAT v7.3', () => {
+  it.each([
+    ['H', complex(Number)],
+    ['big', complex(Number)],
+    ['single', complex(Math.fround)],
+    ['real', real(Number)],
+    ['bigReal', real(Math.fround)],
+  ])('reads %s', (variable, expected) => {
+    expect(read(...saved('v73.mat'), { variable })).toEqual(expected);
+  });
+
+  it.each(IN_CONTAINERS)('reads cells and structs with %j', (options) => {
+    expect(read(...saved('v73-containers.mat'), options)).toEqual([truth]);
+  });
+
+  it('keeps to the limits', () => {
+    expect(refusal(...saved('v73-huge.mat'))).toContain('limit of 125,000,000 numbers');
+    expect(refusal(...saved('v73-loop.mat'))).toContain('deeper than the limit of 32');
+  });
+
+  it('refuses a file that is cut short, or whose compressed data is changed', () => {
+    const [bytes, name] = saved('v73.mat');
+    for (const length of [200, 600, bytes.length - 1]) {
+      expect(refusal(bytes.subarray(0, length), name)).toContain('cut short or corrupt');
+    }
+    bytes[bytes.indexOf(Buffer.of(0x78, 0x5e)) + 200] ^= 1;
+    expect(refusal(bytes, name, { variable: 'H' })).toContain('cut short or corrupt');
+  });
+
+  it.each(['v73.mat', 'v73-containers.mat'])('gives finite numbers or an InputError, however %s is damaged', (name) => {
+    const [sound] = saved(name);
+    const variable = name === 'v73.mat' ? 'H' : 'byCell';
+    const isSafe = (bytes) => {
+      try {
+        const [{ re, im }] = read(Buffer.concat([sound.subarray(0, 512), bytes]), name, { variable });
+        return [re, im].flat(3).every(Number.isFinite);
+      } catch (error) {
+        return error instanceof InputError;
+      }
+    };
+    fc.assert(fc.property(mutationsOf(sound.subarray(512)), isSafe), { seed: 1, numRuns: 20, endOnFailure: true });
+  });
+
+  const study = () =>
+    folderWith({
+      'H.mat': saved('v73.mat')[0],
+      'H.npz': saved('compressed.npz')[0],
+      'study.yaml': JSON.stringify({
+        network: { cells: 2, groups: 4, users: 8, antennas: 8 },
+        channel: { model: 'file', path: 'H.mat', variable: 'H' },
+        protocol: { scheme: 'centralized' },
+        sweep: { realizations: 2, vary: { 'backhaul.latency': ['1 ms', '2 ms'] } },
+      }),
+    });
+
+  it("is read by a sweep's threads", () => {
+    const cwd = study();
+    const summaryOf = (out, ...flags) => {
+      const { status, stderr } = cobeam(cwd, 'sweep', 'study.yaml', '--workers', '2', '--out', out, ...flags);
+      expect(status, stderr).toBe(0);
+      return readFileSync(join(cwd, out, 'summary.csv'), 'utf8');
+    };
+    expect(summaryOf('mat')).toBe(summaryOf('npz', '--set', 'channel.path=H.npz'));
+  });
+
+  it('says what to do without h5wasm', () => {
+    const cwd = study();
+    for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
+    mkdirSync(join(cwd, 'node_modules'));
+    for (const name of readdirSync(join(ROOT, 'node_modules'))) {
+      if (name !== 'h5wasm') symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
+    }
+    const command = ['dist/cli/main.js', 'run', 'study.yaml'];
+    const { status, stderr } = spawnSync(process.execPath, command, { cwd, encoding: 'utf8' });
+    expect(status).toBe(2);
+    expect(stderr).toMatch(/H\.mat: .*npm install h5wasm.*'-v7'/);
+  });
+});
