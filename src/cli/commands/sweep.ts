@@ -1,6 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { loadScenario } from '../../scenario/files/load.js';
 import { parseOverride } from '../../scenario/overrides.js';
+import { respellOverride } from '../../scenario/spelling.js';
 import type { Shard } from '../../study/sweep/shard.js';
 import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
 import { EXIT } from '../exit.js';
@@ -40,7 +41,7 @@ function parseShard(text: string): Shard {
 
 async function sweepScenario(path: string, { set = [], ...flags }: SweepFlags): Promise<void> {
   const scenario = loadScenario(path, { set });
-  for (const { key, origin } of set.map(parseOverride))
+  for (const { key, origin } of set.map(parseOverride).map(respellOverride))
     if (Object.hasOwn(scenario.sweep?.vary ?? {}, key))
       log.warn(`${origin}: the sweep varies this key, and its values win. To change them, set sweep.vary.${key}.`);
 

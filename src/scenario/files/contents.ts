@@ -5,8 +5,6 @@ import type { Scenario } from '../scenario.js';
 import type { Contents } from '../to-settings.js';
 import type { Delay } from '../traces/delay.js';
 import { readTrace } from '../traces/trace.js';
-import { isTable } from './channels/formats.js';
-import { readTableChannel } from './channels/table.js';
 import { loadChannels } from './load-channels.js';
 
 /** Decodes a scenario's files. An error in one also names the line of the scenario that asked for it. */
@@ -23,12 +21,7 @@ export function contentsOf(scenario: Scenario, readFile: ReadFile, locate: Locat
 
   const traces = new Map<string, Delay[]>();
   return {
-    channels: (file, network) =>
-      decoded(file.path, (bytes) =>
-        isTable(bytes, file.path)
-          ? readTableChannel(bytes, file.path, file, network)
-          : loadChannels(file, network, bytes),
-      ),
+    channels: (file, network) => decoded(file.path, (bytes) => loadChannels(file, network, bytes)),
     trace(path) {
       const delays = traces.get(path) ?? decoded(path, (bytes) => readTrace(bytes, path));
       traces.set(path, delays);
