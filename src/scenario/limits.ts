@@ -13,7 +13,7 @@ export const MOST_FADING_ENTRIES = 1_000_000;
 export const MOST_SOLVER_ENTRIES = 16_000_000;
 
 // A run
-export const MOST_EVENTS = 50_000_000;
+export const MOST_EVENTS = 20_000_000;
 export const MOST_PACKETS_UNDERWAY = 500_000;
 /** Of one message. */
 export const MOST_RETRANSMISSIONS = 1_000_000;

@@ -50,7 +50,7 @@ test('a run ends at the first event past the limit', () => {
   const budget = new Budget();
   const event = { type: 'transmit', atNs: 2e6, station: 0, powerW: 1 };
   for (let count = 0; count < limits.MOST_EVENTS; count++) budget.spend(event);
-  expect(refusalOf(() => budget.spend(event))).toMatch(/^stop: at 2 ms .* 50,000,000 events\. Write fewer stop.rounds/);
+  expect(refusalOf(() => budget.spend(event))).toMatch(/^stop: at 2 ms .* 20,000,000 events\. Write fewer stop.rounds/);
 });
 
 test('packets count only while they are under way, and retransmissions by message', () => {
