@@ -9,6 +9,7 @@ import { centralProblem, noiseOnlyBounds } from '../protocol/problems.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
 import { InputError } from '../scenario/input-error.js';
+import { checkSize } from '../scenario/schema/size.js';
 
 /** A network and its channel, as plain numbers. */
 export interface SolveInput {
@@ -68,6 +69,8 @@ function checked(input: SolveInput): [Network, Channel] {
   const cells = input?.channel?.re?.length || 1;
   const users = input?.groupOfUser?.length || 1;
   const antennas = input?.channel?.re?.[0]?.[0]?.length || 1;
+  const [tooLarge] = checkSize({ cells, groups: input?.cellOfGroup?.length || 1, users, antennas });
+  if (tooLarge) throw new InputError(`solve: the input ${tooLarge.message}`);
   const cube = z.number().array().length(antennas).array().length(users).array().length(cells);
   const perUser = (value: z.ZodNumber): z.ZodType<number[]> =>
     z.preprocess((given) => (Array.isArray(given) ? given : new Array(users).fill(given)), value.array().length(users));
