@@ -4,7 +4,6 @@ import { describe, expect, it } from 'vitest';
 import { instantiate } from '../../src/beamforming/solver/instance.js';
 import { type ComplexMatrix, selectRows, toNestedArrays, zeros } from '../../src/math/complex-matrix.js';
 import { range } from '../../src/math/lists.js';
-import { Basis } from '../../src/math/orthogonal.js';
 import { gaussianMatrix } from '../support/random-problems.js';
 
 const kernels = instantiate();
@@ -171,13 +170,5 @@ describe.each([1, 2, 3, 6])('kernels of size %i', (size) => {
     ).toBe(0);
     kernels.expand(basis, rows.at);
     expectClose(rows.read(), before);
-  });
-
-  it('builds an orthonormal basis in JavaScript, skipping dependent rows', () => {
-    const [basis, rows] = [new Basis(width, width), draw(size, width)];
-    for (const row of range(2 * size)) basis.include(rows, row % size);
-    expect(basis.size).toBe(size);
-    const ones = range(2 * width).map((row) => (row % width < size ? 1 : 0));
-    expectClose(gram(real(basis.vectors).transpose()), Matrix.diag(ones));
   });
 });

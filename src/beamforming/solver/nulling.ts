@@ -1,6 +1,6 @@
-import { type ComplexMatrix, selectRows } from '../../math/complex-matrix.js';
+import { selectRows } from '../../math/complex-matrix.js';
 import { indicesOf, range } from '../../math/lists.js';
-import { Basis } from '../../math/orthogonal.js';
+import { projectOff } from '../../math/null-space.js';
 import { type Problem, UNSERVED } from '../problem.js';
 
 /**
@@ -11,16 +11,8 @@ export function nulledProblem({ channels, transmitterOfGroup, groupOfRow, target
   const unserved = indicesOf(groupOfRow, UNSERVED);
   const served = range(groupOfRow.length).filter((row) => groupOfRow[row] !== UNSERVED);
 
-  function project(channel: ComplexMatrix): ComplexMatrix {
-    const forbidden = new Basis(unserved.length, channel.columns);
-    for (const row of unserved) forbidden.include(channel, row);
-    const projected = selectRows(channel, served);
-    for (let row = 0; row < projected.rows; row++) forbidden.removeFrom(projected, row);
-    return projected;
-  }
-
   return {
-    channels: channels.map(project),
+    channels: channels.map((channel) => projectOff(selectRows(channel, served), selectRows(channel, unserved))),
     transmitterOfGroup,
     groupOfRow: served.map((row) => groupOfRow[row]),
     targets: served.map((row) => targets[row]),
