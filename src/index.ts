@@ -1,6 +1,6 @@
 import { prepare } from './scenario/files/load.js';
-import { checkRealization } from './scenario/realization.js';
 import type { Scenario, ScenarioInput } from './scenario/scenario.js';
+import { checkRealization } from './scenario/settings/check-realization.js';
 import { checkPlugIns, type PlugIns } from './simulation/plug-ins.js';
 import type { Result } from './simulation/result.js';
 import { run, type RunOptions } from './simulation/run.js';

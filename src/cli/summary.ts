@@ -1,4 +1,4 @@
-import { figuresOf, headlineOf, subjectOf } from '../report/verdict-text.js';
+import { figuresOf, headlineOf, subjectOf } from '../report/run/verdict-text.js';
 import type { Result } from '../simulation/result.js';
 import { sparklineOf } from './sparkline.js';
 

@@ -4,10 +4,10 @@ import type { Random } from '../kernel/random.js';
 import type { ComplexMatrix } from '../math/complex-matrix.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
-import type { Design } from './design.js';
 import type { StepRule } from './levels/step-rules.js';
-import type { Message } from './messages.js';
+import type { Message } from './messages/messages.js';
 import type { ProtocolSettings } from './settings.js';
+import type { Design } from './solving/design.js';
 
 export type StationState = 'down' | 'solving' | 'exchanging' | 'updating' | 'signalingRank' | 'recovering' | 'done';
 

@@ -1,7 +1,5 @@
 import type { z } from 'zod';
-import { playChanges } from './changes.js';
 import { renameFiles } from './named-files.js';
-import { isMapping, withOverrides } from './overrides.js';
 import { type Problem, problemsError, problemsOf } from './problems.js';
 import { type Scenario, scenarioSchema } from './scenario.js';
 import { checkBackhaul } from './schema/backhaul.js';
@@ -11,9 +9,11 @@ import { checkProtocol } from './schema/protocol.js';
 import { checkScript } from './schema/script.js';
 import { checkWorkload } from './schema/size.js';
 import { checkStop, withStopDefaults } from './schema/stop.js';
-import type { Source } from './source.js';
-import { respellOverride } from './spelling.js';
+import { playChanges } from './script-changes.js';
 import { FREQUENCY, measure } from './units.js';
+import { isMapping, withOverrides } from './written/overrides.js';
+import type { Source } from './written/source.js';
+import { respellOverride } from './written/spelling.js';
 
 /** Makes a path in a scenario absolute. */
 export type ResolvePath = (path: string) => string;

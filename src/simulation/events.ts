@@ -1,6 +1,6 @@
 import type { DropCause } from '../backhaul/packet.js';
 import type { Solution } from '../beamforming/solution.js';
-import type { Message } from '../protocol/messages.js';
+import type { Message } from '../protocol/messages/messages.js';
 import type { StationState } from '../protocol/site.js';
 
 interface At {

@@ -8,8 +8,8 @@ import type { ChannelAt } from '../radio/fading.js';
 import type { Network } from '../radio/network.js';
 import { type Access, sinrs, sumPowerW } from '../radio/sinr.js';
 import type { Emit } from './events.js';
+import { type Margins, meetsTarget, shareInOutage, worstOf } from './margins.js';
 import type { Result, TimelinePoint } from './result.js';
-import { type Margins, meetsTarget, shareInOutage, worstOf } from './service.js';
 
 const SETTLED_GAP = 0.01;
 /** About 40 to a coherence time. */

@@ -1,7 +1,7 @@
 import type { PacketWatcher } from '../backhaul/packet.js';
 import type { Clock } from '../kernel/clock.js';
 import { sum } from '../math/lists.js';
-import { type Message, payloadOf } from '../protocol/messages.js';
+import { type Message, payloadOf } from '../protocol/messages/messages.js';
 import type { StationLog } from '../protocol/site.js';
 import type { Emit } from './events.js';
 

@@ -1,6 +1,6 @@
 import type { Backhaul } from '../backhaul/backhaul.js';
-import type { Message } from '../protocol/messages.js';
-import type { ScriptStep } from '../scenario/settings.js';
+import type { Message } from '../protocol/messages/messages.js';
+import type { ScriptStep } from '../scenario/settings/settings.js';
 import type { Emit } from './events.js';
 import type { Observer } from './observer.js';
 import type { SolveTimes } from './solve-times.js';

@@ -1,6 +1,6 @@
 import { durationSampler } from '../kernel/duration.js';
 import type { Random, RandomStreams } from '../kernel/random.js';
-import type { Conditions } from '../scenario/settings.js';
+import type { Conditions } from '../scenario/settings/settings.js';
 
 /** Draws how long each station's solves take, from streams that outlive restarts and changes of setting. */
 export class SolveTimes {

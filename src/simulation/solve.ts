@@ -5,7 +5,7 @@ import { Relaxation } from '../beamforming/solver/relaxation.js';
 import { randomStreams } from '../kernel/random.js';
 import { fromNestedArrays, type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
-import { centralProblem, noiseOnlyBounds } from '../protocol/problems.js';
+import { centralProblem, noiseOnlyBounds } from '../protocol/solving/problems.js';
 import type { Channel } from '../radio/channel.js';
 import type { Network } from '../radio/network.js';
 import { InputError } from '../scenario/input-error.js';

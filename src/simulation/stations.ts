@@ -1,10 +1,10 @@
 import type { Clock } from '../kernel/clock.js';
 import { range } from '../math/lists.js';
-import type { Message } from '../protocol/messages.js';
-import { isPeriodic, PeriodicStation } from '../protocol/periodic-station.js';
+import type { Message } from '../protocol/messages/messages.js';
 import type { Site } from '../protocol/site.js';
-import { type Station, stationActor } from '../protocol/station-actor.js';
-import type { StationStatus } from '../protocol/station-status.js';
+import { type Station, stationActor } from '../protocol/station/actor.js';
+import { isPeriodic, PeriodicStation } from '../protocol/station/periodic.js';
+import type { StationStatus } from '../protocol/station/status.js';
 import { InputError } from '../scenario/input-error.js';
 import { MOST_OPEN_PERIODS } from '../scenario/limits.js';
 import type { StateEvent } from './events.js';

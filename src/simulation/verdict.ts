@@ -1,6 +1,6 @@
 import type { Solution } from '../beamforming/solution.js';
 import type { ProtocolSettings } from '../protocol/settings.js';
-import type { StationStatus } from '../protocol/station-status.js';
+import type { StationStatus } from '../protocol/station/status.js';
 import type { Result } from './result.js';
 
 /** Why the clock stopped. */

@@ -1,7 +1,7 @@
 import { range, sum } from '../../dist/math/lists.js';
-import { CentralSolver } from '../../dist/protocol/central-solver.js';
-import { Designer } from '../../dist/protocol/design.js';
-import { centralProblem, noiseOnlyBounds } from '../../dist/protocol/problems.js';
+import { CentralSolver } from '../../dist/protocol/solving/central-solver.js';
+import { Designer } from '../../dist/protocol/solving/design.js';
+import { centralProblem, noiseOnlyBounds } from '../../dist/protocol/solving/problems.js';
 import { meanMs, sweepWorker } from './measure.js';
 import type { Peer, Solved } from './peers.js';
 import { ABSENT, atLeast, figure, sizeLabel } from './table.js';

@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadScenario, prepare } from '../../src/scenario/files/load.js';
-import { checkRealization } from '../../src/scenario/realization.js';
+import { checkRealization } from '../../src/scenario/settings/check-realization.js';
 import { complaint } from './stories.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cobeam-'));

@@ -2,9 +2,9 @@ import { Command } from 'commander';
 import { isRunFolder } from '../../report/run/stored-run.js';
 import { InputError } from '../../scenario/input-error.js';
 import { refuseSweepFolder } from '../../study/output.js';
+import { announceSweep } from '../announce-sweep.js';
 import { examples } from '../arguments.js';
 import { log } from '../log.js';
-import { announce } from '../sweep-result.js';
 
 export function reportCommand(): Command {
   return new Command('report')
@@ -36,5 +36,5 @@ async function reportSweep(folders: string[], out = folders[0]): Promise<void> {
     import('../../study/sweep/merge.js'),
     import('../../study/sweep/publish.js'),
   ]);
-  await announce(publish(await mergeSweeps(folders, out, (message) => log.warn(message))));
+  await announceSweep(publish(await mergeSweeps(folders, out, (message) => log.warn(message))));
 }

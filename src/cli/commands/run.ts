@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { ExportFile } from '../../report/export/export-file.js';
-import { RunFolder } from '../../report/run-folder.js';
+import { RunWriter } from '../../report/run/run-writer.js';
 import { unmetExpectations } from '../../scenario/expectations.js';
 import { filesOf, loadScenario, prepare } from '../../scenario/files/load.js';
-import { checkRealization } from '../../scenario/realization.js';
+import { checkRealization } from '../../scenario/settings/check-realization.js';
 import type { RunEvent } from '../../simulation/events.js';
 import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
@@ -50,18 +50,18 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   const inputs = [path, ...filesOf(scenario)];
   const exportFile =
     flags.export === undefined ? null : new ExportFile(flags.export, { inputs, runFolder: folderPath });
-  const folder = folderPath === null ? null : new RunFolder(folderPath, { trace, network: settings.network });
-  if (trace && !folder) log.warn('--json writes no trace unless --out is given.');
+  const writer = folderPath === null ? null : new RunWriter(folderPath, { trace, network: settings.network });
+  if (trace && !writer) log.warn('--json writes no trace unless --out is given.');
   const isVerbose = log.isDebugEnabled();
   const next = (event: RunEvent): void => {
-    folder?.record(event);
+    writer?.record(event);
     if (isVerbose) log.debug(JSON.stringify(event));
   };
   const result = run(scenario, settings, { realization, events: { next } });
   process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result));
   if (result.numericalFailures > 0) log.warn(`${result.numericalFailures} solves ended in a numerical failure.`);
   reportExpectations(result);
-  if (folder) log.info(`Wrote ${(await folder.finish(result)).join(', ')}`);
+  if (writer) log.info(`Wrote ${(await writer.finish(result)).join(', ')}`);
   if (exportFile) log.info(`Wrote ${exportFile.write(result, settings.network)}`);
   if (exportFile && !result.feasible) log.warn('The exported beamformers do not meet every SINR target.');
 }

@@ -1,12 +1,12 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { loadScenario } from '../../scenario/files/load.js';
-import { parseOverride } from '../../scenario/overrides.js';
-import { respellOverride } from '../../scenario/spelling.js';
+import { parseOverride } from '../../scenario/written/overrides.js';
+import { respellOverride } from '../../scenario/written/spelling.js';
 import type { Shard } from '../../study/sweep/shard.js';
+import { announceSweep } from '../announce-sweep.js';
 import { examples, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../arguments.js';
 import { EXIT } from '../exit.js';
 import { log } from '../log.js';
-import { announce } from '../sweep-result.js';
 
 interface SweepFlags extends ScenarioFlags {
   out?: string;
@@ -61,7 +61,7 @@ async function sweepScenario(path: string, { set = [], ...flags }: SweepFlags): 
       onProgress: (progress) => display.update(progress),
       onNote: (message) => log.warn(message),
     }).finally(() => display.stop());
-    await announce(result);
+    await announceSweep(result);
   } catch (error) {
     if (!interruption.signal.aborted) throw error;
     log.warn('Interrupted. The finished runs are stored; the same command does the rest.');

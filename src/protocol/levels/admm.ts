@@ -1,9 +1,9 @@
 import type { Give } from '../../beamforming/problem.js';
 import { fromDb } from '../../math/decibels.js';
 import { indicesOf } from '../../math/lists.js';
-import { type Design, type Designer, failureOf } from '../design.js';
-import { isContent, loneUsersPowerW } from '../prices.js';
 import type { Site } from '../site.js';
+import { type Design, type Designer, failureOf } from '../solving/design.js';
+import { isContent, loneUsersPowerW } from '../solving/prices.js';
 import type { Bargainer, Heard } from './bargainer.js';
 import { Consensus, type Offer } from './consensus.js';
 import { boundsWithoutLevels } from './pair.js';

@@ -1,4 +1,4 @@
-import type { Design, Designer } from '../design.js';
+import type { Design, Designer } from '../solving/design.js';
 import type { Levels } from './levels.js';
 
 /** By cell, the numbers that each peer sent in a round, if any. */

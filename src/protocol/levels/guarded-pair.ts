@@ -1,6 +1,6 @@
-import { EpochTracker } from '../epoch.js';
-import type { Content, DualsMessage, Epoch, Message } from '../messages.js';
-import { RoundInbox } from '../round-inbox.js';
+import { EpochTracker } from '../messages/epoch-tracker.js';
+import type { Content, DualsMessage, Epoch, Message } from '../messages/messages.js';
+import { RoundInbox } from '../messages/round-inbox.js';
 import type { Site } from '../site.js';
 import { Pair } from './pair.js';
 

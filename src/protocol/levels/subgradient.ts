@@ -1,6 +1,6 @@
-import { AT_LAST_LEVELS, type Design, type Designer, failureOf } from '../design.js';
-import { isContent, pricesOf } from '../prices.js';
 import type { Site } from '../site.js';
+import { AT_LAST_LEVELS, type Design, type Designer, failureOf } from '../solving/design.js';
+import { isContent, pricesOf } from '../solving/prices.js';
 import type { Bargainer, Heard } from './bargainer.js';
 import type { Levels } from './levels.js';
 

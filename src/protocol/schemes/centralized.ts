@@ -1,10 +1,10 @@
 import type { Beams } from '../../beamforming/problem.js';
 import { type ComplexMatrix, selectRows } from '../../math/complex-matrix.js';
 import { indicesOf, range } from '../../math/lists.js';
-import { type Design, failureOf } from '../design.js';
-import type { Message } from '../messages.js';
-import type { Standing, Wait } from '../scheme.js';
+import type { Message } from '../messages/messages.js';
+import { type Design, failureOf } from '../solving/design.js';
 import { Collective } from './collective.js';
+import type { Standing, Wait } from './scheme.js';
 
 /** The paper's Algorithm 1 at a station that solves: every station, or the controller alone. */
 export class Centralized extends Collective {

@@ -1,6 +1,6 @@
-import { EpochTracker } from '../epoch.js';
-import type { Content, Message } from '../messages.js';
-import { Scheme } from '../scheme.js';
+import { EpochTracker } from '../messages/epoch-tracker.js';
+import type { Content, Message } from '../messages/messages.js';
+import { Scheme } from './scheme.js';
 
 /** A scheme that all stations run as one. When any of them restarts, all start over in a new epoch. */
 export abstract class Collective extends Scheme {

@@ -3,14 +3,14 @@ import { Admm } from '../levels/admm.js';
 import { CommonLevel } from '../levels/common-level.js';
 import { PairwiseLevels } from '../levels/pairwise-levels.js';
 import { Subgradient } from '../levels/subgradient.js';
-import { noiseOnlyBounds, ownSlotProblem } from '../problems.js';
-import type { Scheme } from '../scheme.js';
 import type { Site } from '../site.js';
+import { noiseOnlyBounds, ownSlotProblem } from '../solving/problems.js';
 import { Centralized } from './centralized.js';
 import { Follower } from './follower.js';
 import { Guarded } from './guarded.js';
 import { Independent } from './independent.js';
 import { Rounds } from './rounds.js';
+import type { Scheme } from './scheme.js';
 
 export function createScheme(site: Site): Scheme {
   const { scheme, controller, coordination } = site.settings;

@@ -1,7 +1,7 @@
-import type { BeamformersMessage, Message } from '../messages.js';
-import type { Standing, Wait } from '../scheme.js';
+import type { BeamformersMessage, Message } from '../messages/messages.js';
 import type { Site } from '../site.js';
 import { Collective } from './collective.js';
+import type { Standing, Wait } from './scheme.js';
 
 /** A station under a controller: it sends its channels there and transmits what comes back. */
 export class Follower extends Collective {

@@ -1,13 +1,13 @@
 import type { Solution } from '../../beamforming/solution.js';
 import { sum } from '../../math/lists.js';
-import { AT_LAST_LEVELS, type Design, failureOf } from '../design.js';
-import { Ending } from '../ending.js';
+import { Ending } from '../ending/ending.js';
 import { GuardedPair } from '../levels/guarded-pair.js';
 import { boundsWithoutLevels } from '../levels/pair.js';
-import type { Message } from '../messages.js';
-import { isContent, pricesOf } from '../prices.js';
-import { Scheme, type Standing, type Wait } from '../scheme.js';
-import { Subproblem } from '../subproblem.js';
+import type { Message } from '../messages/messages.js';
+import { AT_LAST_LEVELS, type Design, failureOf } from '../solving/design.js';
+import { isContent, pricesOf } from '../solving/prices.js';
+import { Subproblem } from '../solving/subproblem.js';
+import { Scheme, type Standing, type Wait } from './scheme.js';
 
 /** Algorithm 2 in which a level moves only once both stations are safe for it. docs/coordination.md has the argument. */
 export class Guarded extends Scheme {

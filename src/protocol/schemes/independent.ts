@@ -1,8 +1,8 @@
 import type { Problem } from '../../beamforming/problem.js';
-import { type Design, failureOf } from '../design.js';
-import { Scheme, type Standing } from '../scheme.js';
 import type { Site } from '../site.js';
-import { Subproblem } from '../subproblem.js';
+import { type Design, failureOf } from '../solving/design.js';
+import { Subproblem } from '../solving/subproblem.js';
+import { Scheme, type Standing } from './scheme.js';
 
 /** `fixed`, `nulling` and `orthogonal`: one solve, and not a word to anyone. */
 export class Independent extends Scheme {

@@ -1,12 +1,12 @@
-import type { Design } from '../design.js';
-import { Ending } from '../ending.js';
+import { Ending } from '../ending/ending.js';
 import type { Bargainer } from '../levels/bargainer.js';
-import type { Message, RejoinMessage } from '../messages.js';
-import { RoundInbox } from '../round-inbox.js';
-import type { Standing, Wait } from '../scheme.js';
+import type { Message, RejoinMessage } from '../messages/messages.js';
+import { RoundInbox } from '../messages/round-inbox.js';
 import type { Site } from '../site.js';
-import { Subproblem } from '../subproblem.js';
+import type { Design } from '../solving/design.js';
+import { Subproblem } from '../solving/subproblem.js';
 import { Collective } from './collective.js';
+import type { Standing, Wait } from './scheme.js';
 
 /** What a station knows of the negotiation since the last restart. */
 class Negotiation {

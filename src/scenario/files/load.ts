@@ -1,16 +1,16 @@
 import { dirname, parse, resolve } from 'node:path';
 import { MOST_SCENARIO_BYTES } from '../limits.js';
 import type { ReadFile } from '../named-files.js';
-import { parseOverride, withOverrides } from '../overrides.js';
 import type { Locate } from '../problems.js';
 import { resolveScenario } from '../resolve.js';
 import type { Scenario, ScenarioInput } from '../scenario.js';
-import type { Settings } from '../settings.js';
-import { readYaml, type Source } from '../source.js';
-import { respell, respellOverride } from '../spelling.js';
+import type { Settings } from '../settings/settings.js';
+import { toSettings } from '../settings/to-settings.js';
 import { decodeText } from '../text/decode.js';
-import { toSettings } from '../to-settings.js';
-import { contentsOf } from './contents.js';
+import { parseOverride, withOverrides } from '../written/overrides.js';
+import { readYaml, type Source } from '../written/source.js';
+import { respell, respellOverride } from '../written/spelling.js';
+import { decodeFiles } from './decode-files.js';
 import { readInputFile } from './read-file.js';
 
 export { filesOf, type ReadFile } from '../named-files.js';
@@ -64,7 +64,7 @@ export function prepare(input: Scenario | ScenarioInput): { scenario: Scenario; 
 export function prepareFrom(input: Scenario, readFile: ReadFile): { scenario: Scenario; settings: Settings } {
   const source = { document: input, locate: () => input.name };
   const scenario = resolveScenario(source, (path) => path);
-  settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readFile, source.locate)));
+  settingsOf.set(scenario, toSettings(scenario, decodeFiles(scenario, readFile, source.locate)));
   return prepare(scenario);
 }
 
@@ -76,7 +76,7 @@ export function locatorOf(scenario: Scenario): Locate {
 function load(written: Source, { set = [], directory = '.' }: ParseOptions, name?: string): Scenario {
   const source = withOverrides(respell(written), set.map(parseOverride).map(respellOverride));
   const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
-  settingsOf.set(scenario, toSettings(scenario, contentsOf(scenario, readInputFile, source.locate)));
+  settingsOf.set(scenario, toSettings(scenario, decodeFiles(scenario, readInputFile, source.locate)));
   locators.set(scenario, source.locate);
   return scenario;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { isMapping } from '../overrides.js';
 import { RESULT_SCALARS, type ResultScalar, type ScalarValue } from '../result-scalars.js';
+import { isMapping } from '../written/overrides.js';
 import { choice, either, expecting, mapping } from './fields.js';
 
 /** An exact value, or bounds that count as met when reached. */

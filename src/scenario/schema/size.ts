@@ -1,5 +1,5 @@
-import { isPeriodic } from '../../protocol/periodic-station.js';
 import type { ProtocolSettings } from '../../protocol/settings.js';
+import { isPeriodic } from '../../protocol/station/periodic.js';
 import type { Network } from '../../radio/network.js';
 import {
   MOST_CANDIDATE_GAINS,

@@ -1,5 +1,5 @@
 import type { Random } from '../../kernel/random.js';
-import type { Settings } from '../../scenario/settings.js';
+import type { Settings } from '../../scenario/settings/settings.js';
 import { roundTimeNs } from './times.js';
 
 /** Something that goes wrong for a while. Cuts and crashes aside, it strikes every link. */

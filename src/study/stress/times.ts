@@ -1,5 +1,5 @@
 import { meanNs, NS_PER_MS } from '../../kernel/duration.js';
-import type { Conditions } from '../../scenario/settings.js';
+import type { Conditions } from '../../scenario/settings/settings.js';
 
 /** The mean latency of the slowest link. */
 export function slowestLatencyNs({ backhaul }: Conditions): number {

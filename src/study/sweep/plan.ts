@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
-import { contentsOf } from '../../scenario/files/contents.js';
+import { decodeFiles } from '../../scenario/files/decode-files.js';
 import { filesOf, locatorOf } from '../../scenario/files/load.js';
 import { readInputFile } from '../../scenario/files/read-file.js';
 import { InputError } from '../../scenario/input-error.js';
 import { problemsError } from '../../scenario/problems.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import { toSettings } from '../../scenario/to-settings.js';
+import { toSettings } from '../../scenario/settings/to-settings.js';
 import type { FileBytes, Job } from './job.js';
 import { nameOf, type Point, pointsOf, resolvePoint, sweepOf } from './points.js';
 
@@ -38,7 +38,7 @@ export function planOf(whole: Scenario): Plan {
 
   function check(point: Point): Plan['points'][number] {
     const { scenario, locate } = resolvePoint(whole, point);
-    const limit = toSettings(scenario, contentsOf(scenario, readOnce, locate)).realizationLimit;
+    const limit = toSettings(scenario, decodeFiles(scenario, readOnce, locate)).realizationLimit;
     if (limit && realizations > limit.count) {
       const message = `${limit.file} holds only ${limit.count}. Ask for at most that, or add channels to the file.`;
       throw problemsError([{ path: ['sweep', 'realizations'], message }], locatorOf(whole));

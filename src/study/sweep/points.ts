@@ -1,12 +1,12 @@
 import { resolve } from 'node:path';
 import { locatorOf } from '../../scenario/files/load.js';
 import { MOST_POINTS, MOST_RUNS } from '../../scenario/limits.js';
-import { withOverrides } from '../../scenario/overrides.js';
 import { type Locate, problemsError } from '../../scenario/problems.js';
 import { resolveScenario } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { pastLimit } from '../../scenario/schema/size.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
+import { withOverrides } from '../../scenario/written/overrides.js';
 import { cellOf } from './cells.js';
 
 /** One combination of the varied values. */

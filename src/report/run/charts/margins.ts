@@ -1,5 +1,5 @@
 import { range } from '../../../math/lists.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/service.js';
+import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
 import { formatMargin, formatMs } from '../../format.js';
 import { COLOURS } from '../../page/theme.js';
 import type { AirSpan, Span } from '../history/history.js';

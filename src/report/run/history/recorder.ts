@@ -2,7 +2,7 @@ import { NS_PER_MS } from '../../../kernel/duration.js';
 import { range } from '../../../math/lists.js';
 import type { Network } from '../../../radio/network.js';
 import type { RunEvent, ScriptEvent } from '../../../simulation/events.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/service.js';
+import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
 import type { Result } from '../../../simulation/result.js';
 import { type AirSpan, type History, HISTORY_VERSION } from './history.js';
 import { LevelLog } from './levels.js';

@@ -1,7 +1,7 @@
 import { cornersOf, distanceM, type Layout, type Position } from '../../../radio/geometry.js';
 import type { Network } from '../../../radio/network.js';
+import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
 import type { Result } from '../../../simulation/result.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/service.js';
 import { type Html, html } from '../../page/html.js';
 import { COLOURS } from '../../page/theme.js';
 

@@ -1,7 +1,7 @@
 import { counted } from '../../format.js';
 import { type Content, html } from '../../page/html.js';
-import { figuresOf, headlineOf, subjectOf } from '../../verdict-text.js';
 import type { StoredRun } from '../stored-run.js';
+import { figuresOf, headlineOf, subjectOf } from '../verdict-text.js';
 
 export function verdictSection({ result }: StoredRun): Content {
   const { scenario, reason, numericalFailures } = result;

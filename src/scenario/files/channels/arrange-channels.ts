@@ -2,11 +2,11 @@ import { type ComplexMatrix, selectRows, squaredNorm, zeros } from '../../../mat
 import { range } from '../../../math/lists.js';
 import type { Channel } from '../../../radio/channel.js';
 import type { Network } from '../../../radio/network.js';
-import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
 import { MOST_FILE_MATRICES } from '../../limits.js';
-import { entryCount, type NamedArray, showName } from './contents.js';
+import type { Axis } from '../../schema/axes.js';
 import { axisLength, showAxes } from './fit-axes.js';
+import { entryCount, type NamedArray, showName } from './named-array.js';
 
 /** One channel per realization, from an array that fits the network under `axes`. */
 export function arrangeChannels(

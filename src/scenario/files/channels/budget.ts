@@ -6,7 +6,7 @@ import {
   MOST_FILE_NUMBERS,
   MOST_FILE_VARIABLES,
 } from '../../limits.js';
-import { entryCount, showName, showShape } from './contents.js';
+import { entryCount, showName, showShape } from './named-array.js';
 
 /** Holds one file to the limits. A reader claims what the file declares before it allocates anything. */
 export class Budget {

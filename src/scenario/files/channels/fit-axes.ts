@@ -1,7 +1,7 @@
 import type { Network } from '../../../radio/network.js';
-import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
-import { entryCount } from './contents.js';
+import type { Axis } from '../../schema/axes.js';
+import { entryCount } from './named-array.js';
 
 export const DEFAULT_AXES: readonly Axis[] = ['cell', 'user', 'antenna'];
 

@@ -1,7 +1,7 @@
 import { InputError } from '../../input-error.js';
-import type { Contents } from './contents.js';
 import { readJson } from './json.js';
 import { readMat } from './mat/read-mat.js';
+import type { Contents } from './named-array.js';
 import { readNpy } from './numpy/npy.js';
 import { readNpz } from './numpy/npz.js';
 
@@ -23,7 +23,7 @@ const SIGNATURE_BYTES = 64;
 
 const TABLE_EXTENSIONS = ['.csv', '.tsv', '.txt', '.dat'];
 
-/** A text table has no signature, and no shape without the network: table.ts reads it. */
+/** A text table has no signature, and no shape without the network: table/ reads it. */
 export function isTable(bytes: Uint8Array, fileName: string): boolean {
   const start = new TextDecoder().decode(bytes.subarray(0, SIGNATURE_BYTES));
   const isNamedSo = TABLE_EXTENSIONS.some((extension) => fileName.toLowerCase().endsWith(extension));

@@ -1,8 +1,8 @@
 import type { Network } from '../../../radio/network.js';
-import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
-import { type Contents, type NamedArray, showName, showShape } from './contents.js';
+import type { Axis } from '../../schema/axes.js';
 import { fits, fittingAxes, showAxes } from './fit-axes.js';
+import { type Contents, type NamedArray, showName, showShape } from './named-array.js';
 
 const MAX_LISTED = 12;
 

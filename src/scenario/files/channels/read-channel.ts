@@ -1,7 +1,7 @@
 import type { Channel } from '../../../radio/channel.js';
 import type { Network } from '../../../radio/network.js';
-import type { Axis } from '../../axes.js';
 import { InputError } from '../../input-error.js';
+import type { Axis } from '../../schema/axes.js';
 import { arrangeChannels } from './arrange-channels.js';
 import { checkAxes, DEFAULT_AXES } from './fit-axes.js';
 import { readContents } from './formats.js';

@@ -1,7 +1,7 @@
 import type { Dataset, Entity, Group, Metadata, Module, Reference } from 'h5wasm';
 import { damaged, decodeNumbers, isNumberType } from '../binary.js';
 import { Budget, checkDepth } from '../budget.js';
-import { entryCount } from '../contents.js';
+import { entryCount } from '../named-array.js';
 import { EMPTY, LOGICAL, type MatValue, type MatVariable, OBJECT, SPARSE, TEXT } from './values.js';
 
 const INTEGER_TYPE = 0;

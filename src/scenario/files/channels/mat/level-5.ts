@@ -1,7 +1,7 @@
 import { range } from '../../../../math/lists.js';
 import { damaged, decodeName } from '../binary.js';
 import { Budget, checkAxisCount, checkDepth } from '../budget.js';
-import { entryCount, showShape } from '../contents.js';
+import { entryCount, showShape } from '../named-array.js';
 import { MatElements } from './elements.js';
 import { EMPTY, LOGICAL, type MatValue, type MatVariable, OBJECT, SPARSE, TEXT } from './values.js';
 

@@ -1,6 +1,6 @@
 import { InputError } from '../../../input-error.js';
 import { damaged, decodeName, viewOf } from '../binary.js';
-import type { Contents } from '../contents.js';
+import type { Contents } from '../named-array.js';
 import { readHdf5 } from './hdf5.js';
 import { isLevel4, readLevel4 } from './level-4.js';
 import { readLevel5 } from './level-5.js';

@@ -1,5 +1,5 @@
 import { checkAxisCount } from '../budget.js';
-import { type Contents, entryCount, type NamedArray, showShape } from '../contents.js';
+import { type Contents, entryCount, type NamedArray, showShape } from '../named-array.js';
 
 /** A MATLAB value, whichever version of the format held it. Arrays are in column order. */
 export type MatValue =

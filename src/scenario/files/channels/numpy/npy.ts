@@ -1,6 +1,6 @@
 import { bytesAt, bytesOf, damaged, decodeNumbers, isNumberType } from '../binary.js';
 import { Budget } from '../budget.js';
-import { type Contents, entryCount, showName, showShape } from '../contents.js';
+import { type Contents, entryCount, showName, showShape } from '../named-array.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
 const MOST_HEADER_BYTES = 1_000_000;

@@ -2,7 +2,7 @@ import { crc32, inflateRawSync } from 'node:zlib';
 import { InputError } from '../../../input-error.js';
 import { bytesAt, damaged, decodeName, viewOf } from '../binary.js';
 import { Budget } from '../budget.js';
-import type { Contents } from '../contents.js';
+import type { Contents } from '../named-array.js';
 import { addNpy } from './npy.js';
 
 // The three records of a zip archive: how each begins, and its size without names and comments.

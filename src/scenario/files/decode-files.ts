@@ -1,0 +1,31 @@
+import { InputError } from '../input-error.js';
+import { mentionsOfFiles, type ReadFile } from '../named-files.js';
+import { type Locate, problemsError } from '../problems.js';
+import type { Scenario } from '../scenario.js';
+import type { DecodedFiles } from '../settings/to-settings.js';
+import type { Delay } from '../traces/delay.js';
+import { readTrace } from '../traces/trace.js';
+import { loadChannels } from './channels/load-channels.js';
+
+/** Decodes a scenario's files. An error in one also names the line of the scenario that asked for it. */
+export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Locate): DecodedFiles {
+  function decoded<Content>(path: string, decode: (bytes: Uint8Array) => Content): Content {
+    try {
+      return decode(readFile(path));
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      const key = mentionsOfFiles(scenario).find(({ file }) => file === path)?.key ?? [];
+      throw problemsError([{ path: key, message: error.message }], locate);
+    }
+  }
+
+  const traces = new Map<string, Delay[]>();
+  return {
+    channels: (file, network) => decoded(file.path, (bytes) => loadChannels(file, network, bytes)),
+    trace(path) {
+      const delays = traces.get(path) ?? decoded(path, (bytes) => readTrace(bytes, path));
+      traces.set(path, delays);
+      return delays;
+    },
+  };
+}

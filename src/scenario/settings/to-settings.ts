@@ -1,0 +1,75 @@
+import type { Duration } from '../../kernel/duration.js';
+import { range } from '../../math/lists.js';
+import type { Channel } from '../../radio/channel.js';
+import type { Network } from '../../radio/network.js';
+import type { Scenario } from '../scenario.js';
+import { toBackhaul } from '../schema/backhaul.js';
+import { type ChannelFile, toRandomModel } from '../schema/channel.js';
+import { type LoadTrace, toDuration } from '../schema/duration.js';
+import { toNetwork } from '../schema/network.js';
+import { toProtocol } from '../schema/protocol.js';
+import { directionsOf, inOrderOfPlay } from '../schema/script.js';
+import { type Changeable, playChanges } from '../script-changes.js';
+import { FREQUENCY, measure, TIME } from '../units.js';
+import type { Conditions, ScriptStep, Settings } from './settings.js';
+
+/** Gives the channels of a file, one per realization. */
+type LoadChannels = (file: ChannelFile, network: Network) => readonly Channel[];
+
+/** What the files that a scenario names hold. */
+export interface DecodedFiles {
+  channels: LoadChannels;
+  trace: LoadTrace;
+}
+
+export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
+  const { protocol, stop } = scenario;
+  const network = toNetwork(scenario.network);
+  const dopplerHz = measure(FREQUENCY, scenario.channel.doppler);
+  return {
+    seed: scenario.seed,
+    network,
+    ...toChannel(scenario.channel, network, files.channels),
+    dopplerHz,
+    ...toConditions(scenario, network, files.trace),
+    protocol: toProtocol(protocol, stop, network, dopplerHz > 0),
+    deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
+    patienceNs: measure(TIME, stop.patience),
+    script: toScript(scenario, network, files.trace),
+  };
+}
+
+function toConditions({ backhaul, protocol }: Changeable, { cells }: Network, loadTrace: LoadTrace): Conditions {
+  const perStation = (times: typeof protocol.solveTime): Duration[] =>
+    range(cells).map((station) => toDuration(Array.isArray(times) ? times[station] : times, loadTrace));
+  return {
+    backhaul: toBackhaul(backhaul, cells, loadTrace),
+    solveTimes: perStation(protocol.solveTime),
+    centralSolveTimes: protocol.centralSolveTime === 'same' ? null : perStation(protocol.centralSolveTime),
+  };
+}
+
+function toScript(scenario: Scenario, network: Network, loadTrace: LoadTrace): ScriptStep[] {
+  const { after } = playChanges(scenario, network);
+  return inOrderOfPlay(scenario.script).map(({ step, index, atNs }): ScriptStep => {
+    if (step.cut) return { atNs, kind: 'cut', links: directionsOf(step.cut) };
+    if (step.heal) return { atNs, kind: 'heal', links: directionsOf(step.heal) };
+    if (step.crash !== undefined) return { atNs, kind: 'crash', station: step.crash };
+    if (step.restart !== undefined) return { atNs, kind: 'restart', station: step.restart };
+    return { atNs, kind: 'set', conditions: toConditions(after.get(index)!, network, loadTrace), changes: step.set! };
+  });
+}
+
+function toChannel(
+  section: Scenario['channel'],
+  network: Network,
+  loadChannels: LoadChannels,
+): Pick<Settings, 'channel' | 'realizationLimit'> {
+  if (section.model !== 'file') return { channel: toRandomModel(section) };
+  const realizations = loadChannels(section, network);
+  const hasAxis = realizations.length > 1 || section.axes?.includes('realization');
+  return {
+    channel: { model: 'file', realizations },
+    realizationLimit: hasAxis ? { file: section.path, count: realizations.length } : undefined,
+  };
+}

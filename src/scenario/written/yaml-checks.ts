@@ -1,0 +1,82 @@
+import { isAlias, isCollection, isNode, isPair, isScalar, Lexer, type Node, Parser } from 'yaml';
+import type { InputError } from '../input-error.js';
+import { MOST_SCENARIO_BYTES, MOST_YAML_ALIASES, MOST_YAML_DEPTH, MOST_YAML_VALUES } from '../limits.js';
+import { UNDECODED } from '../text/decode.js';
+import { show } from '../wording.js';
+
+/** The error for what is wrong at a character of the text. */
+export type Refusal = (offset: number, reason: string) => InputError;
+
+const TOO_DEEP = `this is nested deeper than the limit of ${MOST_YAML_DEPTH} levels. Check the brackets and indentation.`;
+
+/** Comes before the document is built, which recurses as deep as the text is nested. */
+export function checkText(text: string, refusal: Refusal): void {
+  if (text.length > MOST_SCENARIO_BYTES)
+    throw refusal(0, `the scenario is over the limit of ${MOST_SCENARIO_BYTES / 2 ** 20} MiB. Shorten it.`);
+  const parser = new Parser();
+  for (const lexeme of new Lexer().lex(text)) {
+    Array.from(parser.next(lexeme));
+    // Besides the collections, the stack holds the document and a scalar.
+    if (parser.stack.length > MOST_YAML_DEPTH + 2) throw refusal(parser.offset, TOO_DEEP);
+  }
+}
+
+/** Of a node with its aliases written out. */
+interface Extent {
+  values: number;
+  depth: number;
+}
+
+/** Refuses repeated keys, text that could not be decoded, and aliases that would grow without bound. */
+export function checkNodes(root: unknown, refusal: Refusal): void {
+  // An anchor has no extent until its node has ended.
+  const anchors = new Map<string, { extent?: Extent }>();
+  let aliases = 0;
+  const refuse = (node: Node, reason: string): InputError => refusal(node.range?.[0] ?? 0, reason);
+
+  function extentOf(node: unknown): Extent {
+    if (!isNode(node)) return { values: 1, depth: 0 };
+    if (isAlias(node)) {
+      const [name, anchor] = [node.source, anchors.get(node.source)];
+      if (++aliases > MOST_YAML_ALIASES)
+        throw refuse(node, `the limit is ${MOST_YAML_ALIASES} aliases. Write some of the values out.`);
+      if (!anchor)
+        throw refuse(node, `the alias *${name} has no anchor. Write &${name} above it, or put it in quotes.`);
+      if (!anchor.extent) throw refuse(node, `the alias *${name} is inside its own anchor. Write the value out.`);
+      return anchor.extent;
+    }
+    if (isScalar(node) && String(node.value).includes(UNDECODED))
+      throw refuse(node, `${show(node.value)} has letters in an unknown code page. Save the file as UTF-8.`);
+
+    const extent = { values: 1, depth: 0 };
+    const anchor: { extent?: Extent } = {};
+    if (node.anchor) anchors.set(node.anchor, anchor);
+    for (const child of isCollection(node) ? childrenOf(node.items) : []) {
+      const { values, depth } = extentOf(child);
+      extent.values += values;
+      extent.depth = Math.max(extent.depth, depth + 1);
+    }
+    if (extent.depth > MOST_YAML_DEPTH) throw refuse(node, TOO_DEEP);
+    if (extent.values > MOST_YAML_VALUES)
+      throw refuse(node, `with its aliases this is over the limit of ${MOST_YAML_VALUES} values. Use fewer aliases.`);
+    return (anchor.extent = extent);
+  }
+
+  function childrenOf(items: readonly unknown[]): unknown[] {
+    const names = new Set<string>();
+    return items.flatMap((item) => {
+      if (!isPair(item)) return [item];
+      const { key, value } = item;
+      if (isCollection(key)) throw refuse(key, 'a list or a mapping cannot be a key. Check the brackets and colons.');
+      // The merge key, whose value is a symbol, may be repeated.
+      if (isScalar(key) && typeof key.value !== 'symbol') {
+        const name = String(key.value).toLowerCase();
+        if (names.has(name)) throw refuse(key, 'this key is given twice (letter case does not count). Keep one.');
+        names.add(name);
+      }
+      return [key, value];
+    });
+  }
+
+  extentOf(root);
+}
