@@ -5,7 +5,7 @@ import { range } from '../../src/math/lists.js';
 import { marginPanel, servicePanel } from '../../src/report/run/charts/margins.js';
 import { sequenceChartSvg } from '../../src/report/run/pictures.js';
 import { writeRunReport } from '../../src/report/run/run-report.js';
-import { RunFolder } from '../../src/report/run/run-writer.js';
+import { RunWriter } from '../../src/report/run/run-writer.js';
 import { readRun } from '../../src/report/run/stored-run.js';
 import { timelineOf } from '../../src/report/run/timeline.js';
 import { InputError } from '../../src/scenario/input-error.js';
@@ -16,9 +16,9 @@ import { playWithEvents, SMALL } from '../support/runs.js';
 async function stored(scenario) {
   const path = folderWith();
   const { result, events } = playWithEvents(scenario);
-  const folder = new RunFolder(path, { trace: false, network: toNetwork(result.scenario.network) });
-  for (const event of events) folder.record(event);
-  await folder.finish(result);
+  const writer = new RunWriter(path, { trace: false, network: toNetwork(result.scenario.network) });
+  for (const event of events) writer.record(event);
+  await writer.finish(result);
   return path;
 }
 
