@@ -8,7 +8,7 @@ import type { BackhaulSettings } from './settings.js';
 
 export type { LinkOperator };
 
-export interface BackhaulWiring<Message> {
+interface BackhaulWiring<Message> {
   clock: Clock;
   streams: RandomStreams;
   watcher: PacketWatcher<Message>;

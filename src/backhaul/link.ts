@@ -10,7 +10,7 @@ import type { LinkSettings } from './settings.js';
 import { Transmitter } from './transmitter.js';
 import { Underway } from './underway.js';
 
-export interface LinkWiring {
+interface LinkWiring {
   from: number;
   to: number;
   clock: Clock;

@@ -5,7 +5,7 @@ import type { Packet } from './packet.js';
 import type { Transmitter } from './transmitter.js';
 
 /** A packet's way over a link. The operators settle it when the packet is sent, and only `arriveOnTime` waits. */
-export interface Flight {
+interface Flight {
   readonly packet: Packet;
   readonly departureNs: number;
   readonly arrivalNs: number;

@@ -1,5 +1,6 @@
 import { SingleBar } from 'cli-progress';
 import { counted } from '../report/format.js';
+import { showCount } from '../scenario/wording.js';
 import type { SweepProgress } from '../study/sweep/sweep.js';
 import { log } from './log.js';
 
@@ -19,7 +20,7 @@ export class ProgressDisplay {
     }
     const leftMs = ((total - done) * (nowMs - this.start.atMs)) / Math.max(1, done - this.start.done);
     const left = done < total ? `, about ${roughly(leftMs / 1000)} left` : '';
-    const text = `${done.toLocaleString('en-US')} of ${counted(total, 'run')}${left}`;
+    const text = `${showCount(done)} of ${counted(total, 'run')}${left}`;
     if (this.bar) {
       this.bar.update(done, { text });
       if (done === total) this.stop();
@@ -35,7 +36,7 @@ export class ProgressDisplay {
   }
 
   private begin(done: number, total: number): void {
-    const stored = done > 0 ? `; ${done.toLocaleString('en-US')} already stored` : '';
+    const stored = done > 0 ? `; ${showCount(done)} already stored` : '';
     log.info(`${counted(total - done, 'run')} to do${stored}.`);
     if (done === total || !process.stderr.isTTY || !log.isInfoEnabled()) return;
     this.bar = new SingleBar({ format: '[{bar}] {percentage} %  {text}', barsize: 24, linewrap: true });

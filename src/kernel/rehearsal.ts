@@ -1,10 +1,7 @@
 import type { AnyActorScope, AnyEventObject, AnyStateMachine, MachineContext, StateValue } from 'xstate';
 
 /** One of a chart's guards, actions or delays. */
-export type Implementation<Result> = (
-  args: { context: MachineContext; event: AnyEventObject },
-  params: unknown,
-) => Result;
+type Implementation<Result> = (args: { context: MachineContext; event: AnyEventObject }, params: unknown) => Result;
 
 export type Move =
   | { kind: 'act'; action: Implementation<void>; params: unknown }

@@ -1,6 +1,6 @@
 import type { Recovery } from '../beamforming/recovery/task.js';
 
-export type SchemeName = 'centralized' | 'distributed' | 'admm' | 'common' | 'fixed' | 'nulling' | 'orthogonal';
+type SchemeName = 'centralized' | 'distributed' | 'admm' | 'common' | 'fixed' | 'nulling' | 'orthogonal';
 
 export type StepSettings = { kind: 'adaptive' } | { kind: 'constant' | 'diminishing'; size: number };
 

@@ -3,7 +3,7 @@ import type { Channel } from './channel.js';
 import type { Network } from './network.js';
 
 /** Per cell, a row of beamformer weights for each of its groups; null while the station is silent. */
-export type OnAir = readonly (ComplexMatrix | null)[];
+type OnAir = readonly (ComplexMatrix | null)[];
 
 /** Stations transmit all at once, or each in its own equal share of the time. */
 export type Access = 'simultaneous' | 'time-shared';

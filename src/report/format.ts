@@ -1,4 +1,5 @@
 import { toDb } from '../math/decibels.js';
+import { showCount } from '../scenario/wording.js';
 
 /** Rounds for reading, with no trailing zeros. */
 export function significant(value: number, digits = 4): string {
@@ -23,5 +24,5 @@ export function formatMargin(marginDb: number): string {
 }
 
 export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  return `${showCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

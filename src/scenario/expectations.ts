@@ -2,7 +2,7 @@ import { scalarOf, type ScalarValue } from './result-scalars.js';
 import type { Scenario } from './scenario.js';
 import type { Expected } from './schema/expect.js';
 
-export interface UnmetExpectation {
+interface UnmetExpectation {
   key: string;
   wanted: string;
   found: string;

@@ -16,7 +16,7 @@ import type { Source } from './written/source.js';
 import { respellOverride } from './written/spelling.js';
 
 /** Makes a path in a scenario absolute. */
-export type ResolvePath = (path: string) => string;
+type ResolvePath = (path: string) => string;
 
 /** Checks a document and fills in its defaults. Throws one InputError that lists every problem. */
 export function resolveScenario({ document, locate }: Source, resolvePath: ResolvePath, name?: string): Scenario {

@@ -35,3 +35,8 @@ export function show(value: unknown): string {
     return `this ${typeof value}`;
   }
 }
+
+/** A count with its thousands marked, the same in every locale. */
+export function showCount(count: number): string {
+  return count.toLocaleString('en-US');
+}

@@ -1,6 +1,7 @@
 import { NS_PER_MS } from '../kernel/duration.js';
 import { InputError } from '../scenario/input-error.js';
 import { MOST_EVENTS, MOST_PACKETS_UNDERWAY, MOST_RETRANSMISSIONS } from '../scenario/limits.js';
+import { showCount } from '../scenario/wording.js';
 import type { RunEvent, SendEvent } from './events.js';
 
 const SHORTER_RUN = 'Write fewer stop.rounds or an earlier stop.deadline, or a longer backhaul.retransmitAfter.';
@@ -31,6 +32,6 @@ export class Budget {
 
 function refuse(key: string, limit: number, what: string, { atNs }: RunEvent, cure: string): never {
   throw new InputError(
-    `${key}: at ${atNs / NS_PER_MS} ms the run passed the limit of ${limit.toLocaleString('en-US')} ${what}. ${cure}`,
+    `${key}: at ${atNs / NS_PER_MS} ms the run passed the limit of ${showCount(limit)} ${what}. ${cure}`,
   );
 }

@@ -16,7 +16,7 @@ const SETTLED_GAP = 0.01;
 const SAMPLES_PER_DOPPLER_PERIOD = 100;
 
 /** The truth that the observer measures against. */
-export interface World {
+interface World {
   network: Network;
   access: Access;
   dopplerHz: number;

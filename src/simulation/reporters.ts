@@ -31,15 +31,15 @@ export function stationReporter(station: number, clock: Clock, emit: Emit): Stat
   return {
     entered: (state) => emit({ atNs: clock.nowNs, type: 'state', station, state }),
     levelsMoved: (peer, levels) => emit({ atNs: clock.nowNs, type: 'levels', station, peer, levels }),
-    solved: (solution, solvedGroups, groups) => {
+    solved: (solution, groups, ownedGroups) => {
       const covariances =
-        solution.status === 'optimal' ? groups.map((group) => solution.covariances[solvedGroups.indexOf(group)]) : [];
+        solution.status === 'optimal' ? ownedGroups.map((group) => solution.covariances[groups.indexOf(group)]) : [];
       emit({
         atNs: clock.nowNs,
         type: 'solve',
         station,
         status: solution.status,
-        groups,
+        groups: ownedGroups,
         relaxedPowersW: covariances.map(({ eigenvaluesW }) => sum(eigenvaluesW)),
         ranks: covariances.map(({ rank }) => rank),
       });

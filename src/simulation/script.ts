@@ -7,7 +7,7 @@ import type { SolveTimes } from './solve-times.js';
 import type { Stations } from './stations.js';
 
 /** What a script can touch. */
-export interface Stage {
+interface Stage {
   backhaul: Backhaul<Message>;
   stations: Stations;
   solveTimes: SolveTimes;

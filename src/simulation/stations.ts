@@ -7,9 +7,10 @@ import { isPeriodic, PeriodicStation } from '../protocol/station/periodic.js';
 import type { StationStatus } from '../protocol/station/status.js';
 import { InputError } from '../scenario/input-error.js';
 import { MOST_OPEN_PERIODS } from '../scenario/limits.js';
+import { showCount } from '../scenario/wording.js';
 import type { StateEvent } from './events.js';
 
-export interface StationWiring {
+interface StationWiring {
   clock: Clock;
   siteOf(cell: number, incarnation: number): Site;
   fail(error: unknown): void;
@@ -113,7 +114,7 @@ function limitingOpenPeriods(actorAt: (site: Site) => Station): (site: Site) => 
   return (site) => {
     if (++begunSinceFinish > MOST_OPEN_PERIODS)
       throw new InputError(
-        `protocol.period: station ${site.cell} passed the limit of ${MOST_OPEN_PERIODS.toLocaleString('en-US')} ` +
+        `protocol.period: station ${site.cell} passed the limit of ${showCount(MOST_OPEN_PERIODS)} ` +
           'periods begun without finishing one. Write a period nearer to the time that a solve and its messages take.',
       );
     const entered: Site['log']['entered'] = (state) => {

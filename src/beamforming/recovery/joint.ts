@@ -19,7 +19,7 @@ export interface Proposal {
   readonly gains: readonly GroupGains[];
 }
 
-export interface Settlement {
+interface Settlement {
   readonly candidate: number;
   /** Per group. */
   readonly powersW: readonly number[];

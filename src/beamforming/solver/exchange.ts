@@ -12,7 +12,7 @@ let solver: SolverModule | undefined;
 let memory = new Float64Array(0);
 
 /** What the module needs of an optimum to start the next solve from it. Empty for a cold start. */
-export type Footing = Float64Array;
+type Footing = Float64Array;
 export const NO_FOOTING: Footing = new Float64Array(0);
 
 export interface Outcome {

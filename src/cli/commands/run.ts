@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { ExportFile } from '../../report/export/export-file.js';
+import { counted } from '../../report/format.js';
 import { RunWriter } from '../../report/run/run-writer.js';
 import { unmetExpectations } from '../../scenario/expectations.js';
 import { filesOf, loadScenario, prepare } from '../../scenario/files/load.js';
@@ -59,7 +60,8 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   };
   const result = run(scenario, settings, { realization, events: { next } });
   process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result));
-  if (result.numericalFailures > 0) log.warn(`${result.numericalFailures} solves ended in a numerical failure.`);
+  if (result.numericalFailures > 0)
+    log.warn(`${counted(result.numericalFailures, 'solve')} ended in a numerical failure.`);
   reportExpectations(result);
   if (writer) log.info(`Wrote ${(await writer.finish(result)).join(', ')}`);
   if (exportFile) log.info(`Wrote ${exportFile.write(result, settings.network)}`);

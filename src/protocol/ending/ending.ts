@@ -7,7 +7,7 @@ import { JointChoice } from './joint-choice.js';
 import { OwnChoice } from './own-choice.js';
 
 /** What an ending needs of its scheme. */
-export interface EndingHost {
+interface EndingHost {
   lastDesign(): Design;
   tell(peer: number, content: Content): void;
 }

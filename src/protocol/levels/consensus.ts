@@ -1,6 +1,7 @@
 import type { Give } from '../../beamforming/problem.js';
 import type { Site } from '../site.js';
 import { Pair } from './pair.js';
+import { LOWEST_LEVEL } from './step-rules.js';
 
 /** The penalty, in units of price over level. */
 const STIFFNESS = 2;
@@ -17,7 +18,6 @@ const PENALTY_PACE = 0.2;
 const OVER_RELAXATION = 1.8;
 /** The least share of itself that a level keeps in one round. */
 const DEEPEST_FALL = 0.1;
-const LOWEST_LEVEL = 1e-9;
 
 /** One station's side of a round. */
 export interface Offer {

@@ -73,7 +73,7 @@ class AdaptiveStepper implements Stepper {
 }
 
 /** A level of exactly zero leaves the subproblem no interior, and its price is unbounded. */
-const LOWEST_LEVEL = 1e-9;
+export const LOWEST_LEVEL = 1e-9;
 const HIGHEST_LEVEL = 1e9;
 
 /** Takes a step and projects it onto the positive levels. */

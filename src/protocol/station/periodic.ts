@@ -6,7 +6,7 @@ import type { StationEvent } from './statechart.js';
 import type { StationStatus } from './status.js';
 
 /** Under fading, schemes without rounds track the channel by starting afresh. */
-export function isPeriodic({ tracks, scheme }: ProtocolSettings): boolean {
+export function isPeriodic({ tracks, scheme }: Pick<ProtocolSettings, 'tracks' | 'scheme'>): boolean {
   return tracks && !['distributed', 'common', 'admm'].includes(scheme);
 }
 

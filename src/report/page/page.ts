@@ -35,7 +35,7 @@ window.views = {};
 })();
 `;
 
-export interface ChartOptions {
+interface ChartOptions {
   id: string;
   caption?: Content;
   /** What a chart wider than the page does. One that follows the pointer, as in zooming, must scroll. */

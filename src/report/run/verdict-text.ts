@@ -1,5 +1,6 @@
 import { isFading } from '../../scenario/scenario.js';
-import { MARGIN_TOLERANCE_DB } from '../../simulation/margins.js';
+import { showCount } from '../../scenario/wording.js';
+import { isShort, missesTarget } from '../../simulation/margins.js';
 import type { Result } from '../../simulation/result.js';
 import { counted, formatMargin, formatMs, formatPercent, formatWatts } from '../format.js';
 
@@ -18,7 +19,7 @@ export function headlineOf(result: Result): string {
 export function figuresOf(result: Result): [label: string, text: string][] {
   const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, meanPowerW, ranks } = result;
   const { messages, lost, retransmissions, bytes } = signalling;
-  const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${lost.toLocaleString('en-US')} lost, ${retransmissions.toLocaleString('en-US')} repeated`;
+  const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${showCount(lost)} lost, ${showCount(retransmissions)} repeated`;
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
     ['Lower bound', result.lowerBoundW === null ? 'none' : formatWatts(result.lowerBoundW)],
@@ -58,9 +59,9 @@ function trackingOf({ outage, meanPowerW }: Result): string {
 function serviceOf({ feasible, gap, users, lowestMarginDb }: Result): string {
   if (feasible) {
     const cost = gap === null ? '' : `, at ${formatPercent(gap)} above the lower bound on power`;
-    const dipped = lowestMarginDb !== null && lowestMarginDb < -MARGIN_TOLERANCE_DB;
+    const dipped = isShort(lowestMarginDb);
     return `every user meets its target${cost}${dipped ? ', but some fell short of their target on the way' : ''}`;
   }
-  const unserved = users.filter(({ sinrDb, targetDb }) => sinrDb === null || sinrDb < targetDb - MARGIN_TOLERANCE_DB);
+  const unserved = users.filter(missesTarget);
   return `${unserved.length} of ${counted(users.length, 'user')} ${unserved.length === 1 ? 'misses its' : 'miss their'} target`;
 }

@@ -1,5 +1,6 @@
 import { stringify } from 'yaml';
 import type { Scenario } from '../../scenario/scenario.js';
+import { showCount } from '../../scenario/wording.js';
 import { sweepOf } from '../../study/sweep/points.js';
 import type { SweepResult } from '../../study/sweep/publish.js';
 import { counted, formatPercent } from '../format.js';
@@ -48,7 +49,7 @@ function overviewOf(scenario: Scenario, { points }: SweepResult): string {
   const runs = shares.reduce((sum, { count }) => sum + count, 0);
   const feasible = shares.reduce((sum, { count, share }) => sum + Math.round(count * (share ?? 0)), 0);
   if (runs === 0) return `${size} No run has a result yet.`;
-  return `${size} ${feasible.toLocaleString('en-US')} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`;
+  return `${size} ${showCount(feasible)} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`;
 }
 
 function warningsOf({ points, missing, versions }: SweepResult): string[] {

@@ -11,7 +11,7 @@ const SHOWN_UNITS: [Quantity, string, (measured: number) => number][] = [
 ];
 
 /** Where a key's values lie along an axis. */
-export interface Ruler {
+interface Ruler {
   unit: string;
   positionOf: (value: unknown) => number;
 }

@@ -1,4 +1,3 @@
-import type { ProtocolSettings } from '../../protocol/settings.js';
 import { isPeriodic } from '../../protocol/station/periodic.js';
 import type { Network } from '../../radio/network.js';
 import {
@@ -12,6 +11,7 @@ import {
 } from '../limits.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
+import { showCount } from '../wording.js';
 import type { ProtocolSection } from './protocol.js';
 
 interface NetworkSize {
@@ -24,7 +24,7 @@ interface NetworkSize {
 /** Words a count that is past its limit, if it is: `what` is its name, and `key` the dotted key to blame. */
 export function pastLimit(key: string, count: number, what: string, limit: number, cure: string): Problem[] {
   if (count <= limit) return [];
-  const [shown, most] = [Math.ceil(count), limit].map((number) => number.toLocaleString('en-US'));
+  const [shown, most] = [showCount(Math.ceil(count)), showCount(limit)];
   return [{ path: key.split('.'), message: `gives ${shown} ${what}, and the limit is ${most}. ${cure}` }];
 }
 
@@ -59,7 +59,7 @@ export function checkWorkload(
 ): Problem[] {
   const users = cellOfUser.length;
   const tracks = dopplerHz > 0;
-  const hasPeriods = isPeriodic({ tracks, scheme } as ProtocolSettings) && deadline !== 'none';
+  const hasPeriods = isPeriodic({ tracks, scheme }) && deadline !== 'none';
   return [
     ...pastLimit(
       'protocol.randomizations',

@@ -14,13 +14,13 @@ const LOCK_MS = 5000;
 const LOOK_FOR_LOST_JOBS_MS = 1000;
 const DEATHS_PER_JOB_LIMIT = 5;
 
-export interface QueueWorkerOptions {
+interface QueueWorkerOptions {
   threads: number;
   onJob(job: Job): void;
   onProblem(message: string): void;
 }
 
-export interface QueueWorker {
+interface QueueWorker {
   address: string;
   /** Gives unfinished jobs back to the queue. */
   stop(): Promise<void>;

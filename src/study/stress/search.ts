@@ -10,7 +10,7 @@ import { withFaults } from './script.js';
 import { shrink } from './shrink.js';
 
 /** A run under faults; `scenario` has them in its script. */
-export interface Trial {
+interface Trial {
   scenario: Scenario;
   faults: readonly Fault[];
   result: Result;

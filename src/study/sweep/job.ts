@@ -37,9 +37,6 @@ export interface Executor {
   close(): Promise<void>;
 }
 
-/** Called once there is something to run, with every file that a job may name. */
-export type OpenExecutor = (files: FileBytes) => Executor | Promise<Executor>;
-
 // Jobs come point by point, so a scenario is checked and its files are decoded once per worker.
 let latest: { key: string; prepared: ReturnType<typeof prepareFrom> } | undefined;
 

@@ -11,7 +11,7 @@ const FORMAT_VERSION = 1;
 const ELSEWHERE = 'Choose another folder with --out, or move this one away.';
 
 /** Says whose results a folder holds. */
-export interface Manifest {
+interface Manifest {
   scenario: Scenario;
   files: Job['files'];
 }

@@ -1,5 +1,5 @@
 import { range } from '../../../math/lists.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
+import { isShort } from '../../../simulation/margins.js';
 import { formatMargin, formatMs } from '../../format.js';
 import { COLOURS } from '../../page/theme.js';
 import type { AirSpan, Span } from '../history/history.js';
@@ -32,8 +32,6 @@ const NEAR_DB = 0.1;
 // What a browser still zooms smoothly.
 const MOST_STEPS = 16_000;
 const MOST_STRETCHES = 6000;
-
-const isShort = (marginDb: number | null): boolean => marginDb !== null && marginDb < -MARGIN_TOLERANCE_DB;
 
 /** A line for each of the spans' margins. `whose` says what a line is. */
 export function marginPanel(air: readonly AirSpan[], whose: string): Panel {

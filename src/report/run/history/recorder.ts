@@ -2,7 +2,7 @@ import { NS_PER_MS } from '../../../kernel/duration.js';
 import { range } from '../../../math/lists.js';
 import type { Network } from '../../../radio/network.js';
 import type { RunEvent, ScriptEvent } from '../../../simulation/events.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
+import { meetsTarget } from '../../../simulation/margins.js';
 import type { Result } from '../../../simulation/result.js';
 import { type AirSpan, type History, HISTORY_VERSION } from './history.js';
 import { LevelLog } from './levels.js';
@@ -106,5 +106,5 @@ export function worseAir(a: Air, b: Air): Air {
 /** Merging never hides a shortfall, nor silence behind a target that was met. */
 function worseMargin(a: number | null, b: number | null): number | null {
   const lowest = Math.min(a ?? Infinity, b ?? Infinity);
-  return (a === null || b === null) && lowest >= -MARGIN_TOLERANCE_DB ? null : lowest;
+  return (a === null || b === null) && meetsTarget(lowest) ? null : lowest;
 }

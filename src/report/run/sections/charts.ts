@@ -1,3 +1,4 @@
+import { showCount } from '../../../scenario/wording.js';
 import { counted, formatMs } from '../../format.js';
 import { type Content, html } from '../../page/html.js';
 import { chartBlock } from '../../page/page.js';
@@ -43,7 +44,7 @@ function thinningOf({ result, history }: StoredRun): string | null {
     ms > 0 && `${what} are merged over up to ${formatMs(ms, 2)}, ${how}.`;
   const parts = [
     sampled &&
-      `${packets.length.toLocaleString('en-US')} of ${counted(result.signalling.messages, 'packet')} are drawn: all before ${formatMs(sampled.fromMs)} and after ${formatMs(sampled.toMs)}, and an even sample between.`,
+      `${showCount(packets.length)} of ${counted(result.signalling.messages, 'packet')} are drawn: all before ${formatMs(sampled.fromMs)} and after ${formatMs(sampled.toMs)}, and an even sample between.`,
     grainMs.states > 0 && `States shorter than ${formatMs(grainMs.states, 2)} are merged.`,
     merged('Power and margins', grainMs.air, 'keeping the worst'),
     merged('Levels', grainMs.levels, 'keeping the widest disagreement'),

@@ -1,11 +1,12 @@
 import { cornersOf, distanceM, type Layout, type Position } from '../../../radio/geometry.js';
 import type { Network } from '../../../radio/network.js';
-import { MARGIN_TOLERANCE_DB } from '../../../simulation/margins.js';
+import { missesTarget } from '../../../simulation/margins.js';
 import type { Result } from '../../../simulation/result.js';
+import { significant } from '../../format.js';
 import { type Html, html } from '../../page/html.js';
 import { COLOURS } from '../../page/theme.js';
 
-export interface CellMap {
+interface CellMap {
   network: Network;
   layout: Layout;
   users: Result['users'];
@@ -24,10 +25,6 @@ const WIDTH = 520;
 const LARGEST_CELL_PX = 260;
 const PADDING = 10;
 const SCALE_BAR_ROOM = 24;
-
-export function missesTarget({ sinrDb, targetDb }: Result['users'][number]): boolean {
-  return sinrDb === null || sinrDb - targetDb < -MARGIN_TOLERANCE_DB;
-}
 
 export function mapKeys(): Html {
   const centre = { x: 9, y: 9 };
@@ -63,7 +60,7 @@ export function mapPicture(map: CellMap): Html {
   return html`<svg role="img" aria-label="Map of the cells and users" viewBox="0 0 ${width} ${height}" width="100%" style="max-width: ${Math.round(1.25 * width)}px" font-size="13" fill="${COLOURS.black}">
 ${cells}${sites}${users}
 <path d="M${PADDING},${height - 9}v5h${barPx}v-5" fill="none" stroke="${COLOURS.black}"/>
-<text x="${PADDING + barPx / 2}" y="${height - 9}" text-anchor="middle">${Number(siteDistanceM.toPrecision(6))} m</text>
+<text x="${PADDING + barPx / 2}" y="${height - 9}" text-anchor="middle">${significant(siteDistanceM, 6)} m</text>
 </svg>`;
 }
 

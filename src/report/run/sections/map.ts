@@ -2,10 +2,11 @@ import { randomStreams } from '../../../kernel/random.js';
 import { drawLayout } from '../../../radio/geometry.js';
 import { toGeometry } from '../../../scenario/schema/channel.js';
 import { toNetwork } from '../../../scenario/schema/network.js';
+import { missesTarget } from '../../../simulation/margins.js';
 import { counted } from '../../format.js';
 import { type Content, html } from '../../page/html.js';
 import type { StoredRun } from '../stored-run.js';
-import { mapKeys, mapPicture, missesTarget } from './map-picture.js';
+import { mapKeys, mapPicture } from './map-picture.js';
 
 /** The layout depends only on the scenario and the realization, so it is drawn again rather than stored. */
 export function mapSection({ result }: StoredRun): Content {

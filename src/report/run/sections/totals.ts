@@ -1,4 +1,5 @@
 import { sum } from '../../../math/lists.js';
+import { showCount } from '../../../scenario/wording.js';
 import { formatMs } from '../../format.js';
 import { type Content, type Html, html } from '../../page/html.js';
 import { COLOURS } from '../../page/theme.js';
@@ -49,7 +50,7 @@ export function signallingSection({ history }: StoredRun): Content {
   const { traffic } = history;
   const rowOf = (name: string, kinds: typeof traffic): string[] => [
     name,
-    ...COUNTS.map((count) => sum(kinds.map((kind) => kind[count])).toLocaleString('en-US')),
+    ...COUNTS.map((count) => showCount(sum(kinds.map((kind) => kind[count])))),
   ];
   const rows = [...traffic.map((kind) => rowOf(kind.kind, [kind])), rowOf('all', traffic)];
   // prettier-ignore

@@ -5,6 +5,7 @@ import type { Network } from '../../../radio/network.js';
 import { InputError } from '../../input-error.js';
 import { MOST_FILE_MATRICES } from '../../limits.js';
 import type { Axis } from '../../schema/axes.js';
+import { showCount } from '../../wording.js';
 import { axisLength, showAxes } from './fit-axes.js';
 import { entryCount, type NamedArray, showName } from './named-array.js';
 
@@ -19,7 +20,7 @@ export function arrangeChannels(
   if (realizations * network.cells > MOST_FILE_MATRICES) {
     throw new InputError(
       `${showName(array)} holds ${realizations} realizations, and realizations × cells is past the limit of ` +
-        `${MOST_FILE_MATRICES.toLocaleString('en')}. Save only the realizations you need.`,
+        `${showCount(MOST_FILE_MATRICES)}. Save only the realizations you need.`,
     );
   }
   const { re: realParts, im: imaginaryParts } = array;

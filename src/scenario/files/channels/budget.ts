@@ -6,6 +6,7 @@ import {
   MOST_FILE_NUMBERS,
   MOST_FILE_VARIABLES,
 } from '../../limits.js';
+import { showCount } from '../../wording.js';
 import { entryCount, showName, showShape } from './named-array.js';
 
 /** Holds one file to the limits. A reader claims what the file declares before it allocates anything. */
@@ -27,7 +28,7 @@ export class Budget {
     if (this.numbers <= MOST_FILE_NUMBERS) return;
     throw pastLimit(
       `${showName({ name })} is ${showShape(shape)}, which takes the file past the limit of ` +
-        `${MOST_FILE_NUMBERS.toLocaleString('en')} numbers`,
+        `${showCount(MOST_FILE_NUMBERS)} numbers`,
     );
   }
 
@@ -39,7 +40,7 @@ export class Budget {
   checkRoomForVariables(count: number): void {
     if (this.variables + count <= MOST_FILE_VARIABLES) return;
     throw pastLimit(
-      `the file holds more than the limit of ${MOST_FILE_VARIABLES.toLocaleString('en')} variables, fields and cells`,
+      `the file holds more than the limit of ${showCount(MOST_FILE_VARIABLES)} variables, fields and cells`,
     );
   }
 }

@@ -25,21 +25,23 @@ const TABLE_EXTENSIONS = ['.csv', '.tsv', '.txt', '.dat'];
 
 /** A text table has no signature, and no shape without the network: table/ reads it. */
 export function isTable(bytes: Uint8Array, fileName: string): boolean {
-  const start = new TextDecoder().decode(bytes.subarray(0, SIGNATURE_BYTES));
   const isNamedSo = TABLE_EXTENSIONS.some((extension) => fileName.toLowerCase().endsWith(extension));
-  return isNamedSo && !FORMATS.some(({ signature }) => signature.test(start));
+  return isNamedSo && !formatBySignature(bytes);
 }
 
 export function readContents(bytes: Uint8Array, fileName: string): Contents {
   if (bytes.length === 0) throw new InputError('the file is empty. Save it again, or correct channel.path.');
-  const start = new TextDecoder().decode(bytes.subarray(0, SIGNATURE_BYTES));
   const format =
-    FORMATS.find(({ signature }) => signature.test(start)) ??
-    FORMATS.find(({ extension }) => fileName.toLowerCase().endsWith(extension));
+    formatBySignature(bytes) ?? FORMATS.find(({ extension }) => fileName.toLowerCase().endsWith(extension));
   if (format) return format.read(bytes);
   const extensions = [...FORMATS.map(({ extension }) => extension), ...TABLE_EXTENSIONS].join(', ');
   throw new InputError(
     `this format is not supported; channel.path takes ${extensions}. ` +
       `From Python, save the array with scipy.io.savemat('H.mat', {'H': H}).`,
   );
+}
+
+function formatBySignature(bytes: Uint8Array): Format | undefined {
+  const start = new TextDecoder().decode(bytes.subarray(0, SIGNATURE_BYTES));
+  return FORMATS.find(({ signature }) => signature.test(start));
 }

@@ -1,9 +1,7 @@
 import type { Channel } from '../../../radio/channel.js';
 import type { Network } from '../../../radio/network.js';
 import type { ChannelFile } from '../../schema/channel.js';
-import { isTable } from './formats.js';
 import { readChannel } from './read-channel.js';
-import { readTableChannel } from './table/read-table.js';
 
 // The points of a sweep mostly share one file, which is then decoded and held once.
 let latest: { request: string; bytes: Buffer; channels: Channel[] } | undefined;
@@ -11,9 +9,7 @@ let latest: { request: string; bytes: Buffer; channels: Channel[] } | undefined;
 export function loadChannels(file: ChannelFile, network: Network, read: Uint8Array): Channel[] {
   const bytes = Buffer.from(read.buffer, read.byteOffset, read.byteLength);
   const request = JSON.stringify([file, network.antennas, network.cellOfGroup, network.groupOfUser]);
-  if (latest?.request !== request || !latest.bytes.equals(bytes)) {
-    const decode = isTable(bytes, file.path) ? readTableChannel : readChannel;
-    latest = { request, bytes, channels: decode(bytes, file.path, file, network) };
-  }
+  if (latest?.request !== request || !latest.bytes.equals(bytes))
+    latest = { request, bytes, channels: readChannel(bytes, file.path, file, network) };
   return latest.channels;
 }

@@ -12,7 +12,7 @@ export interface NamedArray {
 }
 
 /** A variable that cannot be a channel, remembered so that a message can say why. */
-export interface SkippedVariable {
+interface SkippedVariable {
   readonly name: string;
   /** Completes "H is …". */
   readonly kind: string;
