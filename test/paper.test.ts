@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadScenario, simulate } from '../src/index.js';
 import { ROOT } from './support/cli.js';
-
-const mean = (values) => values.reduce((total, value) => total + value, 0) / values.length;
+import { mean } from './support/statistics.js';
 
 /** A small sample of one point of a bundled scenario. */
 function sample(name, count, ...set) {

@@ -1,21 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { durationSampler, meanNs } from '../../src/kernel/duration.js';
 import { randomStreams } from '../../src/kernel/random.js';
+import { expectMean, expectNear, mean } from '../support/statistics.js';
 import { bench, independent, MS, range, trace } from './bench.js';
 
 const PACKETS = 20_000;
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const uniform = { kind: 'uniform', minNs: 5 * MS, maxNs: 10 * MS };
-
-/** Four standard errors: a correct model fails one check in 16,000. */
-function expectNear(found, wanted, variance, samples) {
-  expect(Math.abs(found - wanted)).toBeLessThan(4 * Math.sqrt(variance / samples));
-}
-
-function expectMean(values, wanted) {
-  const found = mean(values);
-  expectNear(found, wanted, mean(values.map((value) => (value - found) ** 2)), values.length);
-}
 
 function carry(link, packets = PACKETS) {
   const net = bench({ ordered: false, ...link });

@@ -4,6 +4,8 @@ import { range } from '../../src/math/lists.js';
 import { drawChannel, meanGains } from '../../src/radio/channel.js';
 import { channelOverTime } from '../../src/radio/fading.js';
 import { prepare } from '../../src/scenario/files/load.js';
+import { toNetwork } from '../../src/scenario/schema/network.js';
+import { expectMean, mean } from '../support/statistics.js';
 
 const DOPPLER_HZ = 50;
 const PERIOD_NS = 1e9 / DOPPLER_HZ;
@@ -32,16 +34,8 @@ function fading({ network = {}, channel = {}, realization = 0 } = {}) {
   };
 }
 
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 /** The two parts of conj(a[i])·b[j]. */
 const product = (a, i, b, j) => [a.re[i] * b.re[j] + a.im[i] * b.im[j], a.re[i] * b.im[j] - a.im[i] * b.re[j]];
-
-/** Within four standard errors, for independent samples. */
-function expectMean(samples, truth) {
-  const average = mean(samples);
-  const error = Math.sqrt(mean(samples.map((sample) => (sample - average) ** 2)) / samples.length);
-  expect(Math.abs(average - truth)).toBeLessThan(4 * error);
-}
 
 function expectCorrelation(products, truth) {
   [truth, 0].forEach((wanted, part) =>
@@ -76,12 +70,15 @@ test('the channel at an instant does not depend on what was sampled before, and 
 });
 
 const MANY = 10_000;
-const crowd = fading({ network: { users: MANY } });
+// More users than a scenario may have, so the network is made directly.
+const few = prepare({ network: { cells: 1, groups: 1, users: 2, antennas: 2 } });
+const many = toNetwork({ ...few.scenario.network, users: MANY });
+const crowdAt = channelOverTime(few.settings.channel, DOPPLER_HZ, many, randomStreams(few.settings.seed, 0), 0);
 
 test.each([0, 1234.5])('over the ensemble, from period %d on, the autocorrelation is J0', (start) => {
-  const [before] = crowd.at(start * PERIOD_NS);
+  const [before] = crowdAt(start * PERIOD_NS);
   for (const [periods, j0] of BESSEL) {
-    const [after] = crowd.at((start + periods) * PERIOD_NS);
+    const [after] = crowdAt((start + periods) * PERIOD_NS);
     expectCorrelation(
       range(MANY).map((user) => product(before, 2 * user, after, 2 * user)),
       j0,
@@ -102,7 +99,7 @@ test('along time, the autocorrelation of a link is J0', () => {
 });
 
 test('at an instant the envelope is Rayleigh', () => {
-  const [{ re, im }] = crowd.at(3.3 * PERIOD_NS);
+  const [{ re, im }] = crowdAt(3.3 * PERIOD_NS);
   const powers = re.map((_, entry) => re[entry] ** 2 + im[entry] ** 2).sort();
   const distance = Math.max(...powers.map((power, rank) => Math.abs(1 - Math.exp(-power) - rank / powers.length)));
   // Kolmogorov and Smirnov's bound at the level 0.001.

@@ -3,6 +3,7 @@ import { randomStreams } from '../../src/kernel/random.js';
 import { meanGains } from '../../src/radio/channel.js';
 import { distanceM, drawLayout } from '../../src/radio/geometry.js';
 import { prepare } from '../../src/scenario/files/load.js';
+import { mean } from '../support/statistics.js';
 
 function hexagonal(network = {}, channel = {}, realization = 0) {
   const { settings } = prepare({
@@ -12,8 +13,6 @@ function hexagonal(network = {}, channel = {}, realization = 0) {
   const inputs = [settings.channel, settings.network, randomStreams(1, realization)];
   return { ...drawLayout(...inputs), gains: meanGains(...inputs), network: settings.network };
 }
-
-const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 test.each([
   [1, 0],

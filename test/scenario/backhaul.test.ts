@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseScenario, prepare } from '../../src/scenario/files/load.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
-import { complaint, scenarioWith, settingsWith } from './stories.js';
+import { complaint, scenarioWith, settingsWith } from '../support/scenarios.js';
 
 const linkWith = (...set) => settingsWith(...set).backhaul.links[0][1];
 

@@ -4,8 +4,8 @@ import { toNestedArrays } from '../../src/math/complex-matrix.js';
 import { range } from '../../src/math/lists.js';
 import { prepareFrom } from '../../src/scenario/files/load.js';
 import { CASES } from '../support/cases.js';
-import { complaint, scenarioWith } from './stories.js';
-import { SAVED_AS } from './text-forms.js';
+import { complaint, scenarioWith } from '../support/scenarios.js';
+import { SAVED_AS } from '../support/text-forms.js';
 
 const truth = CASES.find(({ name }) => name === 'two-cells-0db').channel;
 const scenario = scenarioWith();

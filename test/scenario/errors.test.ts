@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseScenario } from '../../src/scenario/files/load.js';
-import { complaint, NETWORK, scenarioWith } from './stories.js';
+import { complaint, NETWORK, scenarioWith } from '../support/scenarios.js';
 
 test('all mistakes are reported at once, each with its line and key', () => {
   const text = `network: { cells: 2, groups: 4, users: 7, antennas: 8 }

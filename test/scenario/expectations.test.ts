@@ -3,7 +3,7 @@ import { simulate } from '../../src/index.js';
 import { unmetExpectations } from '../../src/scenario/expectations.js';
 import { parseScenario } from '../../src/scenario/files/load.js';
 import { RESULT_SCALARS } from '../../src/scenario/result-scalars.js';
-import { complaint, NETWORK, scenarioWith } from './stories.js';
+import { complaint, NETWORK, scenarioWith } from '../support/scenarios.js';
 
 const expectOf = (text) => parseScenario(`${NETWORK}expect:\n  ${text}`).expect;
 const result = { outcome: 'completed', feasible: false, rounds: 7, gap: null, signalling: { lost: 3 } };

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadScenario, prepare } from '../../src/scenario/files/load.js';
 import { checkRealization } from '../../src/scenario/settings/check-realization.js';
-import { complaint } from './stories.js';
+import { complaint } from '../support/scenarios.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cobeam-'));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseScenario, prepare } from '../../src/scenario/files/load.js';
-import { complaint, NETWORK } from './stories.js';
+import { complaint, NETWORK } from '../support/scenarios.js';
 
 const scenarioOf = (...steps) =>
   parseScenario(`${NETWORK}stop: { deadline: 1 s }\nscript:\n${steps.map((step) => `  - { ${step} }\n`).join('')}`);

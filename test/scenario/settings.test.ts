@@ -4,7 +4,7 @@ import { z } from 'zod';
 import { parseScenario, prepare } from '../../src/scenario/files/load.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
 import { scenarioSchema } from '../../src/scenario/scenario.js';
-import { NETWORK, scenarioWith, settingsWith } from './stories.js';
+import { NETWORK, scenarioWith, settingsWith } from '../support/scenarios.js';
 
 test('a network alone is a scenario, with its totals dealt out in order', () => {
   expect(settingsWith()).toMatchObject({

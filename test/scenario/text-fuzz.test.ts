@@ -6,7 +6,7 @@ import { InputError } from '../../src/scenario/input-error.js';
 import { decodeText } from '../../src/scenario/text/decode.js';
 import { readTrace } from '../../src/scenario/traces/trace.js';
 import { explainQuantity, LONGEST_NS, measure, POWER, RATE, respellQuantity, TIME } from '../../src/scenario/units.js';
-import { NETWORK, scenarioWith } from './stories.js';
+import { NETWORK, scenarioWith } from '../support/scenarios.js';
 
 const RUNS = { seed: 8, numRuns: Number(process.env.COBEAM_FUZZ_RUNS ?? 150) };
 const PIECES = [

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
-import { filesOf, parseScenario, prepare, prepareFrom } from '../../src/scenario/files/load.js';
+import { parseScenario, prepare, prepareFrom } from '../../src/scenario/files/load.js';
+import { filesOf } from '../../src/scenario/named-files.js';
 import { readTrace } from '../../src/scenario/traces/trace.js';
-import { complaint, NETWORK, scenarioWith } from './stories.js';
-import { SAVED_AS } from './text-forms.js';
+import { complaint, NETWORK, scenarioWith } from '../support/scenarios.js';
+import { SAVED_AS } from '../support/text-forms.js';
 
 const directory = fileURLToPath(new URL('../fixtures/traces/', import.meta.url));
 const inMs = (delaysNs) => delaysNs.map((ns) => ns && ns / 1e6);

@@ -4,8 +4,8 @@ import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { loadScenario, parseScenario } from '../../src/scenario/files/load.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
-import { complaint, NETWORK, scenarioWith, settingsWith } from './stories.js';
-import { SAVED_AS } from './text-forms.js';
+import { complaint, NETWORK, scenarioWith, settingsWith } from '../support/scenarios.js';
+import { SAVED_AS } from '../support/text-forms.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'cobeam-typed-'));
 afterAll(() => rmSync(folder, { recursive: true }));

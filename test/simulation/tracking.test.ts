@@ -3,6 +3,7 @@ import { parseScenario } from '../../src/index.js';
 import { stepRuleOf } from '../../src/protocol/levels/step-rules.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
 import { play, playMany, playWithEvents, sized } from '../support/runs.js';
+import { mean } from '../support/statistics.js';
 
 const network = sized([2, 2, 4, 4], 5);
 const fading = (protocol, more = {}) => ({
@@ -14,7 +15,6 @@ const fading = (protocol, more = {}) => ({
 });
 const timesOf = (events, type, station) =>
   events.filter((event) => event.type === type && event.station === station).map(({ atNs }) => atNs / 1e6);
-const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 
 describe('a fading scenario', () => {
   it('needs a deadline', () => {

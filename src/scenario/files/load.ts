@@ -13,8 +13,6 @@ import { respell, respellOverride } from '../written/spelling.js';
 import { decodeFiles } from './decode-files.js';
 import { readInputFile } from './read-file.js';
 
-export { filesOf, type ReadFile } from '../named-files.js';
-
 export interface LoadOptions {
   /** Entries of the form `key.path=value`, with the value in YAML. */
   set?: readonly string[];
