@@ -1,3 +1,4 @@
+import { checkOptions } from './scenario/check-options.js';
 import { prepare } from './scenario/files/load.js';
 import type { Scenario, ScenarioInput } from './scenario/scenario.js';
 import { checkRealization } from './scenario/settings/check-realization.js';
@@ -45,6 +46,7 @@ export function simulate(
  * for (const { values, numbers } of points) console.log(values, numbers.sumPowerW.mean);
  */
 export async function sweep(input: Scenario | ScenarioInput, options: SweepOptions = {}): Promise<SweepResult> {
+  checkOptions('sweep', options, ['out', 'workers', 'shard', 'queue', 'signal', 'onProgress', 'onNote']);
   const { runSweep } = await import('./study/sweep/sweep.js');
   const { writeSweepReport } = await import('./report/sweep/sweep-report.js');
   return writeSweepReport(await runSweep(prepare(input).scenario, options));

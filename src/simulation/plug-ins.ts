@@ -1,7 +1,7 @@
 import type { LinkOperator } from '../backhaul/link-operator.js';
 import type { StepRule } from '../protocol/levels/step-rules.js';
+import { checkOptions } from '../scenario/check-options.js';
 import { InputError } from '../scenario/input-error.js';
-import { didYouMean } from '../scenario/wording.js';
 import type { OwnChannel } from './own-channel.js';
 
 /** A caller's own code and data, which the scenario does not record. */
@@ -19,10 +19,7 @@ const OPTIONS = ['realization', 'events', ...PLUG_INS];
 
 /** The names of those given. Throws at what would else be ignored in silence, or fail far from its cause. */
 export function checkPlugIns(options: PlugIns & { events?: unknown }): (keyof PlugIns)[] {
-  for (const key of Object.keys(options)) {
-    const guess = !OPTIONS.includes(key) && didYouMean(key, OPTIONS);
-    if (guess) throw new InputError(`simulate: ${key}: is not an option. ${guess}`);
-  }
+  checkOptions('simulate', options, OPTIONS);
   if (typeof options.events === 'function')
     throw new InputError('simulate: events: cannot be a function. Give { next: yourFunction }, or an RxJS Subject.');
   const given = PLUG_INS.filter((key) => (options[key] ?? null) !== null);

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { Command } from 'commander';
-import { isRunFolder } from '../../report/run/stored-run.js';
+import { isRunFolder, refuseOthersFiles } from '../../report/run/stored-run.js';
 import { InputError } from '../../scenario/input-error.js';
 import { refuseSweepFolder } from '../../study/output.js';
 import { announceSweep } from '../announce-sweep.js';
@@ -26,12 +27,15 @@ async function reportRuns(folders: string[], out?: string): Promise<void> {
   if (out !== undefined) {
     if (folders.length > 1) throw new InputError('Single runs cannot be merged. Leave out --out, or name one folder.');
     refuseSweepFolder(out);
+    refuseOthersFiles(out);
   }
   const { writeRunReport } = await import('../../report/run/run-report.js');
   for (const folder of folders) log.info(`Wrote ${await writeRunReport(folder, out)}`);
 }
 
 async function reportSweep(folders: string[], out = folders[0]): Promise<void> {
+  const absent = folders.find((folder) => !existsSync(folder));
+  if (absent) throw new InputError(`${absent}: there is no such folder. Name one that a run or a sweep wrote.`);
   const [{ mergeSweeps }, { publish }] = await Promise.all([
     import('../../study/sweep/merge.js'),
     import('../../study/sweep/publish.js'),

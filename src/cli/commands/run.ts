@@ -15,6 +15,8 @@ import { EXIT } from '../exit.js';
 import { log } from '../log.js';
 import { summaryOf } from '../summary.js';
 
+const IMPLAUSIBLE_POWER_W = 1e6;
+
 interface RunFlags extends ScenarioFlags {
   realization: number;
   json?: boolean;
@@ -63,6 +65,8 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result));
   if (result.numericalFailures > 0)
     log.warn(`${counted(result.numericalFailures, 'solve')} ended in a numerical failure.`);
+  if (scenario.channel.model === 'file' && (result.lowerBoundW ?? 0) > IMPLAUSIBLE_POWER_W)
+    log.warn('The powers are enormous. If the channel includes path loss, set network.noise, such as -95 dBm.');
   reportExpectations(result);
   if (writer) log.info(`Wrote ${(await writer.finish(result)).join(', ')}`);
   if (exportFile) log.info(`Wrote ${exportFile.write(result, settings.network)}`);

@@ -6,7 +6,7 @@ import type { Result } from '../../simulation/result.js';
 import { makeFolder, writeWhole } from '../../study/output.js';
 import { TextWriter } from '../../study/text-writer.js';
 import { HistoryRecorder } from './history/recorder.js';
-import { RUN_FILES } from './stored-run.js';
+import { refuseOthersFiles, RUN_FILES } from './stored-run.js';
 
 /** Writes the files of one run, which stored-run.ts reads back. */
 export class RunWriter {
@@ -18,6 +18,7 @@ export class RunWriter {
     private readonly path: string,
     { trace, network }: { trace: boolean; network: Network },
   ) {
+    refuseOthersFiles(path);
     makeFolder(path);
     this.history = new HistoryRecorder(network);
     this.trace = trace ? new TextWriter(join(path, RUN_FILES.trace)) : null;

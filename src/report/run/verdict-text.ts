@@ -56,12 +56,18 @@ function trackingOf({ outage, meanPowerW }: Result): string {
   return `users were below target for ${formatPercent(outage!)} of the time, at a mean power of ${formatWatts(meanPowerW!)}`;
 }
 
-function serviceOf({ feasible, gap, users, lowestMarginDb }: Result): string {
+function serviceOf({ feasible, gap, users, lowestMarginDb, timeline, finishedAtMs }: Result): string {
   if (feasible) {
     const cost = gap === null ? '' : `, at ${formatPercent(gap)} above the lower bound on power`;
-    const dipped = isShort(lowestMarginDb);
+    const fellSilent = timeline.some(
+      ({ worstMarginDb }, at) => worstMarginDb === null && at > 0 && timeline[at - 1].worstMarginDb !== null,
+    );
+    const dipped = isShort(lowestMarginDb) || fellSilent;
     return `every user meets its target${cost}${dipped ? ', but some fell short of their target on the way' : ''}`;
   }
   const unserved = users.filter(missesTarget);
-  return `${unserved.length} of ${counted(users.length, 'user')} ${unserved.length === 1 ? 'misses its' : 'miss their'} target`;
+  // Only a scripted crash changes what is on the air once the stations have finished.
+  const lastChangeMs = timeline.at(-1)?.atMs ?? 0;
+  const cause = lastChangeMs > finishedAtMs ? `, after a crash at ${formatMs(lastChangeMs)}` : '';
+  return `${unserved.length} of ${counted(users.length, 'user')} ${unserved.length === 1 ? 'misses its' : 'miss their'} target${cause}`;
 }

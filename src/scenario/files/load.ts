@@ -1,4 +1,6 @@
 import { dirname, parse, resolve } from 'node:path';
+import { checkOptions } from '../check-options.js';
+import { InputError } from '../input-error.js';
 import { MOST_SCENARIO_BYTES } from '../limits.js';
 import type { ReadFile } from '../named-files.js';
 import type { Locate } from '../problems.js';
@@ -32,10 +34,11 @@ const locators = new WeakMap<object, Locate>();
  *
  * @example loadScenario('lossy.yaml', { set: ['backhaul.latency=10 ms'] })
  */
-export function loadScenario(path: string, { set }: LoadOptions = {}): Scenario {
+export function loadScenario(path: string, options: LoadOptions = {}): Scenario {
+  checkOptions('loadScenario', options, ['set']);
   const text = decodeText(readInputFile(path), path, MOST_SCENARIO_BYTES);
   const source = readYaml(text, (line) => `${path}:${line}`);
-  return load(source, { set, directory: dirname(path) }, parse(path).name);
+  return load(source, { ...options, directory: dirname(path) }, parse(path).name);
 }
 
 /**
@@ -44,6 +47,7 @@ export function loadScenario(path: string, { set }: LoadOptions = {}): Scenario 
  * @example parseScenario({ network: { cells: 2, groups: 4, users: 8, antennas: 8 } })
  */
 export function parseScenario(input: string | Scenario | ScenarioInput, options: ParseOptions = {}): Scenario {
+  checkOptions('parseScenario', options, ['set', 'directory']);
   if (typeof input !== 'string') return load({ document: input, locate: () => 'scenario' }, options);
   const source = readYaml(input, (line) => `scenario:${line}`);
   return load(source, options);
@@ -72,6 +76,8 @@ export function locatorOf(scenario: Scenario): Locate {
 }
 
 function load(written: Source, { set = [], directory = '.' }: ParseOptions, name?: string): Scenario {
+  if (!Array.isArray(set) || set.some((entry) => typeof entry !== 'string'))
+    throw new InputError(`set: is not a list of text. Write it as in { set: ['backhaul.latency=20 ms'] }.`);
   const source = withOverrides(respell(written), set.map(parseOverride).map(respellOverride));
   const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
   settingsOf.set(scenario, toSettings(scenario, decodeFiles(scenario, readInputFile, source.locate)));

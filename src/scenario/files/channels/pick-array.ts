@@ -50,8 +50,11 @@ function likeliestArray(contents: Contents, axes: readonly Axis[], network: Netw
   if (candidates.length === 1) return candidates[0];
   if (arrays.length === 1) return arrays[0];
   if (candidates.length > 1) {
+    const parts = candidates.some(({ im }) => im)
+      ? ''
+      : ' If they are real and imaginary parts, save them as one complex array.';
     throw new InputError(
-      `several arrays could be the channel: ${list(candidates.map(showArray))}. Name one with channel.variable.`,
+      `several arrays could be the channel: ${list(candidates.map(showArray))}. Name one with channel.variable.${parts}`,
     );
   }
   throw new InputError(

@@ -1,0 +1,14 @@
+import { expect, test } from 'vitest';
+import { headlineOf } from '../../src/report/run/verdict-text.js';
+import { play } from '../support/runs.js';
+
+const headline = (...script) => headlineOf(play({ protocol: { scheme: 'centralized' }, script }));
+
+test('a crash after the finish is named as the cause', () => {
+  expect(headline({ at: '500 ms', crash: 1 })).toMatch(/4 of 8 users miss their target, after a crash at 500 ms/);
+});
+
+test('a spell of silence counts as falling short, but the silence at the start does not', () => {
+  expect(headline({ at: '30 ms', crash: 1 }, { at: '80 ms', restart: 1 })).toMatch(/some fell short/);
+  expect(headline()).not.toMatch(/fell short/);
+});
