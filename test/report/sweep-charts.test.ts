@@ -3,6 +3,7 @@ import { xAxisOf, yAxisOf } from '../../src/report/sweep/axes.js';
 import { chartOf } from '../../src/report/sweep/chart.js';
 import { defaultPlots } from '../../src/report/sweep/default-plots.js';
 import { panelsOf } from '../../src/report/sweep/panels.js';
+import { sweepPage } from '../../src/report/sweep/sweep-page.js';
 import { Tally } from '../../src/study/sweep/point-summary.js';
 import { pointsOf } from '../../src/study/sweep/points.js';
 
@@ -127,5 +128,28 @@ describe("a sweep's charts", () => {
   ])('are chosen for %j', (vary, x, by) => {
     const { sweep, points } = sourceOf(vary, () => ({ sumPowerW: 1 }));
     expect(defaultPlots(sweep, points)).toEqual([{ x, y: ['sumPowerW'], by }]);
+  });
+});
+
+describe("a fading sweep's report", () => {
+  const scalarsOf = ({ a }, run) => ({ feasible: run === 0, outage: a / 10, meanPowerW: 10, sumPowerW: 5, gap: 1 });
+  const source = { ...sourceOf({ a: [1, 2] }, scalarsOf), isFading: true };
+  const { sweep, points } = source;
+
+  it('leads with outage and time-average power', () => {
+    expect(defaultPlots(sweep, points, true).map(({ y }) => y)).toEqual([['outage'], ['meanPowerW']]);
+    const drawing = { blocks: [], notes: [], measures: [], isFading: true };
+    const page = sweepPage({ name: 'a', sweep }, { points, versions: [], missing: { runs: 0 } }, drawing);
+    expect(page).toContain('Outage ranges from 10 to 20 %. Time-average power is 10 dBW.');
+    expect(page).toContain('<th>Runs</th><th>Outage (%)</th><th>Time-average power (dBW)</th>');
+    expect(page).not.toMatch(/Feasible|Sum power|target met/);
+  });
+
+  it('keeps the feasible strip for figures at the deadline, and names them so', () => {
+    const titlesOf = (y) =>
+      chartOf(panelOf({ x: 'a', y }, source)).vconcat.map(({ layer }) => layer[0].encoding.y.axis.title);
+    expect(titlesOf('outage')).toEqual(['Outage (%)']);
+    expect(titlesOf(['meanPowerW', 'sumPowerW'])).toEqual(['Power (dBW)']);
+    expect(titlesOf('sumPowerW')).toEqual(['Sum power at the deadline (dBW)', ['Feasible at the', 'deadline (%)']]);
   });
 });

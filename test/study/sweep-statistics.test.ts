@@ -32,3 +32,14 @@ test('the mean power covers feasible runs only', () => {
   const { numbers, shares } = tally.summaryAt({ index: 0, values: {} });
   expect([numbers.sumPowerW.mean, numbers.sumPowerW.count, shares.feasible.share]).toEqual([8, 1, 0.5]);
 });
+
+test('the interval of outage stays within 0..1, and no other is cut', () => {
+  const tally = new Tally();
+  for (const value of [0.9, 1]) tally.add({ scalars: { outage: value, gap: value } });
+  const { outage, gap } = tally.summaryAt({ index: 0, values: {} }).numbers;
+  // 0.95 ± 12.7062 × 0.05
+  expect(outage).toMatchObject({ low: expect.closeTo(0.31469, 5), high: 1 });
+  expect(gap.high).toBeCloseTo(1.58531, 5);
+  tally.add({ scalars: { outage: 0 } });
+  expect(tally.summaryAt({ index: 0, values: {} }).numbers.outage.low).toBe(0);
+});

@@ -2,7 +2,8 @@ import type { TopLevelSpec } from 'vega-lite';
 import { counted } from '../format.js';
 import { COLOURS, DASHES, PALETTE, SHAPES } from '../page/theme.js';
 import { WIDTH_PX, wrapped, type XAxis, xAxisOf, type YAxis, yAxisOf } from './axes.js';
-import { FEASIBLE } from './measures.js';
+import { AT_DEADLINE, TIME_AVERAGES } from './fading.js';
+import { measuresOf } from './measures.js';
 import type { Panel } from './panels.js';
 import { type Row, rowsOf } from './rows.js';
 
@@ -15,11 +16,6 @@ const LEGEND = {
   titleLimit: WIDTH_PX,
 };
 const STROKES = { symbolType: 'stroke', symbolSize: 700, clipHeight: 12, symbolStrokeColor: COLOURS.black };
-const FEASIBLE_AXIS = {
-  type: 'quantitative',
-  scale: { domain: [0, 100] },
-  axis: { title: 'Feasible (%)', values: [0, 50, 100] },
-};
 
 /** A panel as a chart that stands alone: its heading says what it is of, and a strip below gives the feasible share. */
 export function chartOf(panel: Panel): TopLevelSpec {
@@ -28,9 +24,9 @@ export function chartOf(panel: Panel): TopLevelSpec {
   const looks = looksOf(panel, rows, x);
   const isAllFeasible = panel.points.every(({ shares }) => (shares.feasible.share ?? 1) === 1);
   const views = [{ height: 230, data: { values: rows }, layer: layersOf(x, y.encoding, looks, true) }];
-  if (!isAllFeasible && !panel.measures.some(({ key }) => key === FEASIBLE.key)) {
+  if (!isAllFeasible && tellsFeasibility(panel) && !panel.measures.some(({ key }) => key === 'feasible')) {
     const values = feasibleRows(panel, x, rows);
-    views.push({ height: 64, data: { values }, layer: layersOf(x, FEASIBLE_AXIS, looks, false) });
+    views.push({ height: 64, data: { values }, layer: layersOf(x, feasibleAxis(panel), looks, false) });
   }
   const measured = panel.measures.map(({ label }, index) => (index > 0 ? label.toLowerCase() : label));
   const heading =
@@ -47,21 +43,36 @@ export function chartOf(panel: Panel): TopLevelSpec {
   } as TopLevelSpec;
 }
 
+/** Under fading, feasibility is of one instant, so it goes only with other figures of that instant. */
+function tellsFeasibility({ isFading, measures }: Panel): boolean {
+  const hasAny = (names: string[]): boolean => measures.some(({ key }) => names.includes(key));
+  return !isFading || (hasAny(AT_DEADLINE) && !hasAny(TIME_AVERAGES));
+}
+
+function feasibleAxis({ isFading }: Panel): object {
+  const title = isFading ? ['Feasible at the', 'deadline (%)'] : 'Feasible (%)';
+  return { type: 'quantitative', scale: { domain: [0, 100] }, axis: { title, values: [0, 50, 100] } };
+}
+
 /** Each in the look of the first curve of its point. */
 function feasibleRows(panel: Panel, x: XAxis, rows: Row[]): Row[] {
-  return rowsOf({ ...panel, measures: [FEASIBLE] }, x, 0).map((row, index) => {
+  return rowsOf({ ...panel, measures: measuresOf('feasible', [], panel.isFading) }, x, 0).map((row, index) => {
     const { series, variant, curve } = rows[index];
     return { ...row, series, variant, curve };
   });
 }
 
-function remarksOf({ x, points, measures }: Panel, rows: Row[], y: YAxis, isAllFeasible: boolean): string {
+function remarksOf(panel: Panel, rows: Row[], y: YAxis, isAllFeasible: boolean): string {
+  const { x, points, measures, isFading } = panel;
   const runs = points.reduce((most, point) => Math.max(most, point.runs), 0);
   const isEven = points.every((point) => point.runs === runs);
   const remarks = [
     x !== 'realization' &&
       `${isEven ? '' : 'Up to '}${counted(runs, 'run')} a point${runs > 1 ? '; 95 % intervals' : ''}.`,
-    isAllFeasible && points.every(({ runs, failed }) => runs > 0 && failed === 0) && 'All runs are feasible.',
+    isAllFeasible &&
+      tellsFeasibility(panel) &&
+      points.every(({ runs, failed }) => runs > 0 && failed === 0) &&
+      `All runs are feasible${isFading ? ' at the deadline' : ''}.`,
     rows.some(({ partial }) => partial) && 'Hollow marks leave out some runs.',
     rows.some(({ value }) => value === null) && 'Some points have no value.',
     y.isLog &&

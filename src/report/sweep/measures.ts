@@ -2,6 +2,7 @@ import { toDb } from '../../math/decibels.js';
 import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import type { PointSummary } from '../../study/sweep/point-summary.js';
 import { significant } from '../format.js';
+import { AT_DEADLINE } from './fading.js';
 
 /** Something to draw, in the unit it is shown in. */
 export interface Measure {
@@ -26,8 +27,9 @@ const RATIOS = ['gap', 'outage'];
 const GAP_RESOLUTION_PERCENT = 0.001;
 
 /** A scalar is one measure; `outcome` is one for each outcome that occurred. */
-export function measuresOf(name: string, points: PointSummary[]): Measure[] {
-  const { type, label, unit, values } = RESULT_SCALARS.find((scalar) => scalar.name === name)!;
+export function measuresOf(name: string, points: PointSummary[], isFading = false): Measure[] {
+  const { type, label: plain, unit, values } = RESULT_SCALARS.find((scalar) => scalar.name === name)!;
+  const label = isFading && AT_DEADLINE.includes(name) ? `${plain} at the deadline` : plain;
   const share = { unit: '%', isShare: true, resolution: 0 };
   if (values)
     return values
@@ -39,8 +41,6 @@ export function measuresOf(name: string, points: PointSummary[]): Measure[] {
     { key: name, label, unit: shownUnit, isShare: false, resolution: name === 'gap' ? GAP_RESOLUTION_PERCENT : 0 },
   ];
 }
-
-export const [FEASIBLE] = measuresOf('feasible', []);
 
 /** Powers are averaged in watts, and only then put in decibels. */
 export function estimateOf({ key, unit, isShare }: Measure, { numbers, shares }: PointSummary): Estimate {

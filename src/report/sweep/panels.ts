@@ -21,16 +21,22 @@ export interface Panel {
   points: PointSummary[];
   /** The points of this panel and of those beside it, which get the same axes. */
   peers: PointSummary[];
+  isFading: boolean;
 }
 
 export interface Source {
   sweep: SweepSection;
   points: PointSummary[];
   runsAt: StoredSweep['runsAt'];
+  /** The channel fades at some point of the sweep. */
+  isFading: boolean;
 }
 
 /** A panel for each unit under `y` and each value of the keys that the plot leaves out; and what could not be shown. */
-export function panelsOf(plot: Plot, { sweep, points, runsAt }: Source): { panels: Panel[]; notes: string[] } {
+export function panelsOf(
+  plot: Plot,
+  { sweep, points, runsAt, isFading }: Source,
+): { panels: Panel[]; notes: string[] } {
   const { x, title } = plot;
   const by = [...new Set([plot.by ?? []].flat())];
   const others = Object.keys(sweep.vary).filter((key) => key !== x && !by.includes(key));
@@ -49,10 +55,10 @@ export function panelsOf(plot: Plot, { sweep, points, runsAt }: Source): { panel
   }));
   const peers = shown.flatMap((group) => group.points);
 
-  const all = [...new Set([plot.y].flat())].flatMap((name) => measuresOf(name, points));
+  const all = [...new Set([plot.y].flat())].flatMap((name) => measuresOf(name, points, isFading));
   const panels = [...grouped(all, ({ unit, isShare }) => `${unit} ${isShare}`).values()].flatMap((measures) => {
     if (peers.some((point) => measures.some((measure) => estimateOf(measure, point).value !== null)))
-      return shown.map((group) => ({ ...group, title, x, by, measures, peers }));
+      return shown.map((group) => ({ ...group, title, x, by, measures, peers, isFading }));
     notes.push(`${titleOf(measures)} is not drawn: no run counts towards it.`);
     return [];
   });

@@ -17,8 +17,8 @@ export function summaryTable(points: PointSummary[], measures: Measure[]): Html 
     </tr>`;
   });
   return html`<p class="note">
-      Means and shares, each above its 95 % confidence interval. Powers are averaged in watts, and sum power counts
-      feasible runs only.
+      Means and shares, each above its 95 % confidence interval. Powers are averaged in
+      watts${measures.some(({ key }) => key === 'sumPowerW') && ', and sum power counts feasible runs only'}.
       ${points.length > MOST_ROWS && `These are the first ${MOST_ROWS} of ${counted(points.length, 'point')}.`} All
       statistics are in <a href="summary.csv">summary.csv</a>, and all runs in <a href="runs.csv">runs.csv</a>.
     </p>

@@ -6,7 +6,8 @@ import type { SweepResult } from '../../study/sweep/publish.js';
 import { counted, formatPercent } from '../format.js';
 import { type Html, html } from '../page/html.js';
 import { pageOf } from '../page/page.js';
-import { FEASIBLE, type Measure, measuresOf } from './measures.js';
+import { TIME_AVERAGES } from './fading.js';
+import { estimateOf, type Measure, measuresOf, valueText } from './measures.js';
 import { summaryTable } from './summary-table.js';
 
 const STYLE = `
@@ -20,14 +21,20 @@ export interface Drawing {
   /** What was left out. */
   notes: string[];
   measures: Measure[];
+  isFading: boolean;
 }
 
-export function sweepPage(scenario: Scenario, result: SweepResult, { blocks, notes, measures }: Drawing): string {
+export function sweepPage(
+  scenario: Scenario,
+  result: SweepResult,
+  { blocks, notes, measures, isFading }: Drawing,
+): string {
   const { points, versions } = result;
-  const columns = new Map([FEASIBLE, ...measuresOf('sumPowerW', points), ...measures].map((each) => [each.key, each]));
+  const leading = (isFading ? TIME_AVERAGES : ['feasible', 'sumPowerW']).flatMap((name) => measuresOf(name, points));
+  const columns = new Map([...leading, ...measures].map((each) => [each.key, each]));
   const body = html`<h1>${scenario.name}</h1>
     ${scenario.description && html`<p>${scenario.description}</p>`}
-    <p id="overview">${overviewOf(scenario, result)}</p>
+    <p id="overview">${overviewOf(scenario, result, isFading)}</p>
     ${warningsOf(result).map((warning) => html`<p class="warning">${warning}</p>`)}
     <div class="grid">${blocks}</div>
     ${[...new Set(notes)].map((note) => html`<p class="warning">${note}</p>`)}
@@ -43,13 +50,24 @@ export function sweepPage(scenario: Scenario, result: SweepResult, { blocks, not
   return pageOf({ title: `${scenario.name}: sweep`, body, style: STYLE });
 }
 
-function overviewOf(scenario: Scenario, { points }: SweepResult): string {
+function overviewOf(scenario: Scenario, { points }: SweepResult, isFading: boolean): string {
   const size = `${counted(points.length, 'point')} on ${counted(sweepOf(scenario).realizations, 'realization')}.`;
   const shares = points.map((point) => point.shares.feasible);
   const runs = shares.reduce((sum, { count }) => sum + count, 0);
   const feasible = shares.reduce((sum, { count, share }) => sum + Math.round(count * (share ?? 0)), 0);
   if (runs === 0) return `${size} No run has a result yet.`;
+  if (isFading) return [size, ...TIME_AVERAGES.flatMap((name) => rangeOf(name, points))].join(' ');
   return `${size} ${showCount(feasible)} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`;
+}
+
+/** The span of the points' means: one mean of unlike points would describe none of them. */
+function rangeOf(name: string, points: SweepResult['points']): string[] {
+  const [measure] = measuresOf(name, points);
+  const means = points.flatMap((point) => estimateOf(measure, point).value ?? []).sort((a, b) => a - b);
+  if (means.length === 0) return [];
+  const [least, most] = [means[0], means.at(-1)!].map((mean) => valueText(measure, mean));
+  const span = least === most ? `is ${least}` : `ranges from ${least} to ${most}`;
+  return [`${measure.label} ${span} ${measure.unit}.`];
 }
 
 function warningsOf({ points, missing, versions }: SweepResult): string[] {

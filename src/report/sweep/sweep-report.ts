@@ -10,6 +10,7 @@ import { chartBlock } from '../page/page.js';
 import { svgOf, themed } from '../page/render.js';
 import { chartOf } from './chart.js';
 import { defaultPlots } from './default-plots.js';
+import { anyFades } from './fading.js';
 import { type Panel, panelsOf, type Source } from './panels.js';
 import { type Drawing, sweepPage } from './sweep-page.js';
 import { withTextWidths } from './text-widths.js';
@@ -25,17 +26,20 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
   const sweep = sweepOf(scenario);
   // Opening reads every stored run, which only a plot against `realization` needs.
   let stored: StoredSweep | undefined;
+  const isFading = anyFades(scenario, points);
   const source: Source = {
     sweep,
     points,
+    isFading,
     runsAt: (point) => (stored ??= new StoredSweep(folder, scenario)).runsAt(point),
   };
 
   const charts = join(folder, CHARTS);
   makeFolder(charts);
-  const drawing: Drawing = { blocks: [], notes: [], measures: [] };
+  const drawing: Drawing = { blocks: [], notes: [], measures: [], isFading };
   const names = new Set<string>();
-  for (const [plotIndex, plot] of (sweep.plots.length > 0 ? sweep.plots : defaultPlots(sweep, points)).entries()) {
+  const plots = sweep.plots.length > 0 ? sweep.plots : defaultPlots(sweep, points, isFading);
+  for (const [plotIndex, plot] of plots.entries()) {
     const { panels, notes } = panelsOf(plot, source);
     drawing.notes.push(...notes);
     for (const [index, panel] of panels.entries()) {

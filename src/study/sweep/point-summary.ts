@@ -1,7 +1,13 @@
 import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import type { RunRecord } from './job.js';
 import type { Point } from './points.js';
-import { describeNumbers, describeShare, type NumberStatistics, type ShareStatistics } from './statistics.js';
+import {
+  describeFractions,
+  describeNumbers,
+  describeShare,
+  type NumberStatistics,
+  type ShareStatistics,
+} from './statistics.js';
 
 /** The statistics of a point. Each skips `null`, so its `count` may be below `runs`. */
 export interface PointSummary extends Point {
@@ -51,7 +57,12 @@ export class Tally {
       ...point,
       runs: this.runs,
       failed: this.failed,
-      numbers: Object.fromEntries(this.numbers.map(({ name, values }) => [name, describeNumbers(values)])),
+      numbers: Object.fromEntries(
+        this.numbers.map(({ name, values }) => [
+          name,
+          (name === 'outage' ? describeFractions : describeNumbers)(values),
+        ]),
+      ),
       shares: Object.fromEntries(this.shares.map(({ key, hits, count }) => [key, describeShare(hits, count)])),
     };
   }

@@ -33,6 +33,13 @@ export function describeNumbers(values: readonly number[]): NumberStatistics {
   return { count, mean, low, high, median: quantile(sorted, 0.5), p95: quantile(sorted, 0.95) };
 }
 
+/** For values confined to 0..1. Their true mean is too, so cutting the interval there costs it no coverage. */
+export function describeFractions(values: readonly number[]): NumberStatistics {
+  const statistics = describeNumbers(values);
+  const confined = (end: Estimate): Estimate => (end === null ? null : Math.min(Math.max(end, 0), 1));
+  return { ...statistics, low: confined(statistics.low), high: confined(statistics.high) };
+}
+
 /** A share with Wilson's interval. */
 export function describeShare(hits: number, count: number): ShareStatistics {
   if (count === 0) return { count, share: null, low: null, high: null };
