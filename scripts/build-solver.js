@@ -14,7 +14,7 @@ const OPTIONS = [
   ['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--uncheckedBehavior', 'always'],
   // Not relaxed SIMD, whose results differ between processors.
   ['--enable', 'simd'],
-  // No garbage collector and no imports: each solve frees everything at once.
+  // No garbage collector and no imports: memory is freed in one go.
   ['--runtime', 'stub', '--use', 'abort='],
   // Once any memory has grown, V8 checks at every use of every typed array that its buffer is still there.
   ['--initialMemory', '64'],

@@ -94,9 +94,9 @@ function factorOf(channel: ComplexMatrix, users: readonly number[], prices: read
   const counted = range(users.length).filter(
     (at) => !(prices[at] * squaredRowNorm(channel, users[at]) <= NEGLIGIBLE_COST),
   );
-  const { reserve, newWide, factorGram } = kernels();
+  const { freeFrom, newWide, factorGram } = kernels();
   const size = columns + (columns % 2);
-  reserve(0);
+  freeFrom(0);
   const [priced, factor] = [newWide(size, counted.length), newWide(size, size)];
   const [start, stride] = layoutOf(priced);
   const memory = viewMemory();
@@ -126,7 +126,7 @@ type RowKernel = 'solveLower' | 'solveAdjoint' | 'multiplyAdjoint';
 
 interface Kernels extends Record<RowKernel, (factor: Wide, vectors: Wide) => void> {
   memory: { buffer: ArrayBuffer };
-  reserve(count: number): number;
+  freeFrom(address: number): void;
   newWide(rows: number, columns: number): Wide;
   addressInWide(matrix: Wide, row: number, column: number): number;
   factorGram(a: Wide, factor: Wide): void;

@@ -139,6 +139,26 @@ describe('warm starts', () => {
       runs.forEach(({ sequence }, run) => expect(relaxations[run].solve(sequence[round])).toEqual(apart[run][round]));
     }
   });
+
+  it('do not depend on whether the problem was still set up', () => {
+    const crowding = rayleighProblem({ cells: 1, groups: 1, users: 1, antennas: 70_000 }, 1, 1, 0);
+    const large = rayleighProblem({ cells: 2, groups: 6, users: 36, antennas: 40 }, 1, 0.1, 0);
+    const runs = [
+      ...FAMILIES.flatMap((family) => range(4).map((seed) => rounds(family, seed))),
+      { problem: large, sequence: [1, 1.5, 1.5, 1.51].map((bound) => large.groupOfRow.map(() => bound)) },
+    ];
+    for (const { problem, sequence } of runs) {
+      const solutionsWith = (between: () => void) => {
+        const relaxation = new Relaxation(problem);
+        return sequence.map((bounds, round) => {
+          between();
+          const softness = Float64Array.from(bounds, Math.abs);
+          return relaxation.solve(bounds, round === 1 ? { softness, restingDuals: softness.map(() => 1) } : undefined);
+        });
+      };
+      expect(solutionsWith(() => {})).toEqual(solutionsWith(() => new Relaxation(crowding).solve([1])));
+    }
+  });
 });
 
 describe('edge cases', () => {

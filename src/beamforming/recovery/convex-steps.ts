@@ -6,7 +6,8 @@ import { instantiate, tapeLength, writeProblem } from '../solver/relaxation.js';
 /** Addresses are in bytes. */
 interface DescentModule {
   memory: { buffer: ArrayBuffer };
-  reserve(count: number): number;
+  freeFrom(address: number): void;
+  newTape(count: number): number;
   setUpDescent(address: number): number;
   beginDescent(step: number, address: number): void;
   descend(step: number, address: number, settles: boolean, exactSteps: number): void;
@@ -18,6 +19,12 @@ let instance: DescentModule | undefined;
 
 function descentModule(): DescentModule {
   return (instance ??= instantiate() as unknown as DescentModule);
+}
+
+/** Frees everything, and returns the address of a tape with room for this many numbers. */
+function onlyTape(count: number): number {
+  descentModule().freeFrom(0);
+  return descentModule().newTape(count);
 }
 
 function tapeAt(address: number): Float64Array {
@@ -65,7 +72,7 @@ export class ConvexSteps {
       parts[2 * at] = beams.re[at];
       parts[2 * at + 1] = beams.im[at];
     }
-    this.address = module.reserve(tapeLength(problem) + parts.length);
+    this.address = onlyTape(tapeLength(problem) + parts.length);
     writeProblem(tapeAt(this.address), 0, problem);
     this.step = module.setUpDescent(this.address);
     write(this.address, [bounds, scales, duals, parts]);
@@ -101,7 +108,7 @@ type BoxQuadratic = Record<'point' | 'caps' | 'slope' | 'curvature', ArrayLike<n
 /** The highest point. The curvature must be symmetric and positive definite. */
 export function maximiseInBox({ point, caps, slope, curvature }: BoxQuadratic): Float64Array {
   const size = point.length;
-  const address = descentModule().reserve(size * (size + 3));
+  const address = onlyTape(size * (size + 3));
   write(address, [point, caps, slope, curvature]);
   descentModule().maximiseInBox(address, size);
   return tapeAt(address).slice(0, size);

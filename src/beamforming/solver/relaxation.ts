@@ -51,13 +51,18 @@ export class Relaxation {
 
   private solveFrom(warmStart: WarmStart, bounds: ArrayLike<number>, proximal?: ProximalTerm): Outcome {
     const module = (solver ??= instantiate());
-    const { iterate, start } = (this.setUp = setUpIn(module, this.problem, this.setUp));
+    const setUp = this.setUp?.shelf === shelf ? this.setUp : setUpIn(module, this.problem);
+    const { iterate, start } = setUp;
     const tape = viewMemory(module);
     const at = writeBounds(tape, start, bounds, proximal);
     tape[at] = warmStart.length;
     tape.set(warmStart, at + 1);
+    module.freeFrom(shelf.endAddress);
     const end = module.solve(iterate, start * NUMBER_BYTES) / NUMBER_BYTES;
-    return readSolution(copyOfMemory(module, start, end), this.problem);
+    const outcome = readSolution(copyOfMemory(module, start, end), this.problem);
+    // A solve that offers no warm start may have changed the bases.
+    this.setUp = outcome.warmStart.length > 0 ? setUp : null;
+    return outcome;
   }
 }
 
@@ -136,25 +141,23 @@ interface SetUp {
   iterate: number;
   /** Where the tape starts, in numbers. */
   start: number;
-  /** The memory from there on, before a solve spoils it. Putting it back is much quicker than setting up again. */
-  image: Float64Array | null;
+  shelf: typeof shelf;
 }
 
-/** A larger problem's set-up is too small a share of its solve to be worth the memory. */
-const MOST_IMAGE_NUMBERS = 2 ** 15;
+/** Problems stay set up in the module, one behind the other. A full shelf is replaced, which clears them all away. */
+let shelf = { endAddress: 0 };
+/** Half of the memory that the module starts with. */
+const SHELF_BYTES = 2 ** 21;
 
-function setUpIn(module: SolverModule, problem: Problem, last: SetUp | null): SetUp {
-  const start = module.reserve(last?.image?.length ?? tapeLength(problem)) / NUMBER_BYTES;
-  if (last?.image) {
-    viewMemory(module).set(last.image, start);
-    return last;
-  }
+function setUpIn(module: SolverModule, problem: Problem): SetUp {
+  const length = tapeLength(problem);
+  if (shelf.endAddress + length * NUMBER_BYTES > SHELF_BYTES) shelf = { endAddress: 0 };
+  module.freeFrom(shelf.endAddress);
+  const start = module.newTape(length) / NUMBER_BYTES;
   writeProblem(viewMemory(module), start, problem);
   const iterate = module.setUp(start * NUMBER_BYTES);
-  const end = module.endOfHeap() / NUMBER_BYTES;
-  // Many problems are solved only once, so the first solve keeps no image.
-  const isKept = last !== null && end - start <= MOST_IMAGE_NUMBERS;
-  return { iterate, start, image: isKept ? copyOfMemory(module, start, end) : null };
+  shelf.endAddress = module.endOfHeap();
+  return { iterate, start, shelf };
 }
 
 function copyOfMemory(module: SolverModule, start: number, end: number): Float64Array {
@@ -258,7 +261,8 @@ declare const WebAssembly: {
 /** What assembly/index.ts exports. Addresses are in bytes. */
 interface SolverModule {
   memory: { buffer: ArrayBuffer };
-  reserve(count: number): number;
+  freeFrom(address: number): void;
+  newTape(count: number): number;
   setUp(address: number): number;
   endOfHeap(): number;
   solve(iterate: number, address: number): number;

@@ -1,4 +1,4 @@
-// The WebAssembly module. It keeps nothing between solves, so its memory is that of the largest one.
+// The WebAssembly module. Its caller says what to free, so there is no garbage collector.
 //
 // It is a primal-dual interior-point method for the `Problem` of ../../problem.ts, whose dual is
 //
@@ -34,9 +34,14 @@ enum Status {
   Stalled,
 }
 
-/** Frees everything, and returns the address of a tape with room for this many numbers. */
-export function reserve(count: i32): usize {
+/** Frees all from an address that `endOfHeap` gave, or everything for 0. */
+export function freeFrom(address: usize): void {
   heap.reset();
+  if (address) heap.alloc(address - __heap_base);
+}
+
+/** The address of a tape with room for this many numbers. */
+export function newTape(count: i32): usize {
   return heap.alloc(count << 3);
 }
 
@@ -50,7 +55,7 @@ export function endOfHeap(): usize {
   return heap.alloc(0);
 }
 
-/** Overwrites the bounds on the tape with the solution, and returns the address at which that ends. Spends the iterate. */
+/** Overwrites the bounds on the tape with the solution, and returns the address at which that ends. */
 export function solve(iterate: Iterate, address: usize): usize {
   const tape = new Tape(address);
   iterate.problem.readBounds(tape);

@@ -136,9 +136,8 @@ export class Problem {
   readBounds(tape: Tape): void {
     tape.fill(this.bounds);
     this.isProximal = tape.read() != 0;
-    if (!this.isProximal) return;
-    tape.fill(this.softness);
-    tape.fill(this.restingDuals);
+    for (let row = 0; row < this.rows; row++) this.softness[row] = this.isProximal ? tape.read() : 0;
+    for (let row = 0; row < this.rows; row++) this.restingDuals[row] = this.isProximal ? tape.read() : 0;
   }
 
   /** Whether its hard interference limits alone would make it large. */

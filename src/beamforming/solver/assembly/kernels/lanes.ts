@@ -75,7 +75,7 @@ export function even(count: i32): i32 {
   return (count + 1) & ~1;
 }
 
-/** Zeroed memory, which lasts until the next solve. */
+/** Zeroed memory, which lasts until the caller frees it. */
 export function allocate(bytes: usize): usize {
   const start = heap.alloc(bytes);
   for (let at = start; at < start + bytes; at += 16) v128.store(at, both(0));
