@@ -51,13 +51,12 @@ export class Relaxation {
 
   private solveFrom(warmStart: WarmStart, bounds: ArrayLike<number>, proximal?: ProximalTerm): Outcome {
     const module = (solver ??= instantiate());
-    const setUp = this.setUp?.shelf === shelf ? this.setUp : setUpIn(module, this.problem);
+    const setUp = setUpIn(module, this.problem, this.setUp);
     const { iterate, start } = setUp;
     const tape = viewMemory(module);
     const at = writeBounds(tape, start, bounds, proximal);
     tape[at] = warmStart.length;
     tape.set(warmStart, at + 1);
-    module.freeFrom(shelf.endAddress);
     const end = module.solve(iterate, start * NUMBER_BYTES) / NUMBER_BYTES;
     const outcome = readSolution(copyOfMemory(module, start, end), this.problem);
     // A solve that offers no warm start may have changed the bases.
@@ -141,7 +140,8 @@ interface SetUp {
   iterate: number;
   /** Where the tape starts, in numbers. */
   start: number;
-  shelf: typeof shelf;
+  /** Null if the next problem may take its place. */
+  shelf: typeof shelf | null;
 }
 
 /** Problems stay set up in the module, one behind the other. A full shelf is replaced, which clears them all away. */
@@ -149,15 +149,21 @@ let shelf = { endAddress: 0 };
 /** Half of the memory that the module starts with. */
 const SHELF_BYTES = 2 ** 21;
 
-function setUpIn(module: SolverModule, problem: Problem): SetUp {
+/** Leaves all memory behind the problem and the shelf free for the solve. */
+function setUpIn(module: SolverModule, problem: Problem, last: SetUp | null): SetUp {
+  if (last?.shelf === shelf) {
+    module.freeFrom(shelf.endAddress);
+    return last;
+  }
   const length = tapeLength(problem);
   if (shelf.endAddress + length * NUMBER_BYTES > SHELF_BYTES) shelf = { endAddress: 0 };
   module.freeFrom(shelf.endAddress);
   const start = module.newTape(length) / NUMBER_BYTES;
   writeProblem(viewMemory(module), start, problem);
   const iterate = module.setUp(start * NUMBER_BYTES);
-  shelf.endAddress = module.endOfHeap();
-  return { iterate, start, shelf };
+  // Many problems are solved only once, so only a second solve earns a place on the shelf.
+  if (last) shelf.endAddress = module.endOfHeap();
+  return { iterate, start, shelf: last && shelf };
 }
 
 function copyOfMemory(module: SolverModule, start: number, end: number): Float64Array {
