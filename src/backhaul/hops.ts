@@ -4,6 +4,7 @@ import { Link, type LinkOperator } from './link.js';
 import { type BackhaulSettings, type LinkSettings, serializationNs } from './models.js';
 import type { DropCause, Hop, Journey, Packet } from './packet.js';
 import { isRouted, type Routes, Routing } from './routing.js';
+import { Wire } from './wire.js';
 
 interface HopsWiring {
   clock: Clock;
@@ -40,6 +41,7 @@ export class Hops {
   private readonly stations: { isDown: boolean; restarts: number }[];
   /** Null on a mesh that never reroutes. */
   private readonly routing: Routing | null;
+  private readonly wire: Wire;
   private legs = 0;
 
   constructor(
@@ -48,6 +50,7 @@ export class Hops {
   ) {
     this.hops = settings.links.map((row) => row.map(() => ({ isCut: false, packets: 0 })));
     this.stations = settings.links.map(() => ({ isDown: false, restarts: 0 }));
+    this.wire = new Wire(wiring.clock, wiring.fail);
     this.routing = isRouted(settings) ? new Routing(settings, wiring.clock, wiring.rerouted) : null;
   }
 
@@ -202,6 +205,7 @@ export class Hops {
       from,
       to,
       clock,
+      wire: this.wire,
       linkOperator,
       random: (purpose) => streams(purpose, from, to),
       fail,

@@ -1,21 +1,12 @@
-import {
-  defer,
-  identity,
-  type MonoTypeOperatorFunction,
-  type SchedulerAction,
-  type SchedulerLike,
-  Subject,
-  type Subscription,
-  tap,
-} from 'rxjs';
+import { defer, type MonoTypeOperatorFunction, type SchedulerAction, type SchedulerLike, Subject, tap } from 'rxjs';
 import { InputError } from '../errors/input-error.js';
 import { MOST_EVENTS, MOST_PACKETS_UNDERWAY } from '../errors/limits.js';
 import { showCount } from '../errors/wording.js';
 import { type Clock, rxScheduler } from '../kernel/clock.js';
 import type { Random } from '../kernel/random.js';
 import { LinkModels, type LinkSettings, Transmitter } from './models.js';
-import { addLatency, announce, arriveOnTime, duplicate, limitBandwidth, lose } from './operators.js';
 import { type DropCause, type Packet, serialOf } from './packet.js';
+import type { Carrier, Wire } from './wire.js';
 
 /**
  * A caller's own link model. It is called once for each link, and sees packets ahead of the built-in models. A packet's
@@ -36,23 +27,23 @@ interface LinkWiring {
   from: number;
   to: number;
   clock: Clock;
+  wire: Wire;
   linkOperator: LinkOperator | undefined;
   random(purpose: string): Random;
-  /** Hears of each packet that the queue takes, and returns what a script adds to its latency. */
-  enter?(packet: Packet, departureNs: number): number;
+  enter?: Carrier['enter'];
   /** `isFirst` is false for a duplicate. */
   arrive(packet: Packet, isFirst: boolean): void;
   drop(packet: Packet, cause: DropCause): void;
   fail(error: unknown): void;
 }
 
-/** One hop: a stream that queues, loses, delays and duplicates packets. */
-export class Link {
+/** One hop: its models, its queue, and the packets that are on it. */
+export class Link implements Carrier {
   readonly models: LinkModels;
   readonly transmitter: Transmitter;
-  private readonly wire = new Subject<Packet>();
-  private readonly entrance: Subject<Packet>;
-  private carrying: Subscription;
+  lastArrivalNs = 0;
+  /** Null without an operator of the caller's. */
+  private readonly entrance: Subject<Packet> | null;
   private readonly underway = new Underway();
   private lastSent = -1;
   private lastFlushed = -1;
@@ -63,8 +54,7 @@ export class Link {
   ) {
     this.models = new LinkModels(settings, wiring.random);
     this.transmitter = new Transmitter(wiring.random('cross traffic'));
-    this.carrying = this.carry();
-    this.entrance = wiring.linkOperator ? this.entranceThrough(wiring.linkOperator) : this.wire;
+    this.entrance = wiring.linkOperator ? this.entranceThrough(wiring.linkOperator) : null;
   }
 
   /** Serials must rise from one packet to the next. */
@@ -72,7 +62,8 @@ export class Link {
     this.lastSent = serialOf(packet);
     if (extraNs > 0) this.models.extraNs.set(this.lastSent, extraNs);
     this.underway.add(packet);
-    this.entrance.next(packet);
+    if (this.entrance) this.entrance.next(packet);
+    else this.wiring.wire.carry(this, packet);
   }
 
   reconfigure(settings: LinkSettings): void {
@@ -88,48 +79,36 @@ export class Link {
   /** Drops all that is queued or in flight. Later packets do not wait behind it. */
   flush(cause: DropCause): void {
     this.lastFlushed = this.lastSent;
-    this.transmitter.clear();
-    this.carrying.unsubscribe();
-    this.carrying = this.carry();
+    this.wiring.wire.clear(this);
     for (const packet of this.underway.all()) this.drop(packet, cause);
   }
 
-  private carry(): Subscription {
-    const { models, transmitter } = this;
-    const { clock, enter, arrive, fail } = this.wiring;
-    const dropAsLost = (packet: Packet): void => this.drop(packet, 'loss');
-    return this.wire
-      .pipe(
-        limitBandwidth(clock, transmitter, models, (packet) => this.drop(packet, 'queue')),
-        enter ? announce(enter, models, dropAsLost) : identity,
-        lose(models, dropAsLost),
-        addLatency(models, dropAsLost),
-        duplicate(models),
-        arriveOnTime(clock, models),
-        // In the pipe rather than the subscriber, where RxJS would rethrow an error after the run had returned.
-        tap((packet) => arrive(packet, this.underway.settle(serialOf(packet)))),
-      )
-      .subscribe({ error: fail });
+  enter(packet: Packet, departureNs: number): number {
+    return this.wiring.enter?.(packet, departureNs) ?? 0;
+  }
+
+  arrive(packet: Packet): void {
+    this.wiring.arrive(packet, this.underway.settle(serialOf(packet)));
+  }
+
+  drop(packet: Packet, cause: DropCause): void {
+    if (this.underway.settle(serialOf(packet))) this.wiring.drop(packet, cause);
   }
 
   /** The caller's operator outlives a flush, so that it keeps its state; what it held then is stopped at its exit. */
   private entranceThrough(linkOperator: LinkOperator): Subject<Packet> {
-    const { from, to, clock, random, fail } = this.wiring;
+    const { from, to, clock, wire, random, fail } = this.wiring;
     const entrance = new Subject<Packet>();
     const scheduler = supervised(rxScheduler(clock), fail);
     const drop = (packet: Packet): void => this.drop(packet, 'loss');
     defer(() => entrance.pipe(linkOperator({ from, to, scheduler, random: random('link operator'), drop })))
       .pipe(
         tap((packet) => {
-          if (serialOf(packet) > this.lastFlushed) this.wire.next(packet);
+          if (serialOf(packet) > this.lastFlushed) wire.carry(this, packet);
         }),
       )
       .subscribe({ error: fail });
     return entrance;
-  }
-
-  private drop(packet: Packet, cause: DropCause): void {
-    if (this.underway.settle(serialOf(packet))) this.wiring.drop(packet, cause);
   }
 }
 

@@ -1,5 +1,4 @@
 import type { Clock, Timer } from '../kernel/clock.js';
-import { pow } from '../kernel/pow.js';
 import { sum } from '../math/lists.js';
 import type { Link } from './link.js';
 import { type LinkSettings, meanDelayNs, serializationNs } from './models.js';
@@ -196,6 +195,6 @@ export class RoundTripEstimator {
 
   timeoutNs(attempt: number): number {
     const firstNs = this.smoothedNs + Math.max(4 * this.variationNs, LEAST_SLACK_NS);
-    return firstNs * pow(2, Math.min(attempt, MOST_DOUBLINGS));
+    return firstNs * (1 << Math.min(attempt, MOST_DOUBLINGS));
   }
 }

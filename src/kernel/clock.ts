@@ -31,9 +31,10 @@ export class Clock {
     timer.action = null;
   }
 
-  /** Cancels every timer that has this action. */
-  clearTimeoutsOf(action: (argument: never) => void): void {
-    for (const timer of this.heap) if (timer.action === action) this.clearTimeout(timer);
+  /** Cancels the timers that have this action and such an argument. */
+  clearTimeoutsOf<Argument>(action: (argument: Argument) => void, isMeant: (argument: Argument) => boolean): void {
+    for (const timer of this.heap)
+      if (timer.action === action && isMeant(timer.argument as Argument)) this.clearTimeout(timer);
   }
 
   /** When the next timer fires; Infinity if none is left. */
