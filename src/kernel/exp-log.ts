@@ -1,12 +1,16 @@
 // Browsers round Math.exp and Math.log differently from Node, and a protocol's rounds magnify the last bit. These use
 // only + - * /, and give the bits of Node 20 everywhere. The methods and their coefficients are fdlibm's.
-import { LEAST_NORMAL, polynomial, twoTo, upperWordOf, withUpperWord } from './doubles.js';
+import { LEAST_NORMAL, twoTo, upperWordOf, withUpperWord } from './doubles.js';
 
-export const EXP_SERIES = [
-  0.16666666666666602, -0.0027777777777015593, 0.00006613756321437934, -0.0000016533902205465252, 4.1381367970572385e-8,
-];
-const LOG_ODD_SERIES = [0.6666666666666735, 0.2857142874366239, 0.1818357216161805, 0.14798198605116586];
-const LOG_EVEN_SERIES = [0.3999999999940942, 0.22222198432149784, 0.15313837699209373];
+// Written out, since drawing a channel spends much of its time here.
+export const expSeries = (z: number): number =>
+  0.16666666666666602 +
+  z *
+    (-0.0027777777777015593 +
+      z * (0.00006613756321437934 + z * (-0.0000016533902205465252 + z * 4.1381367970572385e-8)));
+const logOddSeries = (w: number): number =>
+  0.6666666666666735 + w * (0.2857142874366239 + w * (0.1818357216161805 + w * 0.14798198605116586));
+const logEvenSeries = (w: number): number => 0.3999999999940942 + w * (0.22222198432149784 + w * 0.15313837699209373);
 
 // Each head is short enough to multiply by an exponent exactly.
 const [LN2_HEAD, LN2_TAIL] = [0.6931471803691238, 1.9082149292705877e-10];
@@ -24,7 +28,7 @@ export function exp(x: number): number {
   const head = x - whole * LN2_HEAD;
   const tail = whole * LN2_TAIL;
   const r = head - tail;
-  const c = r - r * r * polynomial(EXP_SERIES, r * r);
+  const c = r - r * r * expSeries(r * r);
   return (1 - (tail - (r * c) / (2 - c) - head)) * twoTo(whole >> 1) * twoTo(whole - (whole >> 1));
 }
 
@@ -45,7 +49,7 @@ export function log(x: number): number {
   // ln(1 + f) = 2 atanh(s) = 2 s + s * rest.
   const s = f / (2 + f);
   const z = s * s;
-  const rest = z * polynomial(LOG_ODD_SERIES, z * z) + z * z * polynomial(LOG_EVEN_SERIES, z * z);
+  const rest = z * logOddSeries(z * z) + z * z * logEvenSeries(z * z);
   if (fraction < 0x6147a || fraction > 0x6b851) return head - (s * (f - rest) - tail - f);
   const halfSquare = 0.5 * f * f;
   return head - (halfSquare - (s * (halfSquare + rest) + tail) - f);

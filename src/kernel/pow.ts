@@ -1,7 +1,7 @@
 // `**` rounds differently from one version of Node to the next. This power uses only + - * /, which round alike everywhere.
 // The method and its coefficients are fdlibm's: log2(x) in two parts, times y, and then 2 to that.
 import { fromUpperWord, headOf, LEAST_NORMAL, polynomial, twoTo, upperWordOf, withUpperWord } from './doubles.js';
-import { EXP_SERIES } from './exp-log.js';
+import { expSeries } from './exp-log.js';
 
 const LOG_SERIES = [
   0.5999999999999946, 0.4285714285785502, 0.33333332981837743, 0.272728123808534, 0.23066074577556175,
@@ -77,7 +77,7 @@ function exp2(head: number, tail: number): number {
   const minor = (tail - (fraction - (head - whole))) * Math.LN2 + fraction * LN2[1];
   const z = major + minor;
   const lost = minor - (z - major);
-  const c = z - z * z * polynomial(EXP_SERIES, z * z);
+  const c = z - z * z * expSeries(z * z);
   // Node 20 has the correction inside the divisor, where fdlibm subtracts it from the quotient.
   const power = 1 - ((z * c) / (c - 2 - (lost + z * lost)) - z);
   return power * twoTo(whole >> 1) * twoTo(whole - (whole >> 1));

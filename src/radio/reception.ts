@@ -14,8 +14,13 @@ interface Received {
 export class Reception {
   private readonly received: (Received | undefined)[] = [];
   private readonly groupsOfCell: number[][];
+  /** By user; `sinrs` works in them. */
+  private readonly signalW: Float64Array;
+  private readonly disturbanceW: Float64Array;
 
-  constructor({ cells, cellOfGroup }: Network) {
+  constructor({ cells, cellOfGroup, cellOfUser }: Network) {
+    this.signalW = zeroFloats(cellOfUser.length);
+    this.disturbanceW = zeroFloats(cellOfUser.length);
     this.groupsOfCell = range(cells).map((cell) => indicesOf(cellOfGroup, cell));
   }
 
@@ -23,8 +28,8 @@ export class Reception {
   sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
     const { cellOfUser, groupOfUser } = network;
     const users = cellOfUser.length;
-    const signalW = network.noiseW.slice().fill(0);
-    const disturbanceW = network.noiseW.slice();
+    const [signalW, disturbanceW] = [this.signalW.fill(0), this.disturbanceW];
+    for (let user = 0; user < users; user++) disturbanceW[user] = network.noiseW[user];
     const hearsOtherCells = access === 'simultaneous';
     for (let cell = 0; cell < network.cells; cell++) {
       const beams = onAir[cell];

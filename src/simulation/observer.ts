@@ -154,9 +154,11 @@ export class Observer {
     const { network } = this.demand;
     const { onAir } = this;
     const ratios = reception.sinrs(network, channelAt(this.measuredAtNs), onAir, access);
-    this.marginsDb = network.cellOfUser.map((cell, user) =>
-      onAir[cell] && network.isPresent[user] ? toDb(ratios[user]) - network.targetDb[user] : null,
-    );
+    // A copy keeps V8's layout of a list with nulls, which `map` would have it convert to at every use.
+    const marginsDb = (this.marginsDb = this.marginsDb.slice());
+    network.cellOfUser.forEach((cell, user) => {
+      marginsDb[user] = onAir[cell] && network.isPresent[user] ? toDb(ratios[user]) - network.targetDb[user] : null;
+    });
   }
 
   private record(): void {

@@ -67,6 +67,7 @@ export function replacementsOf(
 
 /** The Result's record of the modules that no plug-in replaced. */
 export function recordOfModules(scenario: Scenario, settings: Settings, given: PlugIns): Pick<Result, 'modules'> {
+  if (Object.keys(settings.modules).length === 0) return {};
   const replaced = { scheme: undefined, step: given.stepRule, operator: given.linkOperator, channel: given.channel };
   const modules = modulesOf(scenario)
     .filter(({ role }) => !replaced[role])

@@ -15,7 +15,7 @@ import { relaxWithin } from '../beamforming/solver/limited.js';
 import { Relaxation } from '../beamforming/solver/relaxation.js';
 import type { Random, RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, scaleRows, squaredInnerProduct, squaredNorm } from '../math/complex-matrix.js';
-import { indicesOf, sum } from '../math/lists.js';
+import { indicesOf, mapFloats, sum } from '../math/lists.js';
 import { type Channel, fromDb, type Network } from '../radio/network.js';
 
 type RecoverySettings = Pick<RecoveryTask, 'recovery' | 'randomizations'>;
@@ -238,7 +238,7 @@ export function isRankOne({ relaxed }: BeamSolution): boolean {
 export function powersAndRanks(relaxed: Solution, indices?: readonly number[]): [powersW: number[], ranks: number[]] {
   if (relaxed.status !== 'optimal') return [[], []];
   const covariances = indices?.map((index) => relaxed.covariances[index]) ?? relaxed.covariances;
-  return [covariances.map(({ eigenvaluesW }) => sum(eigenvaluesW)), covariances.map(({ rank }) => rank)];
+  return [mapFloats(covariances, ({ eigenvaluesW }) => sum(eigenvaluesW)), covariances.map(({ rank }) => rank)];
 }
 
 /** A certificate has no scale of its own. It must outweigh a neighbour's duals, yet not drive levels to zero. */

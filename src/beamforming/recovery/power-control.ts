@@ -1,5 +1,5 @@
 // With the directions fixed, the problem is a linear program in the powers: its constraints, and its optimum.
-import { type ComplexMatrix, squaredInnerProduct } from '../../math/complex-matrix.js';
+import { type ComplexMatrix, writeSquaredInnerProducts } from '../../math/complex-matrix.js';
 import { Scratch } from '../../math/lists.js';
 import { type Beams, type Problem, UNSERVED } from '../problem.js';
 
@@ -26,10 +26,8 @@ export type Gains = Float64Array;
 export function gainsOf({ channels, transmitterOfGroup, groupOfRow }: Problem, beams: ComplexMatrix): Gains {
   const rows = groupOfRow.length;
   const gains = gainsScratch.take(beams.rows * rows);
-  for (let group = 0; group < beams.rows; group++) {
-    const channel = channels[transmitterOfGroup[group]];
-    for (let row = 0; row < rows; row++) gains[group * rows + row] = squaredInnerProduct(channel, row, beams, group);
-  }
+  for (let group = 0; group < beams.rows; group++)
+    writeSquaredInnerProducts(beams, group, channels[transmitterOfGroup[group]], gains, group * rows);
   return gains;
 }
 
