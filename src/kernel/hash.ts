@@ -13,7 +13,7 @@ export class Hash {
     if (typeof value === 'string') return this.text(value);
     if (Array.isArray(value) || value instanceof Float64Array) {
       for (let at = 0; at < value.length; at++) this.add(value[at]);
-      return this.mix(MARK.endOfList);
+      return this.endList();
     }
     if (typeof value === 'object' && value !== null) {
       for (const key in value) this.add((value as Record<string, unknown>)[key]);
@@ -28,15 +28,13 @@ export class Hash {
     return this.mix(halves[0]).mix(halves[1]);
   }
 
-  numbers(values: readonly (number | null)[]): this {
-    // Indexing would have V8 convert every list to the most general kind that it has seen here.
-    for (let at = 0; at < values.length; at++) this.number(values.at(at)!);
-    return this.mix(MARK.endOfList);
-  }
-
   text(value: string): this {
     for (let at = 0; at < value.length; at++) this.mix(value.charCodeAt(at));
     return this.mix(MARK.endOfText);
+  }
+
+  endList(): this {
+    return this.mix(MARK.endOfList);
   }
 
   endObject(): this {

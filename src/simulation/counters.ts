@@ -36,10 +36,11 @@ export class Counters {
 
   record(event: RunEvent): void {
     addEvent(this.hash, event);
-    if (event.type === 'send') this.recordSend(event);
-    else if (event.type === 'drop') this.signalling.lost++;
-    else if (event.type === 'solve') this.recordSolve(event);
-    else if (event.type === 'state' && event.state === 'down') this.recordCrash(event.station);
+    const { type } = event;
+    if (type === 'send') this.recordSend(event);
+    else if (type === 'drop') this.signalling.lost++;
+    else if (type === 'solve') this.recordSolve(event);
+    else if (type === 'state' && event.state === 'down') this.recordCrash(event.station);
   }
 
   /** Once for each message, however often it is repeated. */
@@ -115,9 +116,10 @@ export class Budget {
 
   spend(event: RunEvent): void {
     if (++this.events > MOST_EVENTS) refuse('stop', MOST_EVENTS, 'events', event, SHORTER_RUN);
-    if (event.type === 'send') this.send(event);
+    const { type } = event;
+    if (type === 'send') this.send(event);
     // A duplicate is delivered without having been sent.
-    else if ((event.type === 'deliver' || event.type === 'drop') && this.underway > 0) this.underway--;
+    else if ((type === 'deliver' || type === 'drop') && this.underway > 0) this.underway--;
   }
 
   private send(event: SendEvent): void {

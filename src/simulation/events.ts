@@ -130,36 +130,52 @@ export type RunEvent =
 
 export type Emit = (event: RunEvent) => void;
 
-/** Adds every field of an event. The frequent ones are spelt out, which is several times as fast as `hash.add`. */
+/**
+ * Adds every field of an event. The frequent ones are spelt out, which is several times as fast as `hash.add`. Each list
+ * has a loop of its own, since one for all would have V8 convert them to the most general kind.
+ */
 export function addEvent(hash: Hash, event: RunEvent): Hash {
-  if (event.type === 'script') return hash.add(event);
-  hash.number(event.atNs).text(event.type);
   switch (event.type) {
     case 'state':
-      return hash.number(event.station).text(event.state).endObject();
+      return begin(hash, event.atNs, 'state').number(event.station).text(event.state).endObject();
     case 'solve':
-      hash.number(event.station).text(event.status);
-      return hash.numbers(event.groups).numbers(event.relaxedPowersW).numbers(event.ranks).endObject();
+      begin(hash, event.atNs, 'solve').number(event.station).text(event.status);
+      for (const group of event.groups) hash.number(group);
+      hash.endList();
+      for (const powerW of event.relaxedPowersW) hash.number(powerW);
+      hash.endList();
+      for (const rank of event.ranks) hash.number(rank);
+      return hash.endList().endObject();
     case 'levels':
-      return hash.number(event.station).number(event.peer).numbers(event.levels).endObject();
+      begin(hash, event.atNs, 'levels').number(event.station).number(event.peer);
+      for (const level of event.levels) hash.number(level);
+      return hash.endList().endObject();
     case 'prices':
-      return hash.number(event.station).numbers(event.prices).endObject();
+      begin(hash, event.atNs, 'prices').number(event.station);
+      for (const price of event.prices) hash.number(price);
+      return hash.endList().endObject();
     case 'transmit':
-      return hash.number(event.station).number(event.powerW).endObject();
+      return begin(hash, event.atNs, 'transmit').number(event.station).number(event.powerW).endObject();
     case 'send':
-      hash.number(event.id).number(event.from).number(event.to).text(event.kind).number(event.round);
-      return hash.number(event.attempt).number(event.scalars).number(event.bytes).endObject();
+      begin(hash, event.atNs, 'send').number(event.id).number(event.from).number(event.to).text(event.kind);
+      return hash.number(event.round).number(event.attempt).number(event.scalars).number(event.bytes).endObject();
     case 'deliver':
-      return hash.number(event.id).number(event.from).number(event.to).endObject();
+      return begin(hash, event.atNs, 'deliver').number(event.id).number(event.from).number(event.to).endObject();
     case 'drop':
-      hash.number(event.id).number(event.from).number(event.to).text(event.cause);
-      return (event.hop ? hash.numbers(event.hop) : hash).endObject();
+      begin(hash, event.atNs, 'drop').number(event.id).number(event.from).number(event.to).text(event.cause);
+      return (event.hop ? hash.add(event.hop) : hash).endObject();
     case 'hop':
-      hash.number(event.id).number(event.from).number(event.to);
+      begin(hash, event.atNs, 'hop').number(event.id).number(event.from).number(event.to);
       return hash.number(event.bytes).number(event.waitNs).endObject();
-    case 'routes':
-      return hash.endObject();
     case 'measure':
-      return hash.number(event.sumPowerW).numbers(event.marginsDb).endObject();
+      begin(hash, event.atNs, 'measure').number(event.sumPowerW);
+      for (const marginDb of event.marginsDb) hash.number(marginDb);
+      return hash.endList().endObject();
+    case 'routes':
+      return begin(hash, event.atNs, 'routes').endObject();
+    case 'script':
+      return hash.add(event);
   }
 }
+
+const begin = (hash: Hash, atNs: number, type: RunEvent['type']): Hash => hash.number(atNs).text(type);
