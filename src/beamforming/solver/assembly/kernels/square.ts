@@ -114,11 +114,24 @@ export function adjoint(a: Square, out: Square): void {
 
 /** Replaces a by (a + aᴴ) / 2. */
 export function makeHermitian(a: Square): void {
+  if (a.size == 2) return makeHermitianOfTwo(a.data);
   for (let row = 0; row < a.size; row++) {
     for (let column = 0; column <= row; column++) {
-      a.setHermitian(row, column, scaled(0.5, add(a.get(row, column), conj(a.get(column, row)))));
+      a.setHermitian(row, column, meanWithMirror(a.address(row, column), a.address(column, row)));
     }
   }
+}
+
+function makeHermitianOfTwo(a: usize): void {
+  const corner = meanWithMirror(a + 32, a + 16);
+  v128.store(a, meanWithMirror(a, a));
+  v128.store(a, conj(corner), 16);
+  v128.store(a, corner, 32);
+  v128.store(a, meanWithMirror(a + 48, a + 48), 48);
+}
+
+function meanWithMirror(entry: usize, mirror: usize): Complex {
+  return scaled(0.5, add(v128.load(entry), conj(v128.load(mirror))));
 }
 
 export function addToDiagonal(value: f64, a: Square): void {
