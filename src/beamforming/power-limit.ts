@@ -10,7 +10,7 @@ export const fitsLimit = (powerW: number, limitW: number): boolean => powerW <= 
 
 /** One station's beams, scaled down if rounding alone puts them over its limit. Null if they need more. */
 export function withinLimit(beams: Beams | null, limitW: number): Beams | null {
-  if (beams === null || limitW === Infinity) return beams;
+  if (beams === null || limitW === Infinity || squaredNorm(beams) <= limitW) return beams;
   return withinLimits(beams, Array<number>(beams.rows).fill(0), [limitW]);
 }
 
