@@ -1,7 +1,7 @@
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
 import type { Optimum, Solution } from './problem.js';
-import { instantiate } from './solver/relaxation.js';
+import { Instance } from './solver/instance.js';
 
 /** A user who adds less than this share to the cost of any beam is left out. The solver's own tolerance is 1e-8. */
 const NEGLIGIBLE_COST = 1e-9;
@@ -26,7 +26,7 @@ export class Whitening {
     const factor = this.factor();
     // Every exact pivot is at least 1, and rounding disturbs each by about 1e-16 of the largest's square.
     for (let k = 0; k < this.channel.columns; k++) {
-      const pivot = kernels().pivotOf(factor, k);
+      const pivot = kernels.exports.pivotOf(factor, k);
       if (!(pivot > 0.999 && pivot < 1e6))
         return { status: 'numerical-failure', reason: 'the prices are too high', iterations: 0 };
     }
@@ -58,9 +58,9 @@ export class Whitening {
 
   private apply(kernel: RowKernel, { rows, columns, re, im }: ComplexMatrix): ComplexMatrix {
     const factor = this.factor();
-    const vectors = kernels().newWide(rows, columns);
+    const vectors = kernels.exports.newWide(rows, columns);
     const [start, stride] = layoutOf(vectors);
-    let memory = viewMemory();
+    let memory = kernels.numbers;
     for (let row = 0, from = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++, from++) {
         const at = start + row * stride + offsetOf(column);
@@ -68,8 +68,8 @@ export class Whitening {
         memory[at + IM] = im[from];
       }
     }
-    kernels()[kernel](factor, vectors);
-    memory = viewMemory();
+    kernels.exports[kernel](factor, vectors);
+    memory = kernels.numbers;
     const out = zeros(rows, columns);
     for (let row = 0, to = 0; row < rows; row++) {
       for (let column = 0; column < columns; column++, to++) {
@@ -94,12 +94,12 @@ function factorOf(channel: ComplexMatrix, users: readonly number[], prices: read
   const counted = range(users.length).filter(
     (at) => !(prices[at] * squaredRowNorm(channel, users[at]) <= NEGLIGIBLE_COST),
   );
-  const { freeFrom, newWide, factorGram } = kernels();
+  const { freeFrom, newWide, factorGram } = kernels.exports;
   const size = columns + (columns % 2);
   freeFrom(0);
   const [priced, factor] = [newWide(size, counted.length), newWide(size, size)];
   const [start, stride] = layoutOf(priced);
-  const memory = viewMemory();
+  const memory = kernels.numbers;
   for (let column = 0; column < counted.length; column++) {
     const root = Math.sqrt(prices[counted[column]]);
     let at = start + offsetOf(column);
@@ -118,28 +118,20 @@ function squaredRowNorm({ columns, re, im }: ComplexMatrix, row: number): number
   return total;
 }
 
-// The way to solver/assembly/kernels/whitening.ts. It has an instance to itself, since a solve frees all of the solver's.
+// The way to solver/assembly/kernels/whitening.ts.
 
 /** The address of a matrix that is laid out as in kernels/wide.ts. */
 type Wide = number;
 type RowKernel = 'solveLower' | 'solveAdjoint' | 'multiplyAdjoint';
 
 interface Kernels extends Record<RowKernel, (factor: Wide, vectors: Wide) => void> {
-  memory: { buffer: ArrayBuffer };
-  freeFrom(address: number): void;
   newWide(rows: number, columns: number): Wide;
   addressInWide(matrix: Wide, row: number, column: number): number;
   factorGram(a: Wide, factor: Wide): void;
   pivotOf(factor: Wide, k: number): number;
 }
 
-let instance: Kernels | undefined;
-let view = new Float64Array(0);
-
-const kernels = (): Kernels => (instance ??= instantiate() as unknown as Kernels);
-
-/** Memory that has grown leaves its old views empty. */
-const viewMemory = (): Float64Array => (view.length > 0 ? view : (view = new Float64Array(kernels().memory.buffer)));
+const kernels = new Instance<Kernels>();
 
 /** In numbers: where a column's real part is in its row, and how much further on its imaginary part. */
 const offsetOf = (column: number): number => 2 * column - (column & 1);
@@ -147,6 +139,6 @@ const IM = 2;
 
 /** In numbers: where the first row starts, and how far apart the rows are. */
 function layoutOf(matrix: Wide): [start: number, stride: number] {
-  const [first, second] = [kernels().addressInWide(matrix, 0, 0), kernels().addressInWide(matrix, 1, 0)];
+  const [first, second] = [kernels.exports.addressInWide(matrix, 0, 0), kernels.exports.addressInWide(matrix, 1, 0)];
   return [first >>> 3, (second - first) >>> 3];
 }

@@ -1,5 +1,5 @@
 import { pow } from '../kernel/pow.js';
-import { type ComplexMatrix, squaredInnerProduct, writeSquaredInnerProducts } from '../math/complex-matrix.js';
+import { type ComplexMatrix, squaredInnerProduct } from '../math/complex-matrix.js';
 import { indicesOf, range, zeroFloats } from '../math/lists.js';
 import type { Access, Channel, Network, OnAir } from './network.js';
 
@@ -18,7 +18,10 @@ export class Reception {
   private readonly signalW: Float64Array;
   private readonly disturbanceW: Float64Array;
 
-  constructor({ cells, cellOfGroup, cellOfUser }: Network) {
+  constructor(
+    { cells, cellOfGroup, cellOfUser }: Network,
+    private readonly writeGains: (channel: ComplexMatrix, beams: ComplexMatrix, into: Received['powersW']) => void,
+  ) {
     this.signalW = zeroFloats(cellOfUser.length);
     this.disturbanceW = zeroFloats(cellOfUser.length);
     this.groupsOfCell = range(cells).map((cell) => indicesOf(cellOfGroup, cell));
@@ -78,8 +81,7 @@ export class Reception {
     const last = this.received[cell];
     if (last?.channel === channel && last.beams === beams) return last.powersW;
     const powersW = last?.powersW ?? zeroFloats(beams.rows * channel.rows);
-    for (let user = 0; user < channel.rows; user++)
-      writeSquaredInnerProducts(channel, user, beams, powersW, user * beams.rows);
+    this.writeGains(channel, beams, powersW);
     this.received[cell] = { channel, beams, powersW };
     return powersW;
   }

@@ -1,6 +1,7 @@
 import type { Observer as RxObserver } from 'rxjs';
 import { Backhaul } from '../backhaul/backhaul.js';
 import type { Packet } from '../backhaul/packet.js';
+import { writeGains } from '../beamforming/gains.js';
 import { ModuleError } from '../errors/user-module.js';
 import { Clock } from '../kernel/clock.js';
 import { NS_PER_MS } from '../kernel/duration.js';
@@ -150,7 +151,7 @@ class Run {
     const stepRule = own.stepRule ?? stepRuleOf(protocol);
     const gains = (): number[][] => modelGains() ?? gainsOf(channelAt(0));
     const peers = neighboursOf(network, scheme.keepsToNeighbours ? protocol.neighbours : Infinity, gains);
-    const reception = new Reception(network);
+    const reception = new Reception(network, writeGains);
     const wiring = { scheme, peers, stepRule, channelAt, estimateAt, streams, clock, inspect, emit, send, fail };
     this.stations = new Stations(settings, wiring, reception, aim);
     const world = { access: scheme.access ?? 'simultaneous', dopplerHz, channelAt, reception };
@@ -211,7 +212,7 @@ class Run {
 
   private servesOnEstimate(atNs: number): boolean {
     const { network } = this.truth;
-    return new Reception(network)
+    return new Reception(network, writeGains)
       .sinrs(network, this.estimateAt(atNs), this.stations.onAir, this.scheme.access ?? 'simultaneous')
       .every(
         (sinr, user) =>

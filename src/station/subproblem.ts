@@ -227,7 +227,12 @@ export function presentGroups({ groupOfUser, isPresent }: Network): number[] {
 
 /** Units never reach the solver: noise is 1 there. */
 function overNoise(network: Network, channel: ComplexMatrix): ComplexMatrix {
-  return scaleRows(channel, (user) => (network.isPresent[user] ? 1 / Math.sqrt(network.noiseW[user]) : 0));
+  return scaleRows(channel, (user) => overNoiseAmplitude(network, user));
+}
+
+/** A user who has left has no channel. */
+export function overNoiseAmplitude({ isPresent, noiseW }: Network, user: number): number {
+  return isPresent[user] ? 1 / Math.sqrt(noiseW[user]) : 0;
 }
 
 export function isRankOne({ relaxed }: BeamSolution): boolean {

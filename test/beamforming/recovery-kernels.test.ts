@@ -1,7 +1,7 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { maximiseInBox } from '../../src/beamforming/recovery/convex-steps.js';
-import { instantiate } from '../../src/beamforming/solver/relaxation.js';
+import { Instance } from '../../src/beamforming/solver/instance.js';
 import { gaussian, randomStreams } from '../../src/kernel/random.js';
 import { range } from '../../src/math/lists.js';
 
@@ -26,7 +26,7 @@ const realForm = (re, im) =>
 const near = (values) => [...values].map((value) => expect.closeTo(value, 9));
 
 describe.each([6, 7])('the products of %i channels', (size) => {
-  const kernels = instantiate();
+  const kernels = new Instance().exports;
   const numbers = () => new Float64Array(kernels.memory.buffer);
   const [re, im] = [randomMatrix(4, size, 1), randomMatrix(4, size, 2)];
   const channels = realForm(re, im);

@@ -1,12 +1,12 @@
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix, solve } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { instantiate } from '../../src/beamforming/solver/relaxation.js';
+import { Instance } from '../../src/beamforming/solver/instance.js';
 import { type ComplexMatrix, selectRows, toNestedArrays, zeros } from '../../src/math/complex-matrix.js';
 import { range } from '../../src/math/lists.js';
 import { gaussianMatrix } from '../support/random-problems.js';
 
-const kernels = instantiate();
+const kernels = new Instance().exports;
 const numbers = () => new Float64Array(kernels.memory.buffer);
 
 /** [Re -Im; Im Re], which multiplies as the complex matrix does, and whose transpose is the adjoint. */

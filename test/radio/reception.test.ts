@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { writeGains } from '../../src/beamforming/gains.js';
 import { gaussian, randomStreams } from '../../src/kernel/random.js';
 import { fromNestedArrays, squaredInnerProduct } from '../../src/math/complex-matrix.js';
 import { indicesOf, range } from '../../src/math/lists.js';
@@ -22,7 +23,7 @@ const network = {
 };
 
 it('gives the plain sums to the last bit, while beams and channels are replaced and stations fall silent', () => {
-  const reception = new Reception(network);
+  const reception = new Reception(network, writeGains);
   let channel = range(3).map(() => draw(6));
   let onAir = [null, null, null];
   for (const step of range(40)) {

@@ -1,34 +1,21 @@
 // The way to the descent's numerical part, which is WebAssembly: ../solver/assembly/descent.
 import { zeros } from '../../math/complex-matrix.js';
 import type { Beams, Problem } from '../problem.js';
-import { instantiate, tapeLength, writeProblem } from '../solver/relaxation.js';
+import { Instance, NUMBER_BYTES } from '../solver/instance.js';
+import { tapeLength, writeProblem } from '../solver/relaxation.js';
 
 /** Addresses are in bytes. */
 interface DescentModule {
-  memory: { buffer: ArrayBuffer };
-  freeFrom(address: number): void;
-  newTape(count: number): number;
   setUpDescent(address: number): number;
   beginDescent(step: number, address: number): void;
   descend(step: number, address: number, settles: boolean, exactSteps: number): void;
   maximiseInBox(address: number, size: number): void;
 }
 
-/** An instance apart from the solver's, so that a descent outlasts whatever checks its beams. */
-let instance: DescentModule | undefined;
-
-function descentModule(): DescentModule {
-  return (instance ??= instantiate() as unknown as DescentModule);
-}
-
-/** Frees everything, and returns the address of a tape with room for this many numbers. */
-function onlyTape(count: number): number {
-  descentModule().freeFrom(0);
-  return descentModule().newTape(count);
-}
+const descent = new Instance<DescentModule>();
 
 function tapeAt(address: number): Float64Array {
-  return new Float64Array(descentModule().memory.buffer, address);
+  return descent.numbers.subarray(address / NUMBER_BYTES);
 }
 
 function write(address: number, lists: readonly ArrayLike<number>[]): void {
@@ -66,13 +53,13 @@ export class ConvexSteps {
     private readonly problem: Problem,
     { bounds, scales, duals, beams }: Start,
   ) {
-    const module = descentModule();
+    const module = descent.exports;
     const parts = new Float64Array(2 * beams.re.length);
     for (let at = 0; at < beams.re.length; at++) {
       parts[2 * at] = beams.re[at];
       parts[2 * at + 1] = beams.im[at];
     }
-    this.address = onlyTape(tapeLength(problem) + parts.length);
+    this.address = descent.newTape(tapeLength(problem) + parts.length) * NUMBER_BYTES;
     writeProblem(tapeAt(this.address), 0, problem);
     this.step = module.setUpDescent(this.address);
     write(this.address, [bounds, scales, duals, parts]);
@@ -91,7 +78,7 @@ export class ConvexSteps {
 
   private run(prices: readonly number[], settles: boolean, exactSteps: number): Step {
     write(this.address, [prices]);
-    descentModule().descend(this.step, this.address, settles, exactSteps);
+    descent.exports.descend(this.step, this.address, settles, exactSteps);
     const tape = tapeAt(this.address);
     const beams = zeros(this.problem.transmitterOfGroup.length, this.problem.channels[0].columns);
     for (let at = 0, from = 1 + prices.length; at < beams.re.length; at++) {
@@ -108,8 +95,8 @@ type BoxQuadratic = Record<'point' | 'caps' | 'slope' | 'curvature', ArrayLike<n
 /** The highest point. The curvature must be symmetric and positive definite. */
 export function maximiseInBox({ point, caps, slope, curvature }: BoxQuadratic): Float64Array {
   const size = point.length;
-  const address = onlyTape(size * (size + 3));
+  const address = descent.newTape(size * (size + 3)) * NUMBER_BYTES;
   write(address, [point, caps, slope, curvature]);
-  descentModule().maximiseInBox(address, size);
+  descent.exports.maximiseInBox(address, size);
   return tapeAt(address).slice(0, size);
 }

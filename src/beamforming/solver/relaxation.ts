@@ -8,7 +8,7 @@ import {
   type ProximalTerm,
   type Solution,
 } from '../problem.js';
-import { BINARY } from './binary.generated.js';
+import { Instance, NUMBER_BYTES } from './instance.js';
 
 export const RANK_THRESHOLD = 1e-4;
 /** An eigenvalue within this factor of the threshold might fall on its other side after another start. */
@@ -50,15 +50,14 @@ export class Relaxation {
   }
 
   private solveFrom(warmStart: WarmStart, bounds: ArrayLike<number>, proximal?: ProximalTerm): Outcome {
-    const module = (solver ??= instantiate());
-    const setUp = setUpIn(module, this.problem, this.setUp);
+    const setUp = setUpIn(this.problem, this.setUp);
     const { iterate, start } = setUp;
-    const tape = viewMemory(module);
+    const tape = solver.numbers;
     const at = writeBounds(tape, start, bounds, proximal);
     tape[at] = warmStart.length;
     tape.set(warmStart, at + 1);
-    const end = module.solve(iterate, start * NUMBER_BYTES) / NUMBER_BYTES;
-    const outcome = readSolution(copyOfMemory(module, start, end), this.problem);
+    const end = solver.exports.solve(iterate, start * NUMBER_BYTES) / NUMBER_BYTES;
+    const outcome = readSolution(copyOfMemory(start, end), this.problem);
     // A solve that offers no warm start may have changed the bases.
     this.setUp = outcome.warmStart.length > 0 ? setUp : null;
     return outcome;
@@ -119,10 +118,11 @@ class Audit {
 /** Numbered as in assembly/index.ts. */
 const OPTIMAL = 0;
 const INFEASIBLE = 1;
-const NUMBER_BYTES = 8;
 
-let solver: SolverModule | undefined;
-let memory = new Float64Array(0);
+const solver = new Instance<{
+  setUp(address: number): number;
+  solve(iterate: number, address: number): number;
+}>();
 
 /** What the module needs of an optimum to start the next solve from it. Empty for a cold start. */
 type WarmStart = Float64Array;
@@ -150,32 +150,25 @@ let shelf = { endAddress: 0 };
 const SHELF_BYTES = 2 ** 21;
 
 /** Leaves all memory behind the problem and the shelf free for the solve. */
-function setUpIn(module: SolverModule, problem: Problem, last: SetUp | null): SetUp {
+function setUpIn(problem: Problem, last: SetUp | null): SetUp {
   if (last?.shelf === shelf) {
-    module.freeFrom(shelf.endAddress);
+    solver.exports.freeFrom(shelf.endAddress);
     return last;
   }
   const length = tapeLength(problem);
   if (shelf.endAddress + length * NUMBER_BYTES > SHELF_BYTES) shelf = { endAddress: 0 };
-  module.freeFrom(shelf.endAddress);
-  const start = module.newTape(length) / NUMBER_BYTES;
-  writeProblem(viewMemory(module), start, problem);
-  const iterate = module.setUp(start * NUMBER_BYTES);
+  const start = solver.newTape(length, shelf.endAddress);
+  writeProblem(solver.numbers, start, problem);
+  const iterate = solver.exports.setUp(start * NUMBER_BYTES);
   // Many problems are solved only once, so only a second solve earns a place on the shelf.
-  if (last) shelf.endAddress = module.endOfHeap();
+  if (last) shelf.endAddress = solver.exports.endOfHeap();
   return { iterate, start, shelf: last && shelf };
 }
 
-function copyOfMemory(module: SolverModule, start: number, end: number): Float64Array {
+function copyOfMemory(start: number, end: number): Float64Array {
   const copy = zeroFloats(end - start);
-  copy.set(viewMemory(module).subarray(start, end));
+  copy.set(solver.numbers.subarray(start, end));
   return copy;
-}
-
-/** Memory that has grown leaves its old views empty. */
-function viewMemory(module: SolverModule): Float64Array {
-  if (memory.length === 0) memory = new Float64Array(module.memory.buffer);
-  return memory;
 }
 
 /** Enough for the problem, and for its solution. */
@@ -256,28 +249,4 @@ function readSolution(tape: Float64Array, { channels, transmitterOfGroup, groupO
     warmStart: tape.subarray(at),
     wasWarm,
   };
-}
-
-// TypeScript declares this only among the browser's types.
-declare const WebAssembly: {
-  Module: new (bytes: Uint8Array) => object;
-  Instance: new (module: object) => { exports: unknown };
-};
-
-/** What assembly/index.ts exports. Addresses are in bytes. */
-interface SolverModule {
-  memory: { buffer: ArrayBuffer };
-  freeFrom(address: number): void;
-  newTape(count: number): number;
-  setUp(address: number): number;
-  endOfHeap(): number;
-  solve(iterate: number, address: number): number;
-}
-
-let compiled: object | undefined;
-
-/** Instances share their code, so it is compiled and optimised once. */
-export function instantiate(): SolverModule {
-  compiled ??= new WebAssembly.Module(Uint8Array.from(atob(BINARY), (letter) => letter.charCodeAt(0)));
-  return new WebAssembly.Instance(compiled).exports as SolverModule;
 }

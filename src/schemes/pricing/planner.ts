@@ -5,16 +5,17 @@
 // while its own users withstand b_u = (1 + I_u)(1 + headroom), where I_u is what the others report that they cause.
 // Each own price then moves towards the dual λ_u of that row. ν is the price of the station's power limit.
 import { Whitening } from '../../beamforming/prices.js';
-import type { Beams, Problem, Solution } from '../../beamforming/problem.js';
+import { type Beams, type Problem, type Solution, UNSERVED } from '../../beamforming/problem.js';
 import { refine } from '../../beamforming/recovery/descent.js';
 import { toPowers } from '../../beamforming/recovery/power-control.js';
 import { recoverFully, recoverQuickly } from '../../beamforming/recovery/recover.js';
 import { Relaxation } from '../../beamforming/solver/relaxation.js';
 import { square } from '../../kernel/pow.js';
-import { selectRows, squaredNorm, writeSquaredInnerProducts } from '../../math/complex-matrix.js';
-import { indicesOf, mapFloats, sum, zeroFloats } from '../../math/lists.js';
+import { squaredNorm } from '../../math/complex-matrix.js';
+import { mapFloats, sum } from '../../math/lists.js';
 import type { HostedStation } from '../../station/scheme.js';
 import { Subproblem } from '../../station/subproblem.js';
+import { Neighbourhood } from './neighbourhood.js';
 
 const FIRST_HEADROOM = 0.5;
 const LEAST_HEADROOM = 0.003;
@@ -40,13 +41,10 @@ export interface Plan {
 export class Planner {
   /** Beyond the rounding step. */
   private headroom = FIRST_HEADROOM;
-  /** y, for every user: its own users' as it sets them, and the others' as last heard. */
-  readonly prices: Float64Array;
   readonly subproblem: Subproblem;
-  /** By cell, for its neighbours. */
-  private readonly usersOf: number[][] = [];
-  /** All of those. */
-  private readonly priced: number[];
+  private readonly near: Neighbourhood;
+  /** y, by row of the neighbourhood: its own users' as it sets them, and the others' as last heard. */
+  private readonly prices: Float64Array;
   /** I, by own user. */
   private interference: number[];
   /** By cell, what it last reported to cause at each own user. */
@@ -63,9 +61,8 @@ export class Planner {
 
   constructor(private readonly station: HostedStation) {
     this.subproblem = new Subproblem(station);
-    this.prices = new Float64Array(station.network.cellOfUser.length);
-    for (const peer of station.peers) this.usersOf[peer] = indicesOf(station.network.cellOfUser, peer);
-    this.priced = this.usersOf.flat();
+    this.near = new Neighbourhood(station, this.subproblem.groups);
+    this.prices = new Float64Array(this.near.users.length);
     this.interference = station.ownUsers.map(() => 0);
   }
 
@@ -83,22 +80,17 @@ export class Planner {
 
   /** Its own users' prices; none before its first plan. */
   ownPrices(): number[] {
-    return this.paces ? this.station.ownUsers.map((user) => this.prices[user]) : [];
+    return this.paces ? mapFloats(this.paces, (_, at) => this.prices[at]) : [];
   }
 
   /** Plans at the prices and reports at hand, and moves its own prices. */
   plan(): Plan {
-    const { station, powerWeight, priced } = this;
+    const { station, powerWeight, near } = this;
     const { ownUsers, network, settings } = station;
-    const { problem: whole, random } = this.subproblem;
-    const paid = mapFloats(priced, (user) => this.prices[user] / powerWeight);
-    const whitening = new Whitening(whole.channels[0], priced, paid);
-    const problem: Problem = {
-      channels: [whitening.channelsOf(selectRows(whole.channels[0], ownUsers))],
-      transmitterOfGroup: whole.transmitterOfGroup,
-      groupOfRow: ownUsers.map((user) => whole.groupOfRow[user]),
-      targets: ownUsers.map((user) => whole.targets[user]),
-    };
+    const { channel, problem: plain } = near.now();
+    const paid = mapFloats(near.pricedRows, (row) => this.prices[row] / powerWeight);
+    const whitening = new Whitening(channel, near.pricedRows, paid);
+    const problem: Problem = { ...plain, channels: [whitening.channelsOf(plain.channels[0])] };
     const bounds = mapFloats(this.interference, (heard, at) =>
       network.isPresent[ownUsers[at]] ? (1 + heard) * (1 + this.wholeHeadroom()) : -1,
     );
@@ -111,7 +103,7 @@ export class Planner {
       optimum: relaxed,
       recovery: 'polished',
       randomizations: settings.randomizations,
-      random,
+      random: this.subproblem.random,
     } as const;
     // At a higher rank the beams must follow on from the last ones, or the prices would chase ever new local optima.
     const isRankOne = relaxed.covariances.every(({ rank }) => rank === 1);
@@ -128,18 +120,18 @@ export class Planner {
 
   /** What the beams cause at each user of a cell, rounded up for a report. */
   causedAt(cell: number, beams: Beams): number[] {
-    const [channel] = this.subproblem.problem.channels;
-    const gains = zeroFloats(beams.rows);
-    const caused = mapFloats(this.usersOf[cell], (user) => {
-      writeSquaredInnerProducts(channel, user, beams, gains, 0);
-      return sum(gains);
+    const gains = this.near.gainsOf(beams);
+    const caused = mapFloats(this.near.rowsOf[cell], (row) => {
+      let total = 0;
+      for (let beam = 0; beam < beams.rows; beam++) total += gains[row * beams.rows + beam];
+      return total;
     });
     return this.station.quantizer.round(caused, 'up');
   }
 
   /** The newest word wins. Either list may be empty. */
   hear(peer: number, prices: readonly number[], caused: readonly number[]): void {
-    if (prices.length > 0) this.usersOf[peer].forEach((user, at) => (this.prices[user] = prices[at]));
+    if (prices.length > 0) this.near.rowsOf[peer].forEach((row, at) => (this.prices[row] = prices[at]));
     if (caused.length > 0) this.reports[peer] = caused;
   }
 
@@ -168,14 +160,15 @@ export class Planner {
   }
 
   private slackAt(beams: Beams, interference: readonly number[]): number {
-    const { channels, groupOfRow, targets } = this.subproblem.problem;
-    const gains = zeroFloats(beams.rows);
-    const slacks = this.station.ownUsers.map((user, at) => {
-      if (!this.station.network.isPresent[user]) return Infinity;
-      writeSquaredInnerProducts(channels[0], user, beams, gains, 0);
+    const { groupOfRow, targets } = this.near.now().problem;
+    const gains = this.near.gainsOf(beams);
+    const slacks = mapFloats(groupOfRow, (own, at) => {
+      if (own === UNSERVED) return Infinity;
       let withstood = 0;
-      for (let row = 0; row < beams.rows; row++)
-        withstood += row === groupOfRow[user] ? gains[row] / targets[user] : -gains[row];
+      for (let beam = 0; beam < beams.rows; beam++) {
+        const gain = gains[at * beams.rows + beam];
+        withstood += beam === own ? gain / targets[at] : -gain;
+      }
       return withstood / (1 + interference[at]) - 1;
     });
     return Math.min(...slacks);
@@ -224,17 +217,17 @@ export class Planner {
     const { ownUsers, network, log } = this.station;
     if (this.paces) {
       this.paces.forEach((state, at) => {
-        const move = duals[at] - this.prices[ownUsers[at]];
+        const move = duals[at] - this.prices[at];
         const pace = move * state.lastMove < 0 ? Math.max(state.pace / 2, PACE.least) : state.pace * PACE.growth;
         state.pace = Math.min(pace, this.fastestPace);
         state.lastMove = move;
-        this.prices[ownUsers[at]] += state.pace * move;
+        this.prices[at] += state.pace * move;
       });
     } else {
       // A slack user's dual is 0, and at that price it would be flooded.
       ownUsers.forEach((user, at) => {
         const group = duals.filter((_, other) => network.groupOfUser[ownUsers[other]] === network.groupOfUser[user]);
-        this.prices[user] = (duals[at] + sum(group) / group.length) / 2;
+        this.prices[at] = (duals[at] + sum(group) / group.length) / 2;
       });
       this.paces = ownUsers.map(() => ({ pace: PACE.first / PACE.growth, lastMove: 0 }));
     }

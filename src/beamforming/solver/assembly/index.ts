@@ -15,6 +15,7 @@ import { guessDuals, hopelessRow, Problem, Tape } from './problem';
 import { Resumption, Waypoint } from './waypoint';
 
 export * from './descent/index';
+export { writeGains } from './kernels/gains';
 export * from './kernels/index';
 
 const TOLERANCE = 1e-8;
