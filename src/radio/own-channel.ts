@@ -32,8 +32,8 @@ export function ownChannelAt(own: OwnChannel, network: Network, dopplerHz: numbe
   }
   if (dopplerHz > 0)
     throw new InputError(
-      `${name}: arrays do not fade, and the scenario's channel.doppler is above 0. ` +
-        'Write 0 Hz there, or give a function of time.',
+      `${name}: arrays do not fade, and the scenario's channel.doppler or channel.speed is above 0. ` +
+        'Write 0 Hz or 0 km/h there, or give a function of time.',
     );
   const channel = toChannel(own, network, name);
   refuseUnreachedUser(channel, network, name);

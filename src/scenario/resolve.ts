@@ -4,7 +4,7 @@ import { isMapping, parseOverride, withOverrides } from './overrides.js';
 import { type Problem, problemsError, problemsOf } from './problems.js';
 import { renameFiles, type Scenario, scenarioSchema } from './scenario.js';
 import { checkBackhaul, checkTopology } from './schema/backhaul.js';
-import { checkChannel, dopplerHzOf } from './schema/channel.js';
+import { checkChannel, dopplerHzOf, fadingOf } from './schema/channel.js';
 import { checkMeasure } from './schema/measure.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol } from './schema/protocol.js';
@@ -85,11 +85,11 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
   const [channel, stop] = [section('channel'), section('stop')];
   const hasDoppler = isMapping(written.channel) && written.channel.doppler !== undefined;
   if (channel) problems.push(...checkChannel(channel, networkSection, hasDoppler));
-  const dopplerHz = channel ? dopplerHzOf(channel) : 0;
-  if (channel && stop) problems.push(...checkStop(stop, dopplerHz));
+  const fading = fadingOf(channel ?? {});
+  if (channel && stop) problems.push(...checkStop(stop, fading));
   const measures = section('measure');
   if (measures && stop) problems.push(...checkMeasure(measures, stop.deadline));
-  if (protocol) problems.push(...checkWorkload(network, protocol, dopplerHz, stop?.deadline ?? 'none'));
+  if (protocol) problems.push(...checkWorkload(network, protocol, fading, stop?.deadline ?? 'none'));
   // Every step would repeat a problem of the topology.
   const topology =
     backhaul && checkTopology(backhaul.topology, network.cells).length === 0 ? backhaul.topology : 'mesh';

@@ -29,6 +29,14 @@ test.each([
   [{ network: { cells: 256, groups: 256, users: 4096, antennas: 1024 } }, /cells × users × antennas.* 4,000,000/],
   [{ network: { cells: 1, groups: 1024, users: 1024, antennas: 1024 } }, /groups × users × antennas.* 16,000,000/],
   [{ network: { cells: 2, groups: 2, users: 1024, antennas: 1024 }, ...fading }, /channel.doppler: .* 2,000,000/],
+  [
+    {
+      network: { cells: 2, groups: 2, users: 1024, antennas: 1024 },
+      ...fading,
+      channel: { speed: '3 km/h', carrier: '2 GHz' },
+    },
+    /channel.speed: .* 2,000,000.* 0 km\/h/,
+  ],
   [{ protocol: { randomizations: 1e9 } }, /protocol.randomizations: .* from 1 to 100000\./],
   [{ network: { ...network, users: 2000 }, protocol: { randomizations: 1e5 } }, /randomizations: .* 100,000,000/],
   [{ stop: { rounds: 1e9 } }, /stop.rounds: .* from 0 to 10000000/],

@@ -19,6 +19,7 @@ const timesOf = (events, type, station) =>
 describe('a fading scenario', () => {
   it('needs a deadline', () => {
     expect(() => play({ channel: { doppler: '5 Hz' } })).toThrow(/stop\.deadline.*channel\.doppler.*200 ms/);
+    expect(() => play({ channel: { speed: '3 km/h', carrier: '2 GHz' } })).toThrow(/stop\.deadline.*channel\.speed/);
   });
 
   it('has no round limit or tolerance unless they are given, also at a point of a sweep', () => {

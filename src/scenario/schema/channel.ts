@@ -208,6 +208,18 @@ export function dopplerHzOf({ doppler = '0 Hz', speed, carrier }: Motion): numbe
   return (measure(SPEED, speed) * measure(CARRIER, carrier)) / LIGHT_M_PER_S;
 }
 
+/** The Doppler shift, with the key that gave it and what to write there to stand still. */
+export interface Fading {
+  dopplerHz: number;
+  key: string;
+  still: string;
+}
+
+export function fadingOf(motion: Motion): Fading {
+  const [key, still] = motion.speed === undefined ? ['channel.doppler', '0 Hz'] : ['channel.speed', '0 km/h'];
+  return { dopplerHz: dopplerHzOf(motion), key, still };
+}
+
 export function toRandomModel(section: Exclude<ChannelSection, ChannelFile>): RandomModel {
   if (section.model === 'hexagonal') return { model: 'hexagonal', ...toGeometry(section) };
   // A module's channel replaces the default when the run starts.

@@ -12,6 +12,7 @@ import type { Network } from '../../radio/network.js';
 import { SCHEMES } from '../../schemes/table.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
+import type { Fading } from './channel.js';
 import type { ProtocolSection } from './protocol.js';
 
 interface NetworkSize {
@@ -54,7 +55,7 @@ export function checkSize({ cells, groups, users, antennas }: NetworkSize): Prob
 export function checkWorkload(
   { cells, antennas, cellOfGroup, cellOfUser }: Network,
   { scheme, randomizations, period }: ProtocolSection,
-  dopplerHz: number,
+  { dopplerHz, key, still }: Fading,
   deadline: string,
 ): Problem[] {
   const users = cellOfUser.length;
@@ -69,11 +70,11 @@ export function checkWorkload(
       'Write fewer.',
     ),
     ...pastLimit(
-      'channel.doppler',
+      key,
       tracks ? cells * users * antennas : 0,
       'fading entries (cells × users × antennas)',
       MOST_FADING_ENTRIES,
-      'Write 0 Hz, or a smaller network.',
+      `Write ${still}, or a smaller network.`,
     ),
     ...pastLimit(
       'protocol.period',

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { MOST_DOPPLER_PERIODS, MOST_ROUNDS } from '../../errors/limits.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
+import type { Fading } from './channel.js';
 import { choice, either, expecting, fillIn, mapping, positiveTime, wholeNumber } from './fields.js';
 
 const convergence = mapping({
@@ -40,10 +41,10 @@ export function withStopDefaults(section: WrittenStop, dopplerHz: number): StopS
   return fillIn(section, defaults);
 }
 
-export function checkStop({ rounds, deadline }: WrittenStop, dopplerHz: number): Problem[] {
+export function checkStop({ rounds, deadline }: WrittenStop, { dopplerHz, key }: Fading): Problem[] {
   const problem = (message: string): Problem[] => [{ path: ['stop', 'deadline'], message }];
   if (deadline === 'none') {
-    const cause = dopplerHz > 0 ? 'channel.doppler is above 0' : rounds === 'none' && 'stop.rounds is none';
+    const cause = dopplerHz > 0 ? `${key} is above 0` : rounds === 'none' && 'stop.rounds is none';
     return cause ? problem(`is required when ${cause}. Write a time such as 200 ms.`) : [];
   }
   const periods = (dopplerHz * measure(TIME, deadline)) / 1e9;
