@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CASES } from './baseline-cases.js';
 import { ABSENT, figure } from './table.js';
+import { quantile } from './timing.js';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const TIMER = fileURLToPath(new URL('baseline-timer.js', import.meta.url));
@@ -25,8 +26,9 @@ export async function againstBaseline(commit: string, folder: string, tiny: bool
   const rows = [];
   for (const [index, { name, effort }] of CASES.entries()) {
     const { realizations, warmUpMs, turns, turnMs } = tiny ? TINY : { ...FULL, ...effort };
-    // Both builds take the same realizations however fast they are. A lone one changes with the turn.
-    const chosen = (turn: number) => (realizations === 1 ? [turn] : [...Array(realizations).keys()]);
+    // Both builds take the same realizations however fast they are. A lone one changes with the turn, and is
+    // none of those that the recovery's rules were tuned on.
+    const chosen = (turn: number) => (realizations === 1 ? [1000 + turn] : [...Array(realizations).keys()]);
     const timers = roots.map((root) => startTimer(root, index, tiny));
     try {
       if (warmUpMs > 0) for (const timer of timers) await timer.take(chosen(0), warmUpMs);
@@ -92,8 +94,4 @@ function startTimer(root: string, index: number, tiny: boolean) {
     },
     stop: () => child.kill(),
   };
-}
-
-function quantile(values: number[], share: number): number {
-  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
 }

@@ -28,3 +28,7 @@ export function peakMiB() {
     : process.resourceUsage().maxRSS;
   return peakKiB / 1024;
 }
+
+export function quantile(values, share) {
+  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
+}
