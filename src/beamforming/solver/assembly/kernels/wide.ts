@@ -212,6 +212,7 @@ function quadraticFormsOfTwo(a: Wide, x: usize, out: Vector): void {
 
 /** out = x a, over as many columns as `out` has. */
 export function transformColumns(x: Square, a: Wide, out: Wide): void {
+  if (a.rows == 2) return transformColumnsOfTwo(x, a, out);
   const stride = a.stride;
   const height = a.rows * stride;
   for (let row = 0; row < out.rows; row++) {
@@ -225,6 +226,30 @@ export function transformColumns(x: Square, a: Wide, out: Wide): void {
       }
       v128.store(to, sumRe);
       v128.store(to, sumIm, IM);
+    }
+  }
+}
+
+function transformColumnsOfTwo(x: Square, a: Wide, out: Wide): void {
+  for (let row = 0; row < out.rows; row++) {
+    const entry = x.address(row, 0);
+    const leftRe = bothAt(entry);
+    const leftIm = bothAt(entry + 8);
+    const rightRe = bothAt(entry + ENTRY);
+    const rightIm = bothAt(entry + ENTRY + 8);
+    for (
+      let j = a.data, i = a.row(1), to = out.row(row), end = to + out.stride;
+      to < end;
+      i += CELL, j += CELL, to += CELL
+    ) {
+      const jRe = v128.load(j);
+      const jIm = v128.load(j, IM);
+      const iRe = v128.load(i);
+      const iIm = v128.load(i, IM);
+      const firstRe = add(both(0), sub(mul(leftRe, jRe), mul(leftIm, jIm)));
+      const firstIm = add(both(0), add(mul(leftRe, jIm), mul(leftIm, jRe)));
+      v128.store(to, add(firstRe, sub(mul(rightRe, iRe), mul(rightIm, iIm))));
+      v128.store(to, add(firstIm, add(mul(rightRe, iIm), mul(rightIm, iRe))), IM);
     }
   }
 }
