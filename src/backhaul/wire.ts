@@ -1,4 +1,4 @@
-// The stream that carries packets over links. All links share it, since one each would not stay in the processor's cache.
+// The stream that carries packets over links. They share it, as hundreds of streams would not stay in the processor's cache.
 import { type MonoTypeOperatorFunction, Observable, Subject, type Subscriber, tap } from 'rxjs';
 import type { Clock } from '../kernel/clock.js';
 import type { LinkModels, Transmitter } from './models.js';

@@ -13,6 +13,7 @@ const ENTRIES_AT_ONCE = 2 ** 13;
 export function writeGains(channel: ComplexMatrix, beams: ComplexMatrix, into: Float64Array): void {
   const { rows: users, columns: antennas } = channel;
   const usersAtOnce = Math.min(users, Math.ceil(ENTRIES_AT_ONCE / antennas));
+  // The tape holds two beams, antenna by antenna, then their gains, and then the channel's parts.
   const cells = kernel.newTape(4 * antennas + 2 * usersAtOnce * (antennas + 1));
   const out = cells + 4 * antennas;
   const re = out + 2 * usersAtOnce;

@@ -1,4 +1,4 @@
-// What users receive from beams. Each lane is a beam, and sums in the order of `squaredInnerProduct`, so the bits are its.
+// What users receive from beams. Each lane is a beam, and gives the very bits of `squaredInnerProduct`.
 import { add, both, bothAt, mul, sub } from './lanes';
 import { CELL, IM } from './wide';
 
