@@ -73,7 +73,6 @@ export const centralizedChart = setup({
       always: [{ guard: 'followsController', actions: 'transmitAnswer', target: 'done' }, { target: 'solving' }],
     },
     solving: {
-      tags: 'computing',
       entry: 'solve',
       after: { centralSolveTime: { actions: 'transmit', target: 'done' } },
     },

@@ -33,7 +33,7 @@ const independentChart = setup({
   initial: 'down',
   states: {
     down: { on: { start: 'solving' } },
-    solving: { tags: 'computing', entry: 'solve', after: { solveTime: { actions: 'transmit', target: 'done' } } },
+    solving: { entry: 'solve', after: { solveTime: { actions: 'transmit', target: 'done' } } },
     done: {},
   },
 });

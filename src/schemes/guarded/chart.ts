@@ -101,7 +101,6 @@ export const guardedChart = setup({
   states: {
     down: { on: { start: [{ guard: 'knowsBases', target: 'solving' }, { target: 'exchanging' }] } },
     solving: {
-      tags: 'computing',
       entry: 'solveTwice',
       after: {
         solveTimes: [

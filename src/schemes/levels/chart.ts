@@ -45,6 +45,13 @@ interface Context {
   ending: Ending;
 }
 
+/** A state's last step, unless it is left to rejoin. As an exit action it costs XState less than on a transition. */
+const unlessCutShort =
+  (step: (context: Context) => void) =>
+  ({ context, event }: { context: Context; event: { type: string } }): void => {
+    if (event.type !== 'restart' && event.type !== 'networkChanged') step(context);
+  };
+
 const levelsSetup = setup({
   types: { context: {} as Context, input: {} as Context },
   delays: {
@@ -61,9 +68,9 @@ const levelsSetup = setup({
   actions: {
     ...ENDING.actions,
     solve: ({ context }) => solve(context),
-    transmit: ({ context }) => transmit(context),
+    transmit: unlessCutShort(transmit),
     sendDuals: ({ context }) => sendDuals(context),
-    updateLevels: ({ context }) => updateLevels(context),
+    updateLevels: unlessCutShort(updateLevels),
     sendLevels: ({ context }) => sendLevels(context),
     adoptLevels: ({ context }) => adoptLevels(context),
   },
@@ -80,24 +87,21 @@ const chartUnder = (coordination: 'barrier' | 'stale'): AnyStateMachine =>
       down: { on: { start: [{ guard: 'hasRestarted', target: 'rejoining' }, { target: 'solving' }] } },
       // 3: solve the subproblem at θ⁽ʳ⁾, for the covariances and the duals λ and μ.
       solving: {
-        tags: 'computing',
         entry: 'solve',
-        on: {
-          solved: [
-            // 7: until convergence.
-            { guard: 'roundsAreOver', actions: 'transmit', target: 'signalingRank' },
-            { actions: 'transmit', target: 'exchanging' },
-          ],
-        },
+        exit: 'transmit',
+        // 7: until convergence.
+        on: { solved: [{ guard: 'roundsAreOver', target: 'signalingRank' }, { target: 'exchanging' }] },
       },
-      // 4: communicate λ and μ to the coupled stations.
       exchanging: {
+        // 4: communicate λ and μ to the coupled stations.
         entry: 'sendDuals',
-        // 5, 6: update θ by the projected subgradient, and set r = r + 1. 2: repeat.
-        on: { lastDuals: { actions: 'updateLevels', target: 'solving' } },
+        // 5, 6: update θ by the projected subgradient, and set r = r + 1.
+        exit: 'updateLevels',
+        // 2: repeat.
+        on: { lastDuals: 'solving' },
         // They may all have come during the solve.
-        always: { guard: 'heardAllDuals', actions: 'updateLevels', target: 'solving' },
-        after: coordination === 'stale' ? { waitFor: { actions: 'updateLevels', target: 'solving' } } : {},
+        always: { guard: 'heardAllDuals', target: 'solving' },
+        after: coordination === 'stale' ? { waitFor: 'solving' } : {},
       },
       // 8: share the rank bits, and recover beamformers unless all are one.
       ...ENDING.states,

@@ -48,7 +48,7 @@ export const ENDING = {
     recovering: {
       initial: 'searching',
       states: {
-        searching: { tags: 'computing', after: { recoveryTime: 'comparing' } },
+        searching: { after: { recoveryTime: 'comparing' } },
         comparing: {
           entry: 'offerCandidates',
           always: { guard: 'heardAllOffers', actions: 'transmitBest', target: '#done' },

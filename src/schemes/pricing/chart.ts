@@ -82,7 +82,6 @@ const chartUnder = (coordination: 'barrier' | 'stale'): AnyStateMachine =>
       // A restarted station hears the prices before it transmits.
       down: { on: { start: [{ guard: 'hasRestarted', target: 'exchanging' }, { target: 'solving' }] } },
       solving: {
-        tags: 'computing',
         entry: 'plan',
         after: {
           solveTime: [

@@ -106,21 +106,18 @@ const guardedPricingChart = setup({
       ],
     },
     solving: {
-      tags: 'computing',
       entry: 'plan',
       after: { solveTime: { actions: 'sendPrices', target: 'exchanging' } },
     },
     exchanging: waitingUntil('heardAllPrices', 'proposing'),
     proposing: { entry: 'propose', always: [{ guard: 'needsSolve', target: 'fitting' }, { target: 'confirming' }] },
     fitting: {
-      tags: 'computing',
       entry: 'solveQuickly',
       after: { solveTime: { actions: 'transmitSolution', target: 'confirming' } },
     },
     confirming: { entry: 'sendVerdicts', ...waitingUntil('heardAllVerdicts', 'updating') },
     // The levels are not about to move, so it makes the most of them.
     settling: {
-      tags: 'computing',
       entry: 'solveFully',
       after: { solveTime: { actions: 'transmitSolution', target: 'updating' } },
     },
