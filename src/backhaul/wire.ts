@@ -20,8 +20,8 @@ export interface Carrier {
 interface Flight {
   readonly link: Carrier;
   readonly packet: Packet;
-  readonly departureNs: number;
-  readonly arrivalNs: number;
+  departureNs: number;
+  arrivalNs: number;
 }
 
 /** Queues, loses, delays and duplicates packets, each by the models of its link. */
@@ -58,10 +58,12 @@ export class Wire {
   }
 }
 
-const limitBandwidth = stage(({ link, packet, departureNs: nowNs }, output) => {
-  const departureNs = link.transmitter.accept(nowNs, packet.bytes, link.models.settings);
-  if (departureNs === null) link.drop(packet, 'queue');
-  else output.next({ link, packet, departureNs, arrivalNs: departureNs });
+const limitBandwidth = stage((flight, output) => {
+  const { link, packet } = flight;
+  const departureNs = link.transmitter.accept(flight.departureNs, packet.bytes, link.models.settings);
+  if (departureNs === null) return link.drop(packet, 'queue');
+  flight.departureNs = departureNs;
+  output.next(flight);
 });
 
 const lose = stage((flight, output) => {
@@ -72,10 +74,12 @@ const lose = stage((flight, output) => {
   output.next(flight);
 });
 
-const addLatency = stage(({ link, packet, departureNs }, output) => {
+const addLatency = stage((flight, output) => {
+  const { link, packet } = flight;
   const latencyNs = link.models.latencyNs();
-  if (latencyNs === null) link.drop(packet, 'loss');
-  else output.next({ link, packet, departureNs, arrivalNs: departureNs + latencyNs });
+  if (latencyNs === null) return link.drop(packet, 'loss');
+  flight.arrivalNs = flight.departureNs + latencyNs;
+  output.next(flight);
 });
 
 const duplicate = stage((flight, output) => {
