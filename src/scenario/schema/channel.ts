@@ -20,6 +20,7 @@ import {
   time,
   wholeNumber,
   withUnit,
+  type Fading,
 } from './fields.js';
 import { DEFAULT_NOISE, type NetworkSection } from './network.js';
 
@@ -206,13 +207,6 @@ function checkMotion(section: Motion, hasDoppler: boolean): Problem[] {
 export function dopplerHzOf({ doppler = '0 Hz', speed, carrier }: Motion): number {
   if (speed === undefined || carrier === undefined) return measure(FREQUENCY, doppler);
   return (measure(SPEED, speed) * measure(CARRIER, carrier)) / LIGHT_M_PER_S;
-}
-
-/** The Doppler shift, with the key that gave it and what to write there to stand still. */
-export interface Fading {
-  dopplerHz: number;
-  key: string;
-  still: string;
 }
 
 export function fadingOf(motion: Motion): Fading {

@@ -160,3 +160,10 @@ export function fillIn<Defaults extends object, Section extends Partial<Defaults
   // The defaults come first only to fix the order of the keys.
   return { ...defaults, ...section, ...filledIn, filledIn };
 }
+
+/** The Doppler shift, with the key that gave it and what to write there to stand still. */
+export interface Fading {
+  dopplerHz: number;
+  key: string;
+  still: string;
+}

@@ -12,7 +12,7 @@ import type { Network } from '../../radio/network.js';
 import { SCHEMES } from '../../schemes/table.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
-import type { Fading } from './channel.js';
+import type { Fading } from './fields.js';
 import type { ProtocolSection } from './protocol.js';
 
 interface NetworkSize {

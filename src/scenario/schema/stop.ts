@@ -2,8 +2,7 @@ import { z } from 'zod';
 import { MOST_DOPPLER_PERIODS, MOST_ROUNDS } from '../../errors/limits.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
-import type { Fading } from './channel.js';
-import { choice, either, expecting, fillIn, mapping, positiveTime, wholeNumber } from './fields.js';
+import { choice, either, expecting, type Fading, fillIn, mapping, positiveTime, wholeNumber } from './fields.js';
 
 const convergence = mapping({
   rounds: either(`a whole number from 0 to ${MOST_ROUNDS}, or none`, [
