@@ -14,16 +14,11 @@ interface Received {
 export class Reception {
   private readonly received: (Received | undefined)[] = [];
   private readonly groupsOfCell: number[][];
-  /** By user; `sinrs` works in them. */
-  private readonly signalW: Float64Array;
-  private readonly disturbanceW: Float64Array;
 
   constructor(
-    { cells, cellOfGroup, cellOfUser }: Network,
+    { cells, cellOfGroup }: Network,
     private readonly writeGains: (channel: ComplexMatrix, beams: ComplexMatrix, into: Received['powersW']) => void,
   ) {
-    this.signalW = zeroFloats(cellOfUser.length);
-    this.disturbanceW = zeroFloats(cellOfUser.length);
     this.groupsOfCell = range(cells).map((cell) => indicesOf(cellOfGroup, cell));
   }
 
@@ -31,8 +26,8 @@ export class Reception {
   sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
     const { cellOfUser, groupOfUser } = network;
     const users = cellOfUser.length;
-    const [signalW, disturbanceW] = [this.signalW.fill(0), this.disturbanceW];
-    for (let user = 0; user < users; user++) disturbanceW[user] = network.noiseW[user];
+    const [signalW, disturbanceW] = [zeroFloats(users), zeroFloats(users)];
+    disturbanceW.set(network.noiseW);
     const hearsOtherCells = access === 'simultaneous';
     for (let cell = 0; cell < network.cells; cell++) {
       const beams = onAir[cell];
