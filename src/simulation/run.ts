@@ -15,7 +15,7 @@ import { gainsOf, neighboursOf } from '../radio/neighbours.js';
 import { type Network, dutyOf, toDb } from '../radio/network.js';
 import { Reception } from '../radio/reception.js';
 import type { Scenario } from '../scenario/scenario.js';
-import type { ScriptStep, Settings } from '../scenario/settings.js';
+import type { Settings } from '../scenario/settings.js';
 import { SCHEMES } from '../schemes/table.js';
 import type { Inspect } from '../station/host.js';
 import { describeProtocol, ownScheme } from '../station/own-protocol.js';
@@ -29,6 +29,7 @@ import { type Demand, Observer } from './observer.js';
 import { type PlugIns, recordOfModules, replacementsOf } from './plug-ins.js';
 import type { RunProgress } from './progress.js';
 import { FORMAT_VERSION, meetsTarget, missesTarget, type Result } from './result.js';
+import { playStep } from './script.js';
 import { type Aim, Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
 import { VERSION } from './version.js';
@@ -160,8 +161,10 @@ class Run {
 
   play(scenario: Scenario): Result {
     const { network, protocol, deadlineNs, script, modules } = this.settings;
-    const { clock, scheme, counters, observer, stations, layout } = this;
-    for (const step of script) clock.setTimeout(() => this.playStep(step), step.atNs);
+    const { clock, scheme, counters, observer, stations, backhaul, emit, layout } = this;
+    const changeNetwork = (changed: Network | null): void => this.changeNetwork(changed);
+    for (const step of script)
+      clock.setTimeout(() => playStep(step, { backhaul, stations, emit, changeNetwork }), step.atNs);
     clock.setTimeout(() => stations.start(), 0);
     const { halt, atNs } = this.runClock();
     const statuses = stations.statuses();
@@ -184,7 +187,7 @@ class Run {
       rankOne: relaxation.rankOne,
       servesOnEstimate: this.settings.estimate && this.servesOnEstimate(deadlineNs ?? clock.nowNs),
       wasChanged: stations.changes > 0,
-      undelivered: halt === 'finished' ? [] : this.backhaul.undelivered(),
+      undelivered: halt === 'finished' ? [] : backhaul.undelivered(),
     });
     return {
       formatVersion: FORMAT_VERSION,
@@ -287,47 +290,6 @@ class Run {
       isSteady && untilNs < Infinity && this.stations.lastAdvanceNs > nowNs / 2 ? untilNs : nowNs,
       key,
     );
-  }
-
-  private playStep(step: ScriptStep): void {
-    const { backhaul, stations, emit } = this;
-    const { atNs } = step;
-    switch (step.kind) {
-      case 'cut':
-      case 'heal':
-        emit({ atNs, type: 'script', action: step.kind, links: step.links });
-        for (const [from, to] of step.links) backhaul.setCut(from, to, step.kind === 'cut');
-        return;
-      case 'crash':
-      case 'restart':
-        emit({ atNs, type: 'script', action: step.kind, station: step.station });
-        backhaul.setDown(step.station, step.kind === 'crash');
-        return stations[step.kind](step.station);
-      case 'set':
-        emit({ atNs, type: 'script', action: step.kind, changes: step.changes });
-        backhaul.reconfigure(step.conditions.backhaul);
-        stations.reconfigure(step.conditions);
-        return this.changeNetwork(step.network);
-      case 'pause':
-      case 'resume':
-        emit({ atNs, type: 'script', action: step.kind, station: step.station });
-        return stations[step.kind](step.station);
-      case 'leave':
-      case 'join':
-        emit({ atNs, type: 'script', action: step.kind, users: step.users });
-        return this.changeNetwork(step.network);
-      case 'drop':
-      case 'delay': {
-        const { from, to, packet, byNs } = step;
-        const chosen = { from, to, packet };
-        emit({
-          atNs,
-          type: 'script',
-          ...(step.kind === 'drop' ? { action: 'drop', ...chosen } : { action: 'delay', ...chosen, byNs }),
-        });
-        return backhaul.delayPacket(from, to, packet, byNs);
-      }
-    }
   }
 
   private changeNetwork(network: Network | null): void {
