@@ -5,6 +5,7 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parseScenario, simulate } from '../../dist/index.js';
 import { launchChromium } from '../support/browser.js';
 import { figure } from './table.js';
+import { quantile } from './timing.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const STEPS = 48;
@@ -74,12 +75,10 @@ async function stepsInChromium(folder: string, count: number): Promise<Step[]> {
 }
 
 function rowOf(what: string, times: number[]): Record<string, string> {
-  const sorted = times.toSorted((a, b) => a - b);
-  const percentile = (share: number): string => figure(sorted[Math.ceil(share * sorted.length) - 1]);
   return {
     What: what,
     Steps: String(times.length),
-    'Median, ms': percentile(0.5),
-    '95th percentile, ms': percentile(0.95),
+    'Median, ms': figure(quantile(times, 0.5)),
+    '95th percentile, ms': figure(quantile(times, 0.95)),
   };
 }

@@ -29,6 +29,5 @@ export function peakMiB() {
   return peakKiB / 1024;
 }
 
-export function quantile(values, share) {
-  return values.toSorted((a, b) => a - b)[Math.round(share * (values.length - 1))];
-}
+/** By nearest rank. */
+export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];

@@ -24,7 +24,7 @@ export function playMany(scenario, count) {
   return Array.from({ length: count }, (_, realization) => simulate(parsed, { realization }));
 }
 
-export const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.ceil(share * values.length) - 1];
+export { quantile } from '../bench/timing.js';
 
 /** A run that ended infeasible counts as infinitely far from the bound. */
 export const gapsOf = (results) => results.map(({ gap }) => gap ?? Infinity);
