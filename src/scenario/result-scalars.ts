@@ -33,8 +33,11 @@ const scalar =
 const [number, boolean, string] = [scalar('number'), scalar('boolean'), scalar('string')];
 const [nullable, mayNeverCome] = [true, true];
 
-/** Those of version 0.1.0, whose columns in a sweep's tables never move. Nothing is added here. */
-const FIRST_SCALARS: readonly ResultScalar[] = [
+/**
+ * Add a scalar at the end, since a sweep's columns follow this order and must never move. A run that was stored
+ * before then lacks it: its cell is empty, and it has no part in the statistics.
+ */
+export const RESULT_SCALARS: readonly ResultScalar[] = [
   number('formatVersion', 'Format version'),
   string('outcome', 'Outcome', { values: ['completed', 'round-limit', 'deadline', 'stalled', 'infeasible'] }),
   string('reason', 'Reason', { nullable }),
@@ -67,10 +70,6 @@ const FIRST_SCALARS: readonly ResultScalar[] = [
   string('fingerprint', 'Fingerprint'),
   number('realization', 'Realization'),
   string('version', 'Version'),
-];
-
-/** Those of version 0.2.0. Their columns precede the `_all` columns and the twins, so a newer scalar needs a new list. */
-export const LATER_SCALARS: readonly ResultScalar[] = [
   number('signalling.otherScalars', 'Other scalars'),
   number('servedAtMs', 'Time to serve', { unit: 'ms', nullable, mayNeverCome }),
   number('peakPowerW', 'Peak station power', { unit: 'W' }),
@@ -78,8 +77,6 @@ export const LATER_SCALARS: readonly ResultScalar[] = [
   number('resettledInMs', 'Time to settle again', { unit: 'ms', nullable, mayNeverCome }),
   number('longestOutageMs', 'Longest outage', { unit: 'ms' }),
 ];
-
-export const RESULT_SCALARS = [...FIRST_SCALARS, ...LATER_SCALARS];
 
 /** The value under a dotted name; null if the result has none. */
 export function scalarOf(result: object, name: string): ScalarValue {

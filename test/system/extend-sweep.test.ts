@@ -144,8 +144,10 @@ describe('a sweep whose values change', { timeout: 180_000 }, () => {
     const set = ['sweep.vary.protocol.scheme=[nulling, centralized, distributed]'];
     const scenario = loadScenario(join(stored, 'scenario.yaml'), { set });
     expect((await swept(scenario, out)).ran).toBe(6);
-    const prints = (text) => parse(text, { columns: true }).map((row) => [row['protocol.scheme'], row.fingerprint]);
-    expect(prints(table(out))).toEqual(prints(await fresh(scenario)));
+    // Fingerprints may change with the version.
+    const runs = (text) =>
+      parse(text, { columns: true }).map((row) => [row['protocol.scheme'], row.finishedAtMs, row['signalling.bytes']]);
+    expect(runs(table(out))).toEqual(runs(await fresh(scenario)));
 
     const manifestIn = (folder) => JSON.parse(readFileSync(join(folder, 'sweep.json'), 'utf8'));
     expect(manifestIn(out)).toMatchObject(manifestIn(join(stored, 'sweep')));

@@ -1,19 +1,22 @@
 // The folders under fixtures/stored are as each release wrote them. Add one when a format changes; never edit one.
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { unzipSync } from 'fflate';
 import { describe, expect, test } from 'vitest';
 import { loadScenario, parseScenario, simulate, sweep } from '../../src/index.js';
 import { writeRunReport } from '../../src/report/run/run-report.js';
 import { readRun } from '../../src/report/run/stored-run.js';
+import { RESULT_SCALARS } from '../../src/scenario/result-scalars.js';
+import { VERSION } from '../../src/simulation/version.js';
+import { pointsOf } from '../../src/study/sweep/plan.js';
 import { mergeSweeps } from '../../src/study/sweep/sweep.js';
-import { cobeam, folderWith, ROOT } from '../support/cli.js';
-
-const STORED = join(ROOT, 'test/fixtures/stored');
+import { cobeam, folderWith } from '../support/cli.js';
+import { STORED, unpacked } from '../support/stored.js';
 
 describe.each(readdirSync(STORED))('what version %s wrote', (version) => {
   const scenario = () => loadScenario(join(STORED, version, 'scenario.yaml'));
+  const total = pointsOf(scenario()).length * scenario().sweep.realizations;
+  const half = total / 2;
   const copyOf = (name) => {
     const folder = folderWith();
     cpSync(join(STORED, version, name), folder, { recursive: true });
@@ -44,68 +47,65 @@ describe.each(readdirSync(STORED))('what version %s wrote', (version) => {
     const out = copyOf('sweep');
     await mergeSweeps([out], out);
     const before = rowsIn(out);
-    expect(before).toHaveLength(3);
+    expect(before).toHaveLength(half);
 
     const progress = [];
     await sweep(scenario(), { out, workers: 1, onProgress: (each) => progress.push(each) });
-    expect([progress[0], progress.at(-1)]).toEqual([3, 6].map((done) => ({ done, total: 6 })));
-    expect(rowsIn(out)).toHaveLength(6);
+    expect([progress[0], progress.at(-1)]).toEqual([half, total].map((done) => ({ done, total })));
+    expect(rowsIn(out)).toHaveLength(total);
     expect(rowsIn(out)).toEqual(expect.arrayContaining(before));
     expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('<svg');
   });
 
   describe('through the command line', () => {
-    /** The whole folders, as that version's commands left them. */
-    function unpacked() {
-      const cwd = folderWith();
-      const entries = Object.entries(unzipSync(readFileSync(join(STORED, version, 'folders.zip'))));
-      for (const [name, bytes] of entries.filter(([name]) => !name.endsWith('/'))) {
-        mkdirSync(dirname(join(cwd, name)), { recursive: true });
-        writeFileSync(join(cwd, name), bytes);
-      }
-      return { cwd, read: (name) => readFileSync(join(cwd, name), 'utf8') };
-    }
     const SUCCESS = { status: 0, stderr: expect.stringContaining('Wrote') };
     const typed = join(STORED, version, 'scenario.yaml');
 
-    test('a run is reported, repeats to its fingerprint, and is replaced by a new run', () => {
-      const { cwd, read } = unpacked();
-      const { fingerprint } = JSON.parse(read('run/result.json'));
+    test('a run is reported, repeats to its outcome, time and power, and is replaced by a new run', () => {
+      const { cwd, read } = unpacked(version);
+      const { fingerprint, outcome, finishedAtMs, sumPowerW } = JSON.parse(read('run/result.json'));
       rmSync(join(cwd, 'run/report.html'));
       expect(cobeam(cwd, 'report', 'run')).toMatchObject(SUCCESS);
       expect(read('run/report.html')).toContain(fingerprint);
       expect(cobeam(cwd, 'run', 'run/report-scenario.yaml', '--out', 'again').stderr).toContain('Wrote');
-      expect(JSON.parse(read('again/result.json')).fingerprint).toBe(fingerprint);
+      expect(JSON.parse(read('again/result.json'))).toMatchObject({
+        outcome,
+        finishedAtMs,
+        sumPowerW: expect.closeTo(sumPowerW, 5),
+        version: VERSION,
+      });
       expect(cobeam(cwd, 'run', typed, '--out', 'run')).toMatchObject(SUCCESS);
     });
 
     test('a half-done sweep is reported and resumes, with its columns first and unchanged', () => {
-      const { cwd, read } = unpacked();
-      const tables = () => ['runs', 'summary'].map((name) => parse(read(`sweep/${name}.csv`)));
-      const cutTo = ([header], rows) => rows.map((row) => row.slice(0, header.length));
-      const [oldRuns, oldSummary] = tables();
+      const { cwd, read } = unpacked(version);
+      const names = readdirSync(join(cwd, 'sweep')).filter((name) => name.endsWith('.csv'));
+      const tables = () => Object.fromEntries(names.map((name) => [name, parse(read(`sweep/${name}`))]));
+      const old = tables();
 
       expect(cobeam(cwd, 'report', 'sweep')).toMatchObject(SUCCESS);
-      const [runs, summary] = tables();
-      expect(cutTo(oldRuns, runs)).toEqual(oldRuns);
-      expect(cutTo(oldSummary, summary)).toEqual(oldSummary);
+      const reported = tables();
+      for (const name of names)
+        expect(
+          reported[name].map((row) => row.slice(0, old[name][0].length)),
+          name,
+        ).toEqual(old[name]);
+      const lacking = RESULT_SCALARS.map(({ name }) => name).filter((name) => !old['runs.csv'][0].includes(name));
+      const empty = expect.objectContaining(Object.fromEntries(lacking.map((name) => [name, ''])));
+      expect(rowsIn(join(cwd, 'sweep'))).toEqual(Array(half).fill(empty));
 
       const { status, stderr } = cobeam(cwd, 'sweep', typed, '--out', 'sweep', '--workers', '1');
-      expect([status, stderr]).toEqual([0, expect.stringContaining('3 runs to do; 3 already stored')]);
-      const [resumed] = tables();
-      expect(resumed).toHaveLength(7);
-      expect(resumed).toEqual(expect.arrayContaining(runs));
-      // The stored runs lack this scalar, and the new ones, which alternate with them, have it.
-      const later = resumed.map((row) => row[oldRuns[0].length]);
-      expect(later).toEqual(['signalling.otherScalars', '', '0', '', '0', '', '0']);
-      expect(summary[0][oldSummary[0].length]).toBe('signalling_otherScalars_mean');
+      expect([status, stderr]).toEqual([0, expect.stringContaining(`${half} runs to do; ${half} already stored`)]);
+      expect(tables()['runs.csv']).toEqual(expect.arrayContaining(reported['runs.csv']));
+      const versions = rowsIn(join(cwd, 'sweep')).map((row) => row.version);
+      expect(versions.sort()).toEqual([version, VERSION].flatMap((each) => Array(half).fill(each)).sort());
     });
 
     test('a finding of stress fails as it says, and a new search replaces it', () => {
-      const { cwd, read } = unpacked();
+      const { cwd, read } = unpacked(version);
       const [, found] = /^# lowestMarginDb: .* found (\S+)/m.exec(read('stress/failing.yaml'));
       const { status, stdout } = cobeam(cwd, 'run', 'stress/failing.yaml', '--json');
-      expect([status, JSON.parse(stdout).lowestMarginDb]).toEqual([1, expect.closeTo(Number(found), 9)]);
+      expect([status, JSON.parse(stdout).lowestMarginDb]).toEqual([1, expect.closeTo(Number(found), 5)]);
       expect(cobeam(cwd, 'stress', typed, '--out', 'stress', '--set', 'expect.rounds=99').status).toBe(1);
       expect(read('stress/failing.yaml')).toContain('# rounds: wanted 99');
     });

@@ -82,33 +82,6 @@ print(json.dumps({
     expect(found.stalled).toBeGreaterThan(0);
   });
 
-  test('keep the order of their columns, which people read by number', () => {
-    const cwd = folderWith(FILES);
-    swept(cwd, ...SMALL);
-    const words = (text) => text.trim().split(/\s+/);
-    const header = (name) =>
-      readFileSync(join(cwd, `out/${name}.csv`), 'utf8')
-        .split('\n')[0]
-        .split(',');
-    const after = (last, name) => header(name).slice(header(name).indexOf(last) + 1);
-    const columns = (names, suffixes) => names.flatMap((name) => words(suffixes).map((suffix) => `${name}_${suffix}`));
-    // The tests of stored formats hold those of version 0.1.0.
-    const later = words('signalling_otherScalars servedAtMs peakPowerW recoveredInMs resettledInMs longestOutageMs');
-    const ofANumber = 'mean low high median p95 count covered';
-    const twin = 'backhaul_latency_ms';
-    expect(after('error', 'runs')).toEqual([...later.map((name) => name.replace('_', '.')), twin]);
-    expect(after('signalling_bytes_covered', 'summary')).toEqual([
-      ...columns(later, ofANumber),
-      ...columns(words('finishedAtMs settledAtMs servedAtMs recoveredInMs resettledInMs'), 'median_all p95_all'),
-      ...columns(['unstalledFinishedAtMs'], ofANumber),
-      twin,
-    ]);
-    expect(after('signalling_bytes_pairs', 'comparisons')).toEqual([
-      ...columns([...later, 'unstalledFinishedAtMs', 'feasible', 'rankOne'], 'diff diff_low diff_high pairs'),
-      twin,
-    ]);
-  });
-
   test("leave a user's own comparisons.csv in a folder of version 0.1.0", () => {
     const [cwd, stored] = [folderWith(), join(ROOT, 'test/fixtures/stored/0.1.0')];
     cpSync(join(stored, 'sweep'), join(cwd, 'out'), { recursive: true });

@@ -8,7 +8,7 @@ import { encodeNpz } from '../../formats/numpy.js';
 import { range } from '../../math/lists.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import { columnNameOf, namer, variedColumnsOf } from '../../study/sweep/columns.js';
+import { aroundTwins, columnNameOf, namer, variedColumnsOf } from '../../study/sweep/columns.js';
 import { cellOf, sweepOf } from '../../study/sweep/plan.js';
 import { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import { ExportTarget, type Surroundings } from '../export.js';
@@ -67,13 +67,16 @@ function shapeOf(scenario: Scenario): number[] {
 function variablesOf(stored: StoredSweep): { variables: Record<string, Variable>; axisNames: string[] } {
   const { vary } = sweepOf(stored.scenario);
   const arrays = arraysOf(stored);
-  const taken = [...Object.keys(arrays), 'axisNames', 'realization'];
+  const [before, after] = aroundTwins(arrays).map((part) =>
+    Object.fromEntries(part.map(({ key, array }) => [columnNameOf(key), array])),
+  );
+  const taken = [...Object.keys({ ...before, ...after }), 'axisNames', 'realization'];
   const nameOf = namer(taken, MOST_NAME_CHARACTERS);
   // MATLAB's names start with a letter.
   const { names, twins } = variedColumnsOf(vary, (key) => nameOf(key.replace(/^(?![a-z])/i, 'x')));
   const axisNames = [...names, 'realization'];
   const vector = (re: number[]): Variable => ({ shape: [re.length], re });
-  const variables: Record<string, Variable> = { axisNames, ...arrays };
+  const variables: Record<string, Variable> = { axisNames, ...before };
   [...Object.values(vary), range(stored.realizations)].forEach((values: unknown[], axis) => {
     variables[axisNames[axis]] = values.every((value) => typeof value === 'number')
       ? vector(values)
@@ -81,10 +84,10 @@ function variablesOf(stored: StoredSweep): { variables: Record<string, Variable>
   });
   for (const { key, name, numberOf } of twins)
     variables[name] = vector(vary[key].map((value) => numberOf(value) ?? NaN));
-  return { variables, axisNames };
+  return { variables: { ...variables, ...after }, axisNames };
 }
 
-function arraysOf(stored: StoredSweep): Record<string, Variable> {
+function arraysOf(stored: StoredSweep): { key: string; array: Variable }[] {
   const shape = shapeOf(stored.scenario);
   const empty = (): Float64Array => new Float64Array(entryCount(shape)).fill(NaN);
   const [arrays, failed] = [ARRAYS.map(empty), empty()];
@@ -99,10 +102,10 @@ function arraysOf(stored: StoredSweep): Record<string, Variable> {
       });
     }
   });
-  return {
-    ...Object.fromEntries(ARRAYS.map(({ key }, array) => [columnNameOf(key), { shape, re: arrays[array] }])),
-    failed: { shape, re: failed },
-  };
+  return [
+    ...ARRAYS.map(({ key }, index) => ({ key, array: { shape, re: arrays[index] } })),
+    { key: 'failed', array: { shape, re: failed } },
+  ];
 }
 
 /** Among points the last key changes fastest, and in the files the first. */

@@ -1,4 +1,5 @@
-// What the varied keys are called in tables and arrays.
+// What columns are called in tables and arrays, and where they stand.
+import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
 import { inTableUnit, TABLE_UNITS } from '../../scenario/table-units.js';
 
@@ -9,6 +10,22 @@ export interface Twin {
   name: string;
   /** Null for a value such as `none`, or a distribution. */
   numberOf: (value: unknown) => number | null;
+}
+
+const SCALAR_NAMES = RESULT_SCALARS.map(({ name }) => name);
+/** Version 0.2.0 put the twins after this scalar's columns, and there they stay. */
+const LAST_BEFORE_TWINS = SCALAR_NAMES.indexOf('longestOutageMs');
+
+/**
+ * The columns that stand before the twins, in the order given, and those after them, scalar by scalar. So a new scalar
+ * moves no column. A `key` is a scalar's name, perhaps with one of its values, or any other word.
+ */
+export function aroundTwins<Column extends { key: string }>(columns: Column[]): [before: Column[], after: Column[]] {
+  const placeOf = ({ key }: Column): number => SCALAR_NAMES.findIndex((name) => `${key}.`.startsWith(`${name}.`));
+  return [
+    columns.filter((column) => placeOf(column) <= LAST_BEFORE_TWINS),
+    columns.filter((column) => placeOf(column) > LAST_BEFORE_TWINS).sort((a, b) => placeOf(a) - placeOf(b)),
+  ];
 }
 
 /** One that MATLAB and pandas take as an identifier. */

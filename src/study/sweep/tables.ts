@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
-import { LATER_SCALARS, RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
+import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { OutputFolder } from '../output-folder.js';
 import { namesIn } from '../output.js';
-import { columnNameOf, variedColumnsOf } from './columns.js';
+import { aroundTwins, columnNameOf, variedColumnsOf } from './columns.js';
 import { COMPARED, type Comparison, comparisonsOf } from './comparisons.js';
 import type { RunRecord } from './job.js';
 import { cellOf, inertText, type Point, resolvePoint, sweepOf } from './plan.js';
@@ -20,27 +20,33 @@ import {
 import type { StoredSweep } from './stored-sweep.js';
 
 type Cell = ScalarValue | undefined;
-type Column<Item> = [name: string, cellIn: (item: Item) => Cell];
 
-/** In every table, `cells` stand between the varied values and their twins. */
-interface Row {
-  values: Point['values'];
-  cells: Cell[];
+interface Column<Item> {
+  /** What it tells of, such as `gap` or `outcome.stalled`. */
+  key: string;
+  name: string;
+  cellIn: (item: Item) => Cell;
 }
 
-const LATER = LATER_SCALARS.map(({ name }) => name);
-const FIRST = RESULT_SCALARS.map(({ name }) => name).filter((name) => name !== 'realization' && !LATER.includes(name));
-const RUN_COLUMNS = ['realization', ...FIRST, 'error', ...LATER];
+/** A run's cells, by their columns' names. */
+interface RunRow extends Pick<Point, 'values'> {
+  cells: Record<string, Cell>;
+}
+
+const RUN_COLUMNS = [
+  'realization',
+  ...RESULT_SCALARS.flatMap(({ name }) => (name === 'realization' ? [] : name === 'version' ? [name, 'error'] : name)),
+].map((key): Column<RunRow> => ({ key, name: key, cellIn: ({ cells }) => cells[key] }));
 
 const OF_A_NUMBER = ['mean', 'low', 'high', 'median', 'p95', 'count'] as const;
 const OF_A_SHARE = ['share', 'low', 'high', 'count'] as const;
 
 const COMPARISONS = 'comparisons.csv';
 const COMPARISON_COLUMNS = COMPARED.flatMap((name): Column<Comparison>[] => [
-  [`${name}_diff`, ({ numbers }) => numbers[name].diff],
-  [`${name}_diff_low`, ({ numbers }) => numbers[name].low],
-  [`${name}_diff_high`, ({ numbers }) => numbers[name].high],
-  [`${name}_pairs`, ({ numbers }) => numbers[name].pairs],
+  statistic(name, 'diff', ({ numbers }) => numbers[name].diff),
+  statistic(name, 'diff_low', ({ numbers }) => numbers[name].low),
+  statistic(name, 'diff_high', ({ numbers }) => numbers[name].high),
+  statistic(name, 'pairs', ({ numbers }) => numbers[name].pairs),
 ]);
 
 const CHART_FILE = /^plot-([1-9]\d*)(?:-\d+)?\.(?:svg|vl\.json)$/;
@@ -73,15 +79,22 @@ export function writeTables(stored: StoredSweep): {
   const twinCellsOf = (values: Point['values']): string[] =>
     twins.map(({ key, numberOf }) => textOf(numberOf(values[key])));
 
-  function write(name: string, keys: string[], columns: string[], rows: Iterable<Row>): string {
+  function write<Row extends Pick<Point, 'values'>>(
+    name: string,
+    keys: string[],
+    columns: Column<Row>[],
+    rows: Iterable<Row>,
+  ): string {
+    const [before, after] = aroundTwins(columns);
     const table = output.open(name);
     try {
-      table.write(lineOf([...keys, ...columns, ...twins.map((twin) => twin.name)]));
+      table.write(lineOf([...keys, ...[...before, ...twins, ...after].map((column) => column.name)]));
       let [values, varied, twinCells]: [Point['values'] | null, string[], string[]] = [null, [], []];
       for (const row of rows) {
         if (row.values !== values)
           [values, varied, twinCells] = [row.values, Object.values(row.values).map(cellOf), twinCellsOf(row.values)];
-        table.write(lineOf([...varied, ...row.cells.map(textOf), ...twinCells]));
+        const textIn = ({ cellIn }: Column<Row>): string => textOf(cellIn(row));
+        table.write(lineOf([...varied, ...before.map(textIn), ...twinCells, ...after.map(textIn)]));
       }
       table.close();
       return table.path;
@@ -90,24 +103,8 @@ export function writeTables(stored: StoredSweep): {
     }
   }
 
-  function writeStatistics<Item extends Pick<Point, 'values'>>(
-    name: string,
-    columns: Column<Item>[],
-    items: Item[],
-  ): string {
-    function* rows(): Generator<Row> {
-      for (const item of items) yield { values: item.values, cells: columns.map(([, cellIn]) => cellIn(item)) };
-    }
-    return write(
-      name,
-      names,
-      columns.map(([column]) => columnNameOf(column)),
-      rows(),
-    );
-  }
-
   const points: PointSummary[] = [];
-  function* runRows(): Generator<Row> {
+  function* runRows(): Generator<RunRow> {
     for (const point of stored.points) {
       const tally = new Tally(unmeasuredIn(resolvePoint(stored.scenario, point).scenario));
       for (const run of stored.runsAt(point)) {
@@ -119,17 +116,20 @@ export function writeTables(stored: StoredSweep): {
   }
 
   const files = [write('runs.csv', Object.keys(vary), RUN_COLUMNS, runRows())];
-  files.push(writeStatistics('summary.csv', summaryColumnsOf(points[0]), points));
+  files.push(write('summary.csv', names, summaryColumnsOf(points[0]), points));
   const comparisons = comparisonsOf(stored);
-  if (compare) files.push(writeStatistics(COMPARISONS, COMPARISON_COLUMNS, comparisons));
+  if (compare) files.push(write(COMPARISONS, names, COMPARISON_COLUMNS, comparisons));
   else output.removeStale(COMPARISONS);
   return { files, points, comparisons };
 }
 
 /** A run that an older version stored lacks the later scalars, and a failed run all of them: their cells are empty. */
-function cellsOf({ scalars, realization, version, error }: RunRecord): Cell[] {
-  const values: Record<string, Cell> = { realization, version, error, ...scalars };
-  return RUN_COLUMNS.map((name) => values[name]);
+function cellsOf({ scalars, realization, version, error }: RunRecord): RunRow['cells'] {
+  return { realization, version, error, ...scalars };
+}
+
+function statistic<Item>(key: string, suffix: string, cellIn: Column<Item>['cellIn']): Column<Item> {
+  return { key, name: columnNameOf(`${key}_${suffix}`), cellIn };
 }
 
 /** All points have the same keys as this one. */
@@ -138,23 +138,23 @@ function summaryColumnsOf({ shares, numbers }: PointSummary): Column<PointSummar
     const statisticsIn = (point: PointSummary): Partial<NumberStatistics & ShareStatistics> & { count: number } =>
       key in shares ? point.shares[key] : point.numbers[key];
     return [
-      ...(key in shares ? OF_A_SHARE : OF_A_NUMBER).map((statistic): Column<PointSummary> => [
-        `${key}_${statistic}`,
-        (point) => statisticsIn(point)[statistic],
-      ]),
-      [`${key}_covered`, (point) => (point.runs > 0 ? statisticsIn(point).count / point.runs : null)],
+      ...(key in shares ? OF_A_SHARE : OF_A_NUMBER).map((suffix) =>
+        statistic(key, suffix, (point: PointSummary) => statisticsIn(point)[suffix]),
+      ),
+      statistic(key, 'covered', (point) => (point.runs > 0 ? statisticsIn(point).count / point.runs : null)),
     ];
   }
-  // The key of a share may be a scalar's name with one of its values.
-  const place = (key: string): number => LATER.findIndex((name) => `${key}.`.startsWith(`${name}.`));
   const keys = Object.keys({ ...shares, ...numbers }).filter((key) => key !== UNSTALLED_FINISH);
   return [
-    ['runs', ({ runs }) => runs],
-    ['failed', ({ failed }) => failed],
-    ...keys.sort((a, b) => place(a) - place(b)).flatMap(columnsOf),
+    ...(['runs', 'failed'] as const).map((key): Column<PointSummary> => ({
+      key,
+      name: key,
+      cellIn: (point) => point[key],
+    })),
+    ...keys.flatMap(columnsOf),
     ...MAY_NEVER_COME.flatMap((name): Column<PointSummary>[] => [
-      [`${name}_median_all`, (point) => point.numbers[name].medianAll],
-      [`${name}_p95_all`, (point) => point.numbers[name].p95All],
+      statistic(name, 'median_all', (point) => point.numbers[name].medianAll),
+      statistic(name, 'p95_all', (point) => point.numbers[name].p95All),
     ]),
     ...columnsOf(UNSTALLED_FINISH),
   ];
