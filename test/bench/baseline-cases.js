@@ -1,22 +1,28 @@
 // A case takes a build and gives a function from a realization to an answer: a power and, of a run, its worst margin.
 import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import seedrandom from 'seedrandom';
 
 /** A case that takes seconds gets no warm-up and few turns. */
 const LONG = { realizations: 1, turns: 3, warmUpMs: 0 };
 
+const MACRO = 'scenarios/macro.yaml';
+
+/** `--cases` takes the ids. A case is left out if the commit lacks the file that it `needs`. */
 export const CASES = [
-  { name: 'Whole run, {2,4,8,8}', setUp: wholeRun([2, 4, 8, 8]) },
-  { name: 'Whole run, {4,8,16,16}', setUp: wholeRun([4, 8, 16, 16]) },
-  { name: 'Higher rank, {2,4,24,24}', setUp: wholeRun([2, 4, 24, 24]) },
-  { name: '19 sites, 20 rounds', effort: LONG, setUp: nineteenSites },
-  { name: 'Cold solve, four cells', setUp: coldSolve('four-cells') },
+  { id: 'run-2', name: 'Whole run, {2,4,8,8}', setUp: wholeRun([2, 4, 8, 8]) },
+  { id: 'run-4', name: 'Whole run, {4,8,16,16}', setUp: wholeRun([4, 8, 16, 16]) },
+  { id: 'higher-rank', name: 'Higher rank, {2,4,24,24}', setUp: wholeRun([2, 4, 24, 24]) },
+  { id: '19-sites', name: '19 sites, 20 rounds', effort: LONG, setUp: nineteenSites },
+  { id: 'macro', name: 'Macro, no bound', effort: LONG, needs: MACRO, setUp: macro },
+  { id: 'solve', name: 'Cold solve, four cells', setUp: coldSolve('four-cells') },
   ...[
     [2, 4, 8, 8],
     [4, 8, 32, 32],
     [8, 16, 64, 64],
   ].flatMap((size) =>
     ['station', 'central'].map((form) => ({
+      id: `${form}-${size[0]}`,
       name: `Cold solve, {${size}} ${form}`,
       effort: { realizations: 4, warmUpMs: 1000 },
       setUp: coldRelaxation(size, form),
@@ -27,23 +33,31 @@ export const CASES = [
 /** Ten rounds. */
 function wholeRun([cells, groups, users, antennas]) {
   const network = { cells, groups, users, antennas, sinrTarget: '10 dB' };
-  return ({ api }) => runsOf(api, { network, stop: { rounds: 10, tolerance: 0 } });
+  return ({ api }) => runsOf(api, api.parseScenario({ network, stop: { rounds: 10, tolerance: 0 } }));
 }
 
 function nineteenSites({ api, tiny }) {
   const size = tiny
     ? { cells: 3, groups: 6, users: 12, antennas: 8 }
     : { cells: 19, groups: 38, users: 152, antennas: 32 };
-  return runsOf(api, {
+  const scenario = api.parseScenario({
     network: { ...size, sinrTarget: '5 dB', noise: '-95 dBm' },
     channel: { model: 'hexagonal', siteDistance: '500 m', shadowing: '8 dB' },
     protocol: { scheme: 'distributed' },
     stop: { rounds: 20 },
   });
+  return runsOf(api, scenario);
 }
 
-function runsOf({ parseScenario, simulate }, sections) {
-  const scenario = parseScenario(sections);
+/** Every round is played, so that both builds do the same work. The bound's one large solve would hide the stations' time. */
+function macro({ api, tiny }) {
+  const path = fileURLToPath(new URL(`../../${MACRO}`, import.meta.url));
+  const small = ['network={ cells: 21, groups: 21, users: 21, antennas: 8 }', 'stop.rounds=8'];
+  const set = ['stop.tolerance=0', 'measure.bound=false', 'expect.gap=null', ...(tiny ? small : [])];
+  return runsOf(api, api.loadScenario(path, { set }));
+}
+
+function runsOf({ simulate }, scenario) {
   return (realization) => {
     const { sumPowerW, worstMarginDb } = simulate(scenario, { realization });
     return { powerW: sumPowerW, worstMarginDb };

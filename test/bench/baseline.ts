@@ -1,9 +1,10 @@
 // Times this build beside that of an earlier commit. Each has a process of its own, so that neither disturbs the
 // other's compiled code, and they take short turns, so that a machine whose speed drifts slows both alike.
-// The ratio is the median over the pairs of turns. `--against` names the commit, and baseline-cases.js has the cases.
+// The ratio is the median over the pairs of turns. `--against` names the commit, and `--cases` chooses among those
+// of baseline-cases.js.
 import { execFileSync, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, symlinkSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { CASES } from './baseline-cases.js';
@@ -21,10 +22,15 @@ interface Turn {
   answers: { powerW: number; worstMarginDb?: number | null }[];
 }
 
-export async function againstBaseline(commit: string, folder: string, tiny: boolean) {
+export async function againstBaseline(commit: string, ids: string[], folder: string, tiny: boolean) {
   const roots = [build(commit, join(folder, 'baseline')), ROOT];
   const rows = [];
-  for (const [index, { name, effort }] of CASES.entries()) {
+  for (const [index, { id, name, effort, needs }] of CASES.entries()) {
+    if (!ids.includes(id)) continue;
+    if (needs && !existsSync(join(roots[0], needs))) {
+      console.log(`The case ${id} is left out, since ${commit} has no ${needs}.\n`);
+      continue;
+    }
     const { realizations, warmUpMs, turns, turnMs } = tiny ? TINY : { ...FULL, ...effort };
     // Both builds take the same realizations however fast they are. A lone one changes with the turn, and is
     // none of those that the recovery's rules were tuned on.
@@ -54,6 +60,7 @@ export async function againstBaseline(commit: string, folder: string, tiny: bool
       for (const timer of timers) timer.stop();
     }
   }
+  if (rows.length === 0) throw new Error(`--cases: none runs on ${commit}. Name a later commit with --against.`);
   return rows;
 }
 
@@ -67,7 +74,7 @@ function mean(values: number[]): number {
   return values.reduce((total, value) => total + value) / values.length;
 }
 
-/** By the commit's own build script, on today's dependencies. */
+/** By the commit's own build script, on the dependencies that it locked: their speed is part of its own. */
 function build(commit: string, root: string): string {
   const archive = `${root}.tar`;
   try {
@@ -77,9 +84,18 @@ function build(commit: string, root: string): string {
   }
   mkdirSync(root);
   execFileSync('tar', ['-xf', archive, '-C', root]);
-  symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'), 'junction');
-  execFileSync('npm', ['run', '--silent', 'build'], { cwd: root, stdio: ['ignore', 2, 2] });
+  const npm = (...args: string[]) => execFileSync('npm', args, { cwd: root, stdio: ['ignore', 2, 2] });
+  if (lockedIn(root) === lockedIn(ROOT))
+    symlinkSync(join(ROOT, 'node_modules'), join(root, 'node_modules'), 'junction');
+  else npm('ci', '--ignore-scripts', '--include=dev', '--prefer-offline', '--no-audit', '--no-fund');
+  npm('run', '--silent', 'build');
   return root;
+}
+
+/** Without cobeam's own entry, whose version changes no dependency. */
+function lockedIn(root: string): string {
+  const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
+  return JSON.stringify({ ...packages, '': undefined });
 }
 
 function startTimer(root: string, index: number, tiny: boolean) {

@@ -4,7 +4,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, machine, tmpdir, totalmem, type } from 'node:os';
 import { join } from 'node:path';
-import { Argument, program } from 'commander';
+import { Argument, Option, program } from 'commander';
+import { CASES } from './baseline-cases.js';
 import { againstBaseline } from './baseline.js';
 import { coldSolves } from './cold-solves.js';
 import { measureEngine } from './engine.js';
@@ -20,6 +21,7 @@ interface Setting {
   folder: string;
   tiny: boolean;
   against: string;
+  cases: string[];
 }
 
 const PARTS = {
@@ -34,9 +36,11 @@ const PARTS = {
   playground: { title: 'The playground', rows: ({ folder, tiny }: Setting) => playground(folder, tiny) },
   baseline: {
     title: 'Against an earlier commit',
-    rows: ({ against, folder, tiny }: Setting) => againstBaseline(against, folder, tiny),
+    rows: ({ against, cases, folder, tiny }: Setting) => againstBaseline(against, cases, folder, tiny),
   },
 };
+
+const CASE_IDS = CASES.map(({ id }) => id);
 
 function engineRows() {
   const measured = measureEngine();
@@ -63,13 +67,16 @@ program
   .addArgument(new Argument('[parts...]', 'what to measure; all by default').choices(Object.keys(PARTS)))
   .option('--tiny', 'one problem or run a row and no warm-up: checks the optima, but the times mean nothing', false)
   .option('--against <commit>', 'the commit that the baseline part builds', '62eafe8')
-  .action(async (parts: (keyof typeof PARTS)[], { tiny, against }) => {
+  .addOption(
+    new Option('--cases <ids...>', 'the cases that the baseline part times').choices(CASE_IDS).default(CASE_IDS, 'all'),
+  )
+  .action(async (parts: (keyof typeof PARTS)[], { tiny, against, cases }) => {
     const folder = mkdtempSync(join(tmpdir(), 'cobeam-bench-'));
     try {
       console.log(`Hardware: ${hardware()}.`);
       for (const { title, rows } of parts.length > 0 ? parts.map((name) => PARTS[name]) : Object.values(PARTS)) {
         console.log(`\n## ${title}\n`);
-        console.log(markdownTable(await rows({ folder, tiny, against })));
+        console.log(markdownTable(await rows({ folder, tiny, against, cases })));
       }
     } finally {
       rmSync(folder, { recursive: true });

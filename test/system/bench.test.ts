@@ -72,6 +72,18 @@ describe('npm run bench', () => {
     expect(Math.min(...column(stdout, 'Times as long').map(Number))).toBeGreaterThan(0);
   });
 
+  it('times only the cases that are named', () => {
+    const { status, stdout, stderr } = bench(['baseline', '--against', 'HEAD', '--cases', 'run-2', 'macro']);
+    expect(status, stderr).toBe(0);
+    expect(column(stdout, 'Case')).toEqual(['Whole run, {2,4,8,8}', 'Macro, no bound']);
+  });
+
+  it('lists the cases when given an unknown one', () => {
+    const { status, stderr } = bench(['baseline', '--cases', 'everything']);
+    expect(status).toBe(1);
+    expect(stderr).toContain(CASES.map(({ id }) => id).join(', '));
+  });
+
   it('names a commit that it cannot find', () => {
     const { status, stderr } = bench(['baseline', '--against', 'no-such-commit']);
     expect(status).toBe(1);
