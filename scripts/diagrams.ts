@@ -3,16 +3,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { AnyStateMachine } from 'xstate';
 import { statechartOf } from '../src/playground/engine/statechart.js';
-import { centralizedChart } from '../src/schemes/centralized.js';
-import { guardedChart } from '../src/schemes/guarded/chart.js';
-import { levelsCharts } from '../src/schemes/levels/chart.js';
-import { pricingCharts } from '../src/schemes/pricing/chart.js';
+import { SCHEMES } from '../src/schemes/table.js';
 
 const CHARTS: Record<string, AnyStateMachine> = {
-  centralizedChart,
-  levelsChart: levelsCharts.stale,
-  guardedChart,
-  pricingChart: pricingCharts.stale,
+  centralizedChart: SCHEMES.centralized.default,
+  levelsChart: SCHEMES.distributed.default,
+  guardedChart: SCHEMES.distributed.traits!.guardedChart!,
+  pricingChart: SCHEMES.pricing.default,
 };
 export const PAGES_WITH_DIAGRAMS = ['docs/schemes.md'];
 

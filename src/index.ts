@@ -9,12 +9,12 @@ import type { StressFailure, StressOptions } from './study/stress/search.js';
 import type { SweepOptions, SweepResult } from './study/sweep/sweep.js';
 
 export type { LinkOperator } from './backhaul/link.js';
-export type { StepInput, Stepper, StepRule } from './station/step-rules.js';
+export type { StepInput, Stepper, StepRule } from './station/station.js';
 export { loadScenario, parseScenario } from './scenario/files/load.js';
 export { InputError } from './errors/input-error.js';
 export type { RunEvent } from './simulation/events.js';
 export type { OwnChannel } from './radio/own-channel.js';
-export { solve, type SolveInput, type SolveOutput } from './simulation/solve.js';
+export { solve, type SolveInput, type SolveOutput } from './beamforming/solve.js';
 export type { PointSummary } from './study/sweep/statistics.js';
 export type { Result, RunOptions, Scenario, ScenarioInput, StressOptions, SweepOptions, SweepResult };
 

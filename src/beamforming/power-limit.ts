@@ -8,6 +8,18 @@ export const LIMIT_ROUNDING = 1e-5;
 
 export const fitsLimit = (powerW: number, limitW: number): boolean => powerW <= limitW * (1 + LIMIT_ROUNDING);
 
+/** A station that has met its limit steers to this share of it, so that its rounds come to rest where it fits. */
+const AIMED_SHARE = 0.995;
+const HIGHEST_WEIGHT = 1000;
+
+/** The price of a station's limit, for every scheme that iterates: 1 + ν after a solve that took `powerW`. */
+export function nextPowerWeight(weight: number, powerW: number, limitW: number): number {
+  if (weight === 1 && fitsLimit(powerW, limitW)) return 1;
+  const share = powerW / (AIMED_SHARE * limitW);
+  const factor = Math.min(Math.max(share * share, 1 / 2), 2);
+  return Math.min(Math.max(weight * factor, 1), HIGHEST_WEIGHT);
+}
+
 /** One station's beams, scaled down if rounding alone puts them over its limit. Null if they need more. */
 export function withinLimit(beams: Beams | null, limitW: number): Beams | null {
   if (beams === null || limitW === Infinity || squaredNorm(beams) <= limitW) return beams;

@@ -1,6 +1,6 @@
-import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
+import { type ComplexMatrix, squaredRowNorm, zeros } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
-import type { Optimum, Solution } from './problem.js';
+import type { NumericalFailure, Optimum } from './problem.js';
 import { Instance } from './solver/instance.js';
 
 /** A user who adds less than this share to the cost of any beam is left out. The solver's own tolerance is 1e-8. */
@@ -22,7 +22,7 @@ export class Whitening {
   ) {}
 
   /** Solves, unless the prices are so high that the beams' own power is lost in their rounding. */
-  solve(relax: () => Solution): Solution {
+  solve<Answer>(relax: () => Answer): Answer | NumericalFailure {
     const factor = this.factor();
     // Every exact pivot is at least 1, and rounding disturbs each by about 1e-16 of the largest's square.
     for (let k = 0; k < this.channel.columns; k++) {
@@ -110,12 +110,6 @@ function factorOf(channel: ComplexMatrix, users: readonly number[], prices: read
   }
   factorGram(priced, factor);
   return factor;
-}
-
-function squaredRowNorm({ columns, re, im }: ComplexMatrix, row: number): number {
-  let total = 0;
-  for (let at = row * columns, end = at + columns; at < end; at++) total += re[at] * re[at] + im[at] * im[at];
-  return total;
 }
 
 // The way to solver/assembly/kernels/whitening.ts.

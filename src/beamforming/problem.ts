@@ -103,3 +103,36 @@ export interface RecoveryTask {
   readonly randomizations: number;
   readonly random: Random;
 }
+
+/** Why a station does not serve its users. simulation/failures.ts has the words. */
+export interface Failure {
+  code: (typeof FAILURE_CODES)[number];
+  /** What it tried to solve, such as "its subproblem". */
+  problem?: string;
+  /** Of a numerical failure. */
+  reason?: string;
+}
+
+export const FAILURE_CODES = [
+  'infeasible',
+  'numerical-failure',
+  'over-limit',
+  'no-beams',
+  'no-beams-within-limit',
+  'no-candidate',
+  'no-joint-candidate',
+  'peer-without-candidates',
+  'ran-away',
+  'no-agreement',
+  'short-of-targets',
+  'no-safe-beams',
+] as const;
+
+/** Why a relaxation gave no beams; null if `recovery` asks for none. */
+export function failureOf(relaxed: Solution, recovery: Recovery): Failure | null {
+  if (relaxed.status === 'infeasible') return { code: 'infeasible' };
+  if (relaxed.status === 'numerical-failure') return { code: 'numerical-failure', reason: relaxed.reason };
+  if (recovery === 'none') return null;
+  if (relaxed.powerWeights) return { code: 'no-beams-within-limit' };
+  return { code: recovery === 'polished' ? 'no-beams' : 'no-candidate' };
+}

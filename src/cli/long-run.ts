@@ -41,7 +41,7 @@ export function withProgress<T>(
   if (!log.isInfoEnabled() || (isJson && !isTTY)) return work();
   const status = RunStatus.start({
     columns: isTTY && !log.isDebugEnabled() && process.env.TERM !== 'dumb' ? columns || 80 : null,
-    roundLimit: Number.isFinite(protocol.roundLimit) ? protocol.roundLimit : null,
+    roundLimit: Number.isFinite(protocol.rounds) ? protocol.rounds : null,
     deadlineMs: deadlineNs && deadlineNs / NS_PER_MS,
   });
   const size = network.cellOfGroup.length * network.cellOfUser.length * network.antennas;

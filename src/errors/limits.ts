@@ -24,6 +24,11 @@ export const MOST_RETRANSMISSIONS = 1_000_000;
 export const MOST_STEPS_IN_AN_INSTANT = 20_000;
 export const MOST_STEPS_IN_A_ROUND = 1_000_000;
 export const MOST_MESSAGE_VALUES = 10_000_000;
+/** Of one `record`, and the names that one station records under. */
+export const MOST_RECORD_VALUES = 10_000;
+export const MOST_RECORD_NAMES = 32;
+/** In one solve. */
+export const MOST_CONVEX_STEPS = 1000;
 /** Lists and objects inside each other. */
 export const MOST_MESSAGE_DEPTH = 32;
 /** Even. A Result's timeline is thinned beyond it. */

@@ -1,4 +1,4 @@
-import { range, zeroFloats } from './lists.js';
+import { zeroFloats } from './lists.js';
 
 /** A dense complex matrix in row-major order. */
 export interface ComplexMatrix {
@@ -43,6 +43,12 @@ export function scaleRows(matrix: ComplexMatrix, factorOf: (row: number) => numb
 export function squaredNorm({ re, im }: ComplexMatrix): number {
   let total = 0;
   for (let at = 0; at < re.length; at++) total += re[at] * re[at] + im[at] * im[at];
+  return total;
+}
+
+export function squaredRowNorm({ columns, re, im }: ComplexMatrix, row: number): number {
+  let total = 0;
+  for (let at = row * columns, end = at + columns; at < end; at++) total += re[at] * re[at] + im[at] * im[at];
   return total;
 }
 
@@ -151,7 +157,14 @@ export function fromNestedArrays({ re, im }: NestedComplex): ComplexMatrix {
 }
 
 export function toNestedArrays({ rows, columns, re, im }: ComplexMatrix): NestedComplex {
-  const nest = (flat: Float64Array): number[][] =>
-    range(rows).map((row) => range(columns).map((column) => flat[row * columns + column]));
+  const nest = (flat: Float64Array): number[][] => {
+    const nested: number[][] = [];
+    for (let row = 0, at = 0; row < rows; row++) {
+      const entries: number[] = [];
+      for (let column = 0; column < columns; column++) entries.push(flat[at++]);
+      nested.push(entries);
+    }
+    return nested;
+  };
   return { re: nest(re), im: nest(im) };
 }

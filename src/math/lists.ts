@@ -18,6 +18,15 @@ export function mapFloats<T>(items: readonly T[], valueOf: (item: T, index: numb
   return values;
 }
 
+/** So many zeros, in a list that V8 lays out for fractions from the start. */
+export function zeroList(count: number): number[] {
+  return new Array<number>(count).fill(0.5).fill(0);
+}
+
+export function areEqual<T>(a: readonly T[], b: readonly T[]): boolean {
+  return a.length === b.length && a.every((value, index) => value === b[index]);
+}
+
 /** Where `wanted` stands in `values`. */
 export function indicesOf<T>(values: readonly T[], wanted: T): number[] {
   const indices: number[] = [];

@@ -1,6 +1,6 @@
 import type { RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, scaleRows } from '../math/complex-matrix.js';
-import { type ChannelAt, channelOverTime } from './fading.js';
+import { autocorrelation, type ChannelAt, channelOverTime } from './fading.js';
 import { gainsOf } from './neighbours.js';
 import type { Channel, Network } from './network.js';
 
@@ -17,6 +17,36 @@ interface Truth {
   dopplerHz: number;
   /** `[cell][user]`. Null for a user's own channel, of which neither the mean nor the past is known. */
   meanGains: number[][] | null;
+}
+
+/** What the stations know of the channel. */
+export interface Knowledge {
+  channelAt: ChannelAt;
+  /** By user, the mean squared error of an entry from this cell, against the channel so much later. */
+  errorsAt(atNs: number, cell: number, afterNs: number): number[];
+}
+
+export function knowledgeOf(
+  estimate: Estimate | null,
+  { findMeanGains, ...truth }: Omit<Truth, 'meanGains'> & { findMeanGains(): Truth['meanGains'] },
+  network: Network,
+  streams: RandomStreams,
+): Knowledge {
+  let meanGains = estimate ? findMeanGains() : undefined;
+  const channelAt = estimate
+    ? estimateOverTime(estimate, { ...truth, meanGains: meanGains! }, network, streams)
+    : truth.channelAt;
+  const { errorRatio = 0, ageNs = 0 } = estimate ?? {};
+  return {
+    channelAt,
+    errorsAt(atNs, cell, afterNs) {
+      if (meanGains === undefined) meanGains = findMeanGains();
+      const share = errorRatio + 2 * (1 - autocorrelation(truth.dopplerHz, ageNs + afterNs));
+      // Without a model the estimate's own power must stand for the mean, less its error's.
+      const gains = meanGains?.[cell] ?? gainsOf([channelAt(atNs)[cell]])[0].map((gain) => gain / (1 + errorRatio));
+      return gains.map((gain) => share * gain);
+    },
+  };
 }
 
 /**

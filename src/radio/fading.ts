@@ -10,6 +10,8 @@ export type ChannelAt = (atNs: number) => Channel;
 
 /** The waves that add up to one entry. */
 const WAVES = 32;
+/** Beyond this, J0's asymptote is right to 1e-5. */
+const LONG_PHASE = 1000;
 
 /**
  * Clarke's fading: each entry is a sum of waves with Gaussian amplitudes and Doppler shifts f·cos(angle), so its
@@ -42,6 +44,16 @@ export function channelOverTime(
     latest = { atNs, channel: amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas)) };
     return latest.channel;
   };
+}
+
+/** J0(2πfτ), as the mean over evenly spaced angles, which is exact to rounding once they outnumber its argument. */
+export function autocorrelation(dopplerHz: number, lagNs: number): number {
+  const phase = 2 * Math.PI * dopplerHz * lagNs * 1e-9;
+  if (phase > LONG_PHASE) return Math.sqrt(2 / (Math.PI * phase)) * cos(phase - Math.PI / 4);
+  const angles = Math.ceil(phase) + 8;
+  let total = 0;
+  for (let at = 0.5; at < angles; at++) total += cos(phase * cos((Math.PI * at) / angles));
+  return total / angles;
 }
 
 /** Per user and wave. The angles are evenly spaced; their random offset makes the mean over draws exactly J0. */

@@ -44,9 +44,25 @@ export class Reception {
     const ratios: number[] = [];
     for (let user = 0; user < users; user++) {
       const sinr = signalW[user] / disturbanceW[user];
-      ratios.push(access === 'time-shared' ? pow(1 + sinr, 1 / network.cells) - 1 : sinr);
+      ratios.push(atEqualRate(sinr, network, access));
     }
     return ratios;
+  }
+
+  /** As `sinrs`, for some users of one station that is on the air. */
+  sinrsOf(users: readonly number[], network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
+    const cell = network.cellOfUser[users[0]];
+    const others = range(network.cells).filter((other) => other !== cell && access === 'simultaneous');
+    const heard = this.interference(users, others, network, channel, onAir);
+    return users.map((user, at) => {
+      let [signal, disturbance] = [0, 1 + heard[at]];
+      this.groupsOfCell[cell].forEach((group, row) => {
+        const received = squaredInnerProduct(channel[cell], user, onAir[cell]!, row) / network.noiseW[user];
+        if (group === network.groupOfUser[user]) signal = received;
+        else disturbance += received;
+      });
+      return atEqualRate(signal / disturbance, network, access);
+    });
   }
 
   /** What each of `users` receives from the stations `from`, in multiples of its noise; 0 if it has left. */
@@ -81,3 +97,6 @@ export class Reception {
     return powersW;
   }
 }
+
+const atEqualRate = (sinr: number, { cells }: Network, access: Access): number =>
+  access === 'time-shared' ? pow(1 + sinr, 1 / cells) - 1 : sinr;

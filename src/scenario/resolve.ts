@@ -51,7 +51,7 @@ export function resolveScenario({ document, locate }: Source, resolvePath: Resol
 /**
  * A resolved scenario with other values under some dotted keys, as at a point of a sweep. It reads no file.
  *
- * @example overrideScenario(scenario, { 'network.users': 16, protocol: { scheme: 'fixed' } })
+ * @example overrideScenario(scenario, { 'network.users': 16, backhaul: { loss: '5 %' } })
  */
 export function overrideScenario(
   scenario: Scenario,

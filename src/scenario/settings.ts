@@ -7,8 +7,9 @@ import { range } from '../math/lists.js';
 import { type ChannelModel, fileChannel, type FileRealization } from '../radio/channel.js';
 import type { Estimate } from '../radio/estimate.js';
 import type { Network } from '../radio/network.js';
-import { describeProtocol } from '../station/own-protocol.js';
-import type { ProtocolSettings } from '../station/scheme.js';
+import { moduleScheme } from '../station/module.js';
+import { roundingStepOf } from '../station/quantizer.js';
+import type { ProtocolSettings } from '../station/station.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { channelFrom, linkOperatorFrom, stepRuleFrom } from './modules/plug-ins.js';
 import { KeyError } from './problems.js';
@@ -18,7 +19,7 @@ import { type ChannelFile, dopplerHzOf, toEstimate, toRandomModel } from './sche
 import { type LoadTrace, toDuration } from './schema/fields.js';
 import { measureOf, type MeasureSettings } from './schema/measure.js';
 import { toNetwork } from './schema/network.js';
-import { toProtocol } from './schema/protocol.js';
+import { checkScheme, toProtocol } from './schema/protocol.js';
 import { type Changeable, directionsOf, inOrderOfPlay, linksAcross, playChanges } from './schema/script.js';
 import { measure, TIME } from './units.js';
 
@@ -49,6 +50,10 @@ export interface Settings {
   realizationLimit?: { file: string; count: number };
   backhaul: BackhaulSettings;
   protocol: ProtocolSettings;
+  /** The scenario's `protocol.options`. */
+  options: Readonly<Record<string, unknown>>;
+  /** Null for twice the mean latency. */
+  waitForNs: number | null;
   /** Per station. */
   solveTimes: Duration[];
   /** Per station; null where it is the same as `solveTimes`. */
@@ -84,17 +89,19 @@ export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
   const { protocol, stop } = scenario;
   const network = toNetwork(scenario.network);
   const dopplerHz = dopplerHzOf(scenario.channel);
+  const estimate = toEstimate(scenario.channel.estimate, dopplerHz);
+  const { quantizeBits } = scenario.backhaul;
+  const roundingStep = roundingStepOf(quantizeBits === 'none' ? null : quantizeBits);
   return {
     seed: scenario.seed,
     network,
     ...toChannel(scenario.channel, network, files.channels),
     dopplerHz,
-    estimate: toEstimate(scenario.channel.estimate, dopplerHz),
+    estimate,
     ...toConditions(scenario, network, files.trace),
-    protocol: {
-      ...toProtocol(protocol, stop, network, dopplerHz > 0),
-      quantizeBits: scenario.backhaul.quantizeBits === 'none' ? null : scenario.backhaul.quantizeBits,
-    },
+    protocol: toProtocol(protocol, stop, network, { fades: dopplerHz > 0, knowsChannel: !estimate, roundingStep }),
+    options: protocol.options,
+    waitForNs: protocol.waitFor === 'auto' ? null : measure(TIME, protocol.waitFor),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
     patienceNs: measure(TIME, stop.patience),
     measure: measureOf(scenario),
@@ -106,7 +113,7 @@ export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
 
 function toModules(scenario: Scenario, network: Network, dopplerHz: number, files: DecodedFiles): Settings['modules'] {
   const checks: Record<ModuleRole, (module: UserModule) => unknown> = {
-    scheme: (module) => checkProtocolOptions(module, scenario.protocol.options),
+    scheme: (module) => checkOwnProtocol(module, scenario.protocol),
     step: (module) => stepRuleFrom(module)(),
     operator: linkOperatorFrom,
     channel: (module) => channelFrom(module, network, dopplerHz, 0)(0),
@@ -116,10 +123,12 @@ function toModules(scenario: Scenario, network: Network, dopplerHz: number, file
   );
 }
 
-function checkProtocolOptions(module: UserModule, given: Record<string, unknown>): void {
-  const defaults = describeProtocol(module).options;
+function checkOwnProtocol(module: UserModule, section: Scenario['protocol']): void {
+  const { options: defaults, traits } = moduleScheme(module);
+  const [unfit] = checkScheme(section, traits);
+  if (unfit) throw new KeyError(unfit);
   const known = Object.keys(defaults);
-  for (const [name, value] of Object.entries(given)) {
+  for (const [name, value] of Object.entries(section.options)) {
     const refuse = (message: string): never => {
       throw new KeyError({ path: ['protocol', 'options', name], message });
     };

@@ -1,69 +1,93 @@
-// The small parts that the built-in charts share.
-import type { AnyStateMachine } from 'xstate';
-import { namedStations } from '../errors/wording.js';
-import { range } from '../math/lists.js';
-import { announcing } from '../station/host.js';
-import type { HostedStation, Payload } from '../station/scheme.js';
-import { type BeamSolution, powersAndRanks, type Subproblem } from '../station/subproblem.js';
+// The small parts that the built-in charts share. In all of them the context is the station's memory, which the
+// actions change in place, and every decision is a guard.
+import type { Failure } from '../beamforming/problem.js';
+import { indicesOf, range } from '../math/lists.js';
+import type { Traits } from '../station/scheme.js';
+import type { Beams, Message, Size, Solved, Station } from '../station/station.js';
 
-const hostedCharts = new WeakMap<AnyStateMachine, AnyStateMachine>();
+type Step = (context: never, event: never) => unknown;
+type Named<Steps extends Record<string, Step>> = {
+  [Name in keyof Steps]: (args: { context: Parameters<Steps[Name]>[0]; event: unknown }) => ReturnType<Steps[Name]>;
+};
 
-/** A chart as the host takes it, made once. Its context holds its `station`; `meta.shownAs` renames a state in events. */
-export function hosted(chart: AnyStateMachine): AnyStateMachine {
-  const shown = (state: string): string => chart.root.states[state].meta?.shownAs ?? state;
-  if (!hostedCharts.has(chart))
-    hostedCharts.set(
-      chart,
-      announcing(chart, (state, context) => context.station.log.entered(shown(state))),
-    );
-  return hostedCharts.get(chart)!;
+/** Makes actions, guards or delays of plain functions of the context and the event. */
+export function named<Steps extends Record<string, Step>>(steps: Steps): Named<Steps> {
+  const entries = Object.entries(steps).map(([name, step]) => [
+    name,
+    ({ context, event }: { context: never; event: never }): unknown => step(context, event),
+  ]);
+  return Object.fromEntries(entries);
 }
 
-/** Makes a solve known, and puts it on the air. Without new beamformers, the old ones stay there. */
-export function transmit(context: {
-  station: HostedStation;
-  subproblem: Subproblem;
-  solution: BeamSolution | null;
-}): void {
-  const { station, subproblem } = context;
-  const { relaxed, beams } = context.solution!;
-  station.log.solved(relaxed.status, subproblem.groups, ...powersAndRanks(relaxed));
-  if (beams) station.transmit(beams);
-}
+type AtStation = { station: Station<unknown> };
 
-/** For `Standing.wait`. */
-export const waitingFor = (what: string, peers: readonly number[]): string =>
-  `was left waiting for ${what} from ${namedStations(peers)}`;
-
+export const solveTime = ({ station }: AtStation): number => station.solveTimeMs();
 /** Only `stale` gives up on a message. */
-export const staleAfterMs = ({ settings, waitForMs }: HostedStation): number =>
-  settings.coordination === 'stale' ? waitForMs : Infinity;
+export const waitFor = ({ station }: AtStation): number =>
+  station.coordination === 'stale' ? station.waitForMs : Infinity;
+export const hasRestarted = ({ station }: AtStation): boolean => station.restarts > 0;
+
+/** Makes a solve known once its time is up, and puts it on the air. Without new beamformers, the old ones stay there. */
+export function transmit({ station, solved }: AtStation & { solved: Solved | null }): void {
+  station.recordSolve(solved!);
+  if (solved!.beams) station.transmit(solved!.beams);
+}
+
+export const failureIn = (solved: Pick<Solved, 'failure'> | null, problem: string): Failure | null =>
+  solved?.failure ? { ...solved.failure, problem } : null;
+
+export const cannotBeGuarded =
+  (schemeAndWhy: string): Traits['refusal'] =>
+  ({ coordination }) => {
+    const problem = `guarded cannot go with scheme: ${schemeAndWhy}. Write barrier or stale, or scheme: distributed.`;
+    return coordination === 'guarded' ? { key: 'coordination', problem } : null;
+  };
+
+/** With those who have left, so that the lists in messages keep their places. */
+export const usersOf = (station: Station<unknown>, cell = station.cell): number[] =>
+  indicesOf(station.network.cellOfUser, cell);
+
+export function powerOf({ re, im }: Beams): number {
+  let powerW = 0;
+  re.forEach((row, group) => row.forEach((entry, at) => (powerW += entry * entry + im[group][at] * im[group][at])));
+  return powerW;
+}
+
+/** With each row passed through `change`. */
+export const mapRows = ({ re, im }: Beams, change: (row: number[], at: number) => number[]): Beams => ({
+  re: re.map(change),
+  im: im.map(change),
+});
+
+export const scaled = (beams: Beams, factorOf: (group: number) => number): Beams =>
+  mapRows(beams, (row, group) => row.map((entry) => entry * factorOf(group)));
+
+/** The noise and interference from other cells that a user can bear beside these gains, and still have its target. */
+export function withstood(
+  { cell, network }: Station<unknown>,
+  gains: number[][],
+  user: number,
+  targetRatio: number,
+): number {
+  const own = indicesOf(network.cellOfGroup, cell).indexOf(network.groupOfUser[user]);
+  return gains.reduce(
+    (total, byUser, group) => total + (group === own ? byUser[user] / targetRatio : -byUser[user]),
+    0,
+  );
+}
 
 /** By cell, how often each station has restarted, and last how often the network has changed. It rides in every message's header. */
 export type Epoch = readonly number[];
 
 /** A message as a chart gets it. */
-export type Heard<Message> = Message & { from: number; epoch: Epoch };
-
-/** What `send` needs to know of a message. */
-export type Sendable = { type: string; round?: number; [field: string]: unknown };
-
-export function send(station: HostedStation, to: number, epoch: Epoch, message: Sendable, payload: Payload): void {
-  const event = { from: station.cell, epoch, ...message };
-  station.send(to, { kind: message.type, round: message.round ?? null, payload, reliable: true, event });
-}
+export type Heard<Body> = Body & { from: number; epoch: Epoch };
 
 /** The restarts that a station has heard of. Messages from before one of them belong to an earlier epoch. */
 export class Restarts {
   epoch: Epoch;
 
-  constructor(private readonly station: HostedStation) {
+  constructor(private readonly station: Station<unknown>) {
     this.epoch = range(station.network.cells + 1).map((cell) => (cell === station.cell ? station.restarts : 0));
-  }
-
-  /** For a scheme in which a change of users or targets has all start over, as a restart does. */
-  learnOfChange(): void {
-    this.epoch = this.epoch.with(-1, this.station.changes);
   }
 
   areNone(): boolean {
@@ -78,25 +102,29 @@ export class Restarts {
     return epoch.some((restarts, cell) => restarts < this.epoch[cell]);
   }
 
-  learn({ epoch }: { epoch: Epoch }): void {
+  /** Of a message's restarts or, for `networkChanged`, of a change that has all start over as a restart does. */
+  learn({ epoch = this.epoch.with(-1, this.station.changes) }: { epoch?: Epoch }): void {
     this.epoch = this.epoch.map((restarts, cell) => Math.max(restarts, epoch[cell]));
   }
 
-  /** Sends in the latest epoch. */
-  readonly send = (to: number, message: Sendable, payload: Payload): void =>
-    send(this.station, to, this.epoch, message, payload);
+  send(to: number, message: Message, size: Size): void {
+    this.station.send(to, { epoch: this.epoch, ...message }, { size });
+  }
 }
 
-/** One peer's messages of the rounds. Those of a later round are kept for that round. */
-export class RoundInbox<Message extends { round: number }> {
-  private readonly byRound = new Map<number, Message>();
-  private taken: Message | undefined;
+export const tellsOfRestart = ({ restarts }: { restarts: Restarts }, message: { epoch: Epoch }): boolean =>
+  restarts.isNews(message);
 
-  isFresh({ round }: Message): boolean {
+/** One peer's messages of the rounds. Those of a later round are kept for that round. */
+export class RoundInbox<Body extends { round: number }> {
+  private readonly byRound = new Map<number, Body>();
+  private taken: Body | undefined;
+
+  isFresh({ round }: Body): boolean {
     return round > (this.taken?.round ?? -1);
   }
 
-  file(message: Message): void {
+  file(message: Body): void {
     if (this.isFresh(message)) this.byRound.set(message.round, message);
   }
 
@@ -105,7 +133,7 @@ export class RoundInbox<Message extends { round: number }> {
   }
 
   /** The message of `round` or, failing that, the newest from before it. */
-  take(round: number): Message | undefined {
+  take(round: number): Body | undefined {
     for (const message of this.byRound.values()) {
       if (message.round > round) continue;
       if (this.isFresh(message)) this.taken = message;

@@ -5,7 +5,7 @@ import { showCount } from '../errors/wording.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { Hash } from '../kernel/hash.js';
 import { indicesOf, sum } from '../math/lists.js';
-import type { Payload } from '../station/scheme.js';
+import type { Size } from '../station/station.js';
 import { addEvent, type RunEvent, type SendEvent, type SolveEvent } from './events.js';
 import type { Result, Signalling } from './result.js';
 
@@ -44,9 +44,9 @@ export class Counters {
   }
 
   /** Once for each message, however often it is repeated. */
-  countPayload(payload: Payload): void {
-    for (const name in payload)
-      if (name !== 'flagBits') this.signalling[name as keyof Signalling] += payload[name as keyof Payload]!;
+  countPayload(size: Size): void {
+    for (const name in size)
+      if (name !== 'flagBits') this.signalling[name as keyof Signalling] += size[name as keyof Size]!;
   }
 
   /** Starts with a letter, so that no spreadsheet takes it for a number. */

@@ -39,6 +39,14 @@ export interface PricesEvent extends At {
   prices: readonly number[];
 }
 
+/** A protocol recorded numbers of its own. */
+export interface RecordEvent extends At {
+  type: 'record';
+  station: number;
+  name: string;
+  values: readonly number[];
+}
+
 /** A station put new beamformers on the air. */
 export interface TransmitEvent extends At {
   type: 'transmit';
@@ -119,6 +127,7 @@ export type RunEvent =
   | SolveEvent
   | LevelsEvent
   | PricesEvent
+  | RecordEvent
   | TransmitEvent
   | SendEvent
   | DeliverEvent
@@ -173,6 +182,7 @@ export function addEvent(hash: Hash, event: RunEvent): Hash {
       return hash.endList().endObject();
     case 'routes':
       return begin(hash, event.atNs, 'routes').endObject();
+    case 'record':
     case 'script':
       return hash.add(event);
   }

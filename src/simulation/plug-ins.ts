@@ -5,7 +5,7 @@ import { type OwnChannel, ownChannelAt } from '../radio/own-channel.js';
 import { channelFrom, linkOperatorFrom, stepRuleFrom } from '../scenario/modules/plug-ins.js';
 import { modulesOf, type Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
-import type { StepRule } from '../station/step-rules.js';
+import type { StepRule } from '../station/station.js';
 import type { Result } from './result.js';
 
 /** A caller's own code and data, which the scenario does not record. */

@@ -1,6 +1,7 @@
 import type { Observer as RxObserver } from 'rxjs';
 import { Backhaul } from '../backhaul/backhaul.js';
 import type { Packet } from '../backhaul/packet.js';
+import { CentralSolver } from '../beamforming/central.js';
 import { writeGains } from '../beamforming/gains.js';
 import { ModuleError } from '../errors/user-module.js';
 import { Clock } from '../kernel/clock.js';
@@ -8,29 +9,29 @@ import { NS_PER_MS } from '../kernel/duration.js';
 import { randomStreams } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
 import { layoutOf, meanGains } from '../radio/channel.js';
-import { estimateOverTime } from '../radio/estimate.js';
+import { knowledgeOf } from '../radio/estimate.js';
 import { type ChannelAt, channelOverTime } from '../radio/fading.js';
 import { couplingOf, type Layout } from '../radio/geometry.js';
 import { gainsOf, neighboursOf } from '../radio/neighbours.js';
-import { type Network, dutyOf, toDb } from '../radio/network.js';
+import { type Access, type Network, dutyOf, toDb } from '../radio/network.js';
 import { Reception } from '../radio/reception.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
 import { SCHEMES } from '../schemes/table.js';
-import type { Inspect } from '../station/host.js';
-import { describeProtocol, ownScheme } from '../station/own-protocol.js';
-import { isPeriodic } from '../station/periodic-host.js';
-import { type Envelope, type Scheme, sizeOf } from '../station/scheme.js';
-import { stepRuleOf } from '../station/step-rules.js';
-import { CentralSolver } from '../station/subproblem.js';
+import { builtInScheme } from '../station/chart.js';
+import type { Envelope, Inspect } from '../station/host.js';
+import { moduleScheme } from '../station/module.js';
+import { heeds, isPeriodic, type Traits } from '../station/scheme.js';
+import type { Size } from '../station/station.js';
 import { Budget, Counters } from './counters.js';
+import type { Aim } from './equipment.js';
 import type { RunEvent } from './events.js';
 import { type Demand, Observer } from './observer.js';
 import { type PlugIns, recordOfModules, replacementsOf } from './plug-ins.js';
 import type { RunProgress } from './progress.js';
 import { FORMAT_VERSION, meetsTarget, missesTarget, type Result } from './result.js';
 import { playStep } from './script.js';
-import { type Aim, Stations } from './stations.js';
+import { Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
 import { VERSION } from './version.js';
 
@@ -70,7 +71,9 @@ const INSTANTS_PER_PROGRESS = 256;
 /** Channels, stations and links, wired to one clock and one stream of events. */
 class Run {
   private readonly budget = new Budget();
-  private readonly scheme: Scheme;
+  private readonly traits: Traits;
+  private readonly access: Access;
+  private readonly computingStates: string[] | undefined;
   private readonly hasOperator: boolean;
   /** What stations and observer go by, for the users and targets of some time. */
   private readonly aimAt: (network: Network) => { aim: Aim; truth: Demand };
@@ -98,11 +101,11 @@ class Run {
       !own.channelAt && settings.channel.model === 'hexagonal' ? layoutOf(settings.channel, network, streams) : null;
     const modelGains = (): number[][] | null =>
       own.channelAt || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
-    const estimateAt = estimate
-      ? estimateOverTime(estimate, { channelAt, dopplerHz, meanGains: modelGains() }, network, streams)
-      : channelAt;
-    this.estimateAt = estimateAt;
-    const scheme = modules.scheme ? ownScheme(modules.scheme, deadlineNs !== null) : SCHEMES[protocol.scheme];
+    const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);
+    this.estimateAt = knowledge.channelAt;
+    const module = modules.scheme && moduleScheme(modules.scheme);
+    const scheme = module ?? builtInScheme(SCHEMES[protocol.scheme]);
+    this.computingStates = module?.computingStates;
     const onRelaxing = (isRelaxing: boolean): void => this.tell(isRelaxing ? 'relaxing' : 'simulating');
     // V8 puts a function that is written straight into a field in the old generation, and with it the whole run.
     const aimAt: Run['aimAt'] = (truth) => {
@@ -123,7 +126,8 @@ class Run {
     this.aimAt = aimAt;
     const { aim, truth } = this.aimAt(network);
     this.truth = truth;
-    this.scheme = scheme;
+    this.traits = scheme.traits;
+    const access = (this.access = scheme.traits.access ?? 'simultaneous');
     this.hasOperator = own.linkOperator !== undefined;
     this.counters = new Counters(network.cellOfGroup);
     this.backhaul = new Backhaul<Envelope>(settings.backhaul, {
@@ -140,28 +144,32 @@ class Run {
           emit({ atNs: clock.nowNs, type: 'hop', id, from, to, bytes, waitNs }),
         rerouted: () => emit({ atNs: clock.nowNs, type: 'routes' }),
       },
-      payloadOf: ({ payload }) => sizeOf(payload),
+      payloadOf: ({ size }) => totalsOf(size),
       isReliable: ({ reliable }) => reliable,
       deliver: (_from, to, envelope, packetId) => this.stations.deliver(to, envelope, packetId),
       isNeeded: () => this.stations.someIsAtWork(),
     });
     const send = (from: number, to: number, envelope: Envelope): void => {
-      this.counters.countPayload(envelope.payload);
+      this.counters.countPayload(envelope.size);
       this.backhaul.send(from, to, envelope);
     };
-    const stepRule = own.stepRule ?? stepRuleOf(protocol);
     const gains = (): number[][] => modelGains() ?? gainsOf(channelAt(0));
-    const peers = neighboursOf(network, scheme.keepsToNeighbours ? protocol.neighbours : Infinity, gains);
+    const peers = neighboursOf(network, heeds(scheme.traits, 'neighbours') ? protocol.neighbours : Infinity, gains);
     const reception = new Reception(network, writeGains);
-    const wiring = { scheme, peers, stepRule, channelAt, estimateAt, streams, clock, inspect, emit, send, fail };
-    this.stations = new Stations(settings, wiring, reception, aim);
-    const world = { access: scheme.access ?? 'simultaneous', dopplerHz, channelAt, reception };
+    const readable = {
+      ...protocol,
+      options: { ...scheme.options, ...settings.options },
+      stepRule: own.stepRule ?? null,
+    };
+    const surroundings = { settings: readable, clock, channelAt, knowledge, reception, access, streams, emit, send };
+    this.stations = new Stations(settings, { ...surroundings, scheme, peers, inspect, fail }, aim);
+    const world = { access, dopplerHz, channelAt, reception };
     this.observer = new Observer(world, settings.measure, emit, this.stations.onAir, truth);
   }
 
   play(scenario: Scenario): Result {
-    const { network, protocol, deadlineNs, script, modules } = this.settings;
-    const { clock, scheme, counters, observer, stations, backhaul, emit, layout } = this;
+    const { network, protocol, deadlineNs, script } = this.settings;
+    const { clock, traits, counters, observer, stations, backhaul, emit, layout } = this;
     const changeNetwork = (changed: Network | null): void => this.changeNetwork(changed);
     for (const step of script)
       clock.setTimeout(() => playStep(step, { backhaul, stations, emit, changeNetwork }), step.atNs);
@@ -171,7 +179,7 @@ class Run {
     const lastStepNs = script.findLast((step) => step.atNs <= clock.nowNs)?.atNs ?? null;
     const ending = { finishedAtNs: atNs, deadlineNs, lastStepNs };
     const { bound, beamformers, users, timeline, timelineThinnedFrom, ...figures } = observer.findings(ending);
-    const relaxation = counters.relaxation(dutyOf(network, scheme.access ?? 'simultaneous'));
+    const relaxation = counters.relaxation(dutyOf(network, this.access));
     const present = users.filter(({ absent }) => !absent);
     const verdict = verdictOf({
       halt,
@@ -182,7 +190,7 @@ class Run {
         .map(({ sinrDb, targetDb }) => (sinrDb === null ? null : targetDb - sinrDb)),
       bound,
       boundAimedAt: () => this.truth.aimedBoundAt(deadlineNs ?? clock.nowNs),
-      scheme,
+      traits,
       protocol,
       rankOne: relaxation.rankOne,
       servesOnEstimate: this.settings.estimate && this.servesOnEstimate(deadlineNs ?? clock.nowNs),
@@ -209,14 +217,14 @@ class Run {
       realization: this.options.realization ?? 0,
       version: VERSION,
       ...recordOfModules(scenario, this.settings, this.options),
-      ...(modules.scheme && { computingStates: describeProtocol(modules.scheme).computingStates }),
+      ...(this.computingStates && { computingStates: this.computingStates }),
     };
   }
 
   private servesOnEstimate(atNs: number): boolean {
     const { network } = this.truth;
     return new Reception(network, writeGains)
-      .sinrs(network, this.estimateAt(atNs), this.stations.onAir, this.scheme.access ?? 'simultaneous')
+      .sinrs(network, this.estimateAt(atNs), this.stations.onAir, this.access)
       .every(
         (sinr, user) =>
           !network.isPresent[user] ||
@@ -275,13 +283,13 @@ class Run {
       .some(({ from, to, obstacle }) => !obstacle && !stations.isIdling(from) && !stations.isIdling(to));
   }
 
-  /** A built-in scheme that cannot stop early keeps its pace until a step of the script, or until its rounds or time are up. */
+  /** A scheme that ends itself and cannot stop early keeps its pace until a step of the script, or until its rounds or time are up. */
   private forecast(): void {
-    const { protocol, script, deadlineNs, modules } = this.settings;
+    const { protocol, script, deadlineNs } = this.settings;
     const { nowNs } = this.clock;
     const rounds = Math.max(...this.stations.statuses().map((status) => status.rounds));
-    const isSteady = !modules.scheme && (isPeriodic(this.scheme, protocol) || protocol.tolerance === 0);
-    const roundsEndNs = rounds > 0 ? (nowNs * protocol.roundLimit) / rounds : Infinity;
+    const isSteady = this.traits.endsItself && (isPeriodic(this.traits, protocol) || protocol.tolerance === 0);
+    const roundsEndNs = rounds > 0 ? (nowNs * protocol.rounds) / rounds : Infinity;
     const nextStepNs = script.find(({ atNs }) => atNs > nowNs)?.atNs ?? Infinity;
     const untilNs = Math.min(deadlineNs ?? Infinity, roundsEndNs, nextStepNs);
     const key = roundsEndNs < (deadlineNs ?? Infinity) ? 'stop.rounds' : 'stop.deadline';
@@ -315,8 +323,18 @@ class Run {
   private readonly fail = (error: unknown): void => this.clock.abort(error);
 }
 
-function sendEventOf({ id, from, to, attempt, bytes, message, sentAtNs }: Packet<Envelope>): RunEvent {
-  const [kind, round] = [message?.kind ?? 'ack', message?.round ?? null];
-  const scalars = message ? sizeOf(message.payload).scalars : 0;
+function totalsOf(size: Size): { scalars: number; bits: number } {
+  const bits = (size.rankBits ?? 0) + (size.flagBits ?? 0);
+  let total = 0;
+  for (const name in size) total += size[name as keyof Size]!;
+  return { scalars: total - bits, bits };
+}
+
+function sendEventOf({ id, from, to, attempt, bytes, message: envelope, sentAtNs }: Packet<Envelope>): RunEvent {
+  const message = envelope?.message;
+  // Events and reports keep "ack" for the backhaul's own.
+  const kind = message?.type === 'ack' ? 'ack (own)' : (message?.type ?? 'ack');
+  const round = Number.isFinite(message?.round) ? (message!.round as number) : null;
+  const scalars = envelope ? totalsOf(envelope.size).scalars : 0;
   return { atNs: sentAtNs, type: 'send', id, from, to, kind, round, attempt, scalars, bytes };
 }

@@ -1,7 +1,7 @@
 import type { Backhaul } from '../backhaul/backhaul.js';
 import type { Network } from '../radio/network.js';
 import type { ScriptStep } from '../scenario/settings.js';
-import type { Envelope } from '../station/scheme.js';
+import type { Envelope } from '../station/host.js';
 import type { Emit } from './events.js';
 import type { Stations } from './stations.js';
 

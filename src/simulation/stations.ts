@@ -4,38 +4,29 @@ import { withinLimit } from '../beamforming/power-limit.js';
 import { InputError } from '../errors/input-error.js';
 import type { Timer } from '../kernel/clock.js';
 import { type Duration, durationSampler, NS_PER_MS } from '../kernel/duration.js';
-import type { Random, RandomStreams } from '../kernel/random.js';
+import type { Random } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
-import { indicesOf, range } from '../math/lists.js';
-import type { ChannelAt } from '../radio/fading.js';
-import type { Network, OnAir } from '../radio/network.js';
-import type { Reception } from '../radio/reception.js';
+import { range } from '../math/lists.js';
+import type { OnAir } from '../radio/network.js';
 import type { Conditions, Settings } from '../scenario/settings.js';
-import type { Host, HostClock, HostWiring, StationStatus } from '../station/host.js';
-import { hostOf, isPeriodic } from '../station/periodic-host.js';
-import { Quantizer } from '../station/quantizer.js';
-import { type Envelope, type HostedStation, quantized, type Scheme } from '../station/scheme.js';
-import type { StepRule } from '../station/step-rules.js';
-import type { CentralSolver } from '../station/subproblem.js';
-import type { Emit } from './events.js';
+import {
+  type Envelope,
+  type Host,
+  type HostWiring,
+  ProtocolHost,
+  type Scheme,
+  type StationStatus,
+} from '../station/host.js';
+import { PeriodicHost } from '../station/periodic-host.js';
+import { isPeriodic } from '../station/scheme.js';
+import type { Station } from '../station/station.js';
+import { type Aim, changeable, equip, type Surroundings } from './equipment.js';
 
-/** The network as the stations see it, with the margin added to the targets, and its solver. */
-export interface Aim {
-  network: Network;
-  central: CentralSolver;
-}
-
-interface StationWiring extends HostWiring {
+interface StationWiring extends Surroundings, Pick<HostWiring, 'inspect' | 'fail'> {
+  clock: HostWiring['clock'];
   scheme: Scheme;
-  stepRule: StepRule;
-  channelAt: ChannelAt;
-  /** The channel as the stations know it. */
-  estimateAt: ChannelAt;
   /** By cell. */
   peers: readonly (readonly number[])[];
-  streams: RandomStreams;
-  emit: Emit;
-  send(from: number, to: number, envelope: Envelope): void;
 }
 
 /** Keeps `waitFor: auto` from timing out ahead of a message that takes no time. */
@@ -58,7 +49,7 @@ export class Stations {
   private readonly cells: number[];
   private readonly hosts: Host[];
   /** What each host was given. */
-  private readonly given: HostedStation[] = [];
+  private readonly given: Station[] = [];
   private readonly restarts: number[];
   private readonly finished = new Set<number>();
   private readonly crashed = new Set<number>();
@@ -72,8 +63,7 @@ export class Stations {
   constructor(
     private readonly settings: Settings,
     private readonly wiring: StationWiring,
-    private readonly reception: Reception,
-    private aim: Aim,
+    public aim: Aim,
   ) {
     this.cells = range(settings.network.cells);
     this.onAir = this.cells.map(() => null);
@@ -115,8 +105,8 @@ export class Stations {
   changeNetwork(aim: Aim): void {
     this.aim = aim;
     this.changes++;
-    for (const station of this.given) Object.assign(station, { network: aim.network, changes: this.changes });
-    for (const cell of this.cells) this.whenAwake(cell, () => this.hosts[cell].hearOfChange?.());
+    this.given.forEach((station, cell) => Object.assign(station, changeable(this, cell)));
+    for (const cell of this.cells) this.whenAwake(cell, () => this.hosts[cell].tell('networkChanged'));
   }
 
   reconfigure({ solveTimes, centralSolveTimes }: Conditions): void {
@@ -126,6 +116,18 @@ export class Stations {
     });
   }
 
+  solveTimeNs(cell: number, problem: 'local' | 'central'): number {
+    return this.solveTimesNs[cell][problem]();
+  }
+
+  transmit(cell: number, given: Beams): void {
+    const beams = allowed(given, this.settings.network.maxPowerW[cell]);
+    const powerW = squaredNorm(beams);
+    this.peakPowerW = Math.max(this.peakPowerW, powerW);
+    this.onAir = this.onAir.with(cell, beams);
+    this.wiring.emit({ atNs: this.wiring.clock.nowNs, type: 'transmit', station: cell, powerW });
+  }
+
   deliver(to: number, envelope: Envelope, packetId: number): void {
     if (this.paused.has(to)) this.whenAwake(to, () => this.deliver(to, envelope, packetId));
     else this.hosts[to].deliver(envelope, packetId);
@@ -133,20 +135,20 @@ export class Stations {
 
   /** Lets the stations that are done look at what their users receive, if that has changed. */
   noticeAir(): void {
-    if (this.onAir === this.lastNoticed) return;
+    if (this.onAir === this.lastNoticed || !this.wiring.scheme.traits.listens) return;
     this.lastNoticed = this.onAir;
-    for (const cell of [...this.finished]) if (!this.paused.has(cell)) this.hosts[cell].notice?.();
+    for (const cell of [...this.finished]) if (!this.paused.has(cell)) this.hosts[cell].tell('interferenceChanged');
   }
 
   /** Periodic stations only ever pause. */
   haveFinished(): boolean {
     const { scheme } = this.wiring;
-    return this.finished.size === this.cells.length && !isPeriodic(scheme, this.settings.protocol);
+    return this.finished.size === this.cells.length && !isPeriodic(scheme.traits, this.settings.protocol);
   }
 
   /** For when no step of the script can call them back. */
   stopIfFinished(): void {
-    if (this.wiring.scheme.stopsWhenAllDone && this.haveFinished()) for (const host of this.hosts) host.stop();
+    if (!this.wiring.scheme.traits.endsItself && this.haveFinished()) for (const host of this.hosts) host.stop();
   }
 
   /** Some wait for a message or are down, and none will move on by itself. */
@@ -164,9 +166,7 @@ export class Stations {
 
   statuses(): StationStatus[] {
     return this.hosts.map((host, cell) =>
-      this.paused.has(cell)
-        ? { ...host.status(), isDown: false, isBusy: false, isPaused: true, wait: 'was paused, and never resumed' }
-        : host.status(),
+      this.paused.has(cell) ? { ...host.status(), isDown: false, isBusy: false, isPaused: true } : host.status(),
     );
   }
 
@@ -176,7 +176,7 @@ export class Stations {
   }
 
   /** The run's own clock, unless the script pauses the station. */
-  private clockOf(cell: number): HostClock {
+  private clockOf(cell: number): HostWiring['clock'] {
     const { clock } = this.wiring;
     if (!this.settings.script.some((step) => step.kind === 'pause' && step.station === cell)) return clock;
     return {
@@ -200,14 +200,14 @@ export class Stations {
     const atNs = clock.nowNs;
     this.changesInInstant = atNs === this.lastAdvanceNs ? this.changesInInstant + 1 : 0;
     const isEndless = this.changesInInstant > MOST_CHANGES_IN_AN_INSTANT * this.cells.length;
-    if (isEndless && this.settings.protocol.roundLimit === Infinity && !scheme.stopsWhenAllDone)
+    if (isEndless && this.settings.protocol.rounds === Infinity && scheme.traits.endsItself)
       throw new InputError(
         'protocol.solveTime: the rounds take no time, so the deadline never comes. ' +
           'Write a time above 0 here or for backhaul.latency, or a number for stop.rounds.',
       );
     if (!this.hosts[station].isIdling()) this.lastAdvanceNs = atNs;
     if (state === 'done') {
-      if (!this.finished.has(station) || !scheme.stopsWhenAllDone) this.lastFinishNs = atNs;
+      if (!this.finished.has(station) || scheme.traits.endsItself) this.lastFinishNs = atNs;
       this.finished.add(station);
     } else if (state !== 'down') {
       this.finished.delete(station);
@@ -216,50 +216,21 @@ export class Stations {
   }
 
   private boot(cell: number): Host {
-    const { network, protocol, backhaul } = this.settings;
-    const { scheme, clock, channelAt, estimateAt, emit, send, inspect, fail } = this.wiring;
-    const peers = this.wiring.peers[cell];
-    const waitsNs = peers.map((peer) => overdueNs(backhaul, peer, cell));
-    const quantizer = new Quantizer(protocol.quantizeBits);
-    const ownUsers = indicesOf(network.cellOfUser, cell);
-    const others = this.cells.filter((other) => other !== cell);
-    const sources = { all: others, strangers: others.filter((other) => !peers.includes(other)) };
-    const station: HostedStation = {
-      cell,
-      peers,
-      ownUsers,
-      restarts: this.restarts[cell],
-      changes: this.changes,
-      network: this.aim.network,
-      settings: protocol,
-      quantizer,
-      stepRule: this.wiring.stepRule,
-      waitForMs: (protocol.waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...waitsNs)) / NS_PER_MS,
-      channel: () => estimateAt(clock.nowNs)[cell],
-      knowsChannel: this.settings.estimate === null,
-      measure: (from = 'all') =>
-        this.reception.interference(ownUsers, sources[from], this.aim.network, channelAt(clock.nowNs), this.onAir),
-      solveCentrally: (channel) => this.aim.central.solve(channel),
-      solveTimeMs: (problem = 'local') => this.solveTimesNs[cell][problem]() / NS_PER_MS,
-      transmit: (given) => {
-        const beams = allowed(given, network.maxPowerW[cell]);
-        this.peakPowerW = Math.max(this.peakPowerW, squaredNorm(beams));
-        this.onAir = this.onAir.with(cell, beams);
-        emit({ atNs: clock.nowNs, type: 'transmit', station: cell, powerW: squaredNorm(beams) });
-      },
-      send: (to, envelope) => send(cell, to, quantized(envelope, quantizer)),
-      random: this.wiring.streams,
-      nowMs: () => clock.nowNs / NS_PER_MS,
-      log: {
-        entered: (state) => this.entered(cell, state),
-        levelsMoved: (peer, levels) => emit({ atNs: clock.nowNs, type: 'levels', station: cell, peer, levels }),
-        pricesMoved: (prices) => emit({ atNs: clock.nowNs, type: 'prices', station: cell, prices }),
-        solved: (status, groups, relaxedPowersW, ranks) =>
-          emit({ atNs: clock.nowNs, type: 'solve', station: cell, status, groups, relaxedPowersW, ranks }),
-      },
+    const { protocol, backhaul, waitForNs } = this.settings;
+    const { scheme, streams, inspect, fail } = this.wiring;
+    const [peers, restarts] = [this.wiring.peers[cell], this.restarts[cell]];
+    const waitNs = waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...peers.map((peer) => overdueNs(backhaul, peer, cell)));
+    const own = { cell, peers, restarts, waitForMs: waitNs / NS_PER_MS, random: streams('protocol', cell, restarts) };
+    const wiring: HostWiring = {
+      clock: this.clockOf(cell),
+      equip: (rounds) => (this.given[cell] = equip(this.wiring, this, { ...own, ...rounds })),
+      entered: (state) => this.entered(cell, state),
+      inspect,
+      fail,
     };
-    this.given[cell] = station;
-    return hostOf(scheme, station, { clock: this.clockOf(cell), inspect, fail });
+    return isPeriodic(scheme.traits, protocol)
+      ? new PeriodicHost(scheme, wiring, cell, Math.round(protocol.periodMs * NS_PER_MS))
+      : new ProtocolHost(scheme, wiring);
   }
 }
 

@@ -2,8 +2,11 @@ import type { Undelivered } from '../backhaul/backhaul.js';
 import type { Solution } from '../beamforming/problem.js';
 import { namedStations } from '../errors/wording.js';
 import { groupsOf } from '../math/lists.js';
+import { USUAL_CURE } from '../schemes/table.js';
 import type { StationStatus } from '../station/host.js';
-import type { ProtocolSettings, Scheme } from '../station/scheme.js';
+import type { Traits } from '../station/scheme.js';
+import type { ProtocolSettings } from '../station/station.js';
+import { blamesRounds, failureWords, waitWords } from './failures.js';
 import type { Outcome, Result } from './result.js';
 
 /** Why the clock stopped. */
@@ -20,7 +23,7 @@ export interface Ended {
   bound: Solution | null;
   /** Solves it for the targets plus the margin. */
   boundAimedAt(): Solution;
-  scheme: Scheme;
+  traits: Traits;
   protocol: ProtocolSettings;
   /** Of the stations' last relaxations; null unless each had an optimum. */
   rankOne: boolean | null;
@@ -73,8 +76,11 @@ function extentOf({ users, shortfallsDb }: Ended): string {
 
 function whyStuck(ended: Ended): string[] {
   const { stations } = ended;
-  const waits = stations.map(({ isDown, wait }) => (isDown ? 'was down, and never restarted' : wait));
-  const remark = stations.find((station) => station.remark)?.remark;
+  const waits = stations.map(({ isDown, isPaused, wait }) =>
+    isDown ? 'was down, and never restarted' : isPaused ? 'was paused, and never resumed' : wait && waitWords(wait),
+  );
+  const unhandled = stations.find((station) => station.unhandled)?.unhandled;
+  const remark = unhandled && `No state handles the message "${unhandled}".`;
   return [`${sentence(waits)}.`, ...obstaclesOf(ended), remark, revivalOf(stations)].filter(
     (text) => text !== undefined,
   );
@@ -96,11 +102,12 @@ function causesOf(ended: Ended): string[] {
 
 /** The likeliest cause and its cure. A cause comes before those whose cures it would defeat. */
 function whyUnserved(ended: Ended): string {
-  const { stations, bound, protocol, scheme, halt, shortfallsDb } = ended;
+  const { stations, bound, protocol, traits, halt, shortfallsDb } = ended;
   // A station that the deadline cut off has not run out of rounds.
-  const holds = (failure: string | null): boolean => halt !== 'deadline' || !blamesRounds(failure);
-  const failures = stations.map(({ failure, isDown }) => (!isDown && holds(failure) ? failure : null));
-  const failed = failures.some(Boolean) ? sentence(failures) : null;
+  const failures = stations.map(({ failure, isDown }) =>
+    isDown || (halt === 'deadline' && blamesRounds(failure)) ? null : failure,
+  );
+  const failed = sentence(failures.map((failure) => failure && failureWords(failure, protocol.randomizations)));
   const outOfReach = whyOutOfReach(ended);
   if (outOfReach) return failed ? `${failed}; ${outOfReach}` : capitalized(outOfReach);
   const revival = revivalOf(stations);
@@ -110,15 +117,15 @@ function whyUnserved(ended: Ended): string {
   }
   if (protocol.marginDb < 0 && !failed) return 'The stations aim below the targets. Raise protocol.margin to 0 dB.';
   const isSilent = shortfallsDb.includes(null);
-  if (scheme.shortfall && !failed && !isSilent) return scheme.shortfall;
-  const lackedRounds = failed ? blamesRounds(failed) : stations.some(({ hitRoundLimit }) => hitRoundLimit);
-  const usualCure = scheme.cure?.(protocol, { allSolved: ended.rankOne !== null, lackedRounds });
-  const cure = `${usualCure ?? 'Try scheme: pricing.'}${roundingCure(ended)}`;
+  if (traits.advice?.shortfall && !failed && !isSilent) return traits.advice.shortfall;
+  const lackedRounds = failed ? failures.some(blamesRounds) : stations.some(({ hitRoundLimit }) => hitRoundLimit);
+  const usualCure = traits.advice?.cure?.(protocol, { allSolved: ended.rankOne !== null, lackedRounds });
+  const cure = `${usualCure ?? USUAL_CURE}${roundingCure(ended)}`;
   if (halt === 'deadline') {
     const obstacles = obstaclesOf({ ...ended, undelivered: ended.undelivered.filter(({ obstacle }) => obstacle) });
     if (obstacles.length > 0) return obstacles.join(' ');
     // Under fading nobody finishes, and more time helps only those who have yet to begin.
-    if (!protocol.tracks || (isSilent && !failed))
+    if (!protocol.fades || (isSilent && !failed))
       return 'The deadline came before the stations had finished. Try a later stop.deadline.';
   }
   if (failed)
@@ -126,13 +133,10 @@ function whyUnserved(ended: Ended): string {
   return isSilent ? whySilent(ended, cure) : whyMissed(ended, cure);
 }
 
-/** A scheme that sends nothing is one-shot, and has no shortfall from rounding. */
-const roundingCure = ({ protocol, scheme, stations }: Ended): string =>
-  protocol.quantizeBits !== null && stations.length > 1 && (!scheme.isOneShot || scheme.roundingShortfall)
+const roundingCure = ({ protocol, traits, stations }: Ended): string =>
+  protocol.roundingStep > 0 && stations.length > 1 && !traits.sendsNothing
     ? ' Rounded messages may be to blame: compare with backhaul.quantizeBits: none.'
     : '';
-
-const blamesRounds = (failure: string | null): boolean => failure?.includes('stop.rounds') ?? false;
 
 /** No scheme could do what the stations were asked to. */
 function whyOutOfReach({ bound, boundAimedAt, protocol, wasChanged }: Ended): string | null {
@@ -159,16 +163,19 @@ function whySilent({ protocol, stations, rankOne }: Ended, cure: string): string
 const ROUNDING_DB = 0.001;
 
 /** Every station is on the air with beams that it takes to be right. */
-function whyMissed({ protocol, scheme, stations, shortfallsDb, rankOne }: Ended, cure: string): string {
+function whyMissed(
+  { protocol, traits: { advice = {} }, stations, shortfallsDb, rankOne }: Ended,
+  cure: string,
+): string {
   if (shortfallsDb.every((shortDb) => shortDb! <= ROUNDING_DB))
     return `That is within the accuracy of a solve. Raise measure.shortfall to ${ROUNDING_DB} dB.`;
-  if (protocol.tracks)
+  if (protocol.fades)
     return 'The channel has moved since the stations last solved. Try a larger protocol.margin, and judge a fading run by its outage.';
-  if (protocol.quantizeBits !== null && scheme.roundingShortfall) return scheme.roundingShortfall;
-  if (protocol.recovery === 'none' && rankOne === false && scheme.cure)
+  if (protocol.roundingStep > 0 && advice.rounding) return advice.rounding;
+  if (protocol.recovery === 'none' && rankOne === false && advice.cure)
     return 'With recovery: none, a solution of higher rank leaves older beamformers on the air. Try recovery: polished.';
-  if (protocol.coordination === 'stale' && scheme.staleCure)
-    return `Under coordination: stale, stations go on without late messages, and can end in disagreement. ${scheme.staleCure}`;
+  if (protocol.coordination === 'stale' && advice.stale)
+    return `Under coordination: stale, stations go on without late messages, and can end in disagreement. ${advice.stale}`;
   const when = stations.some(({ hitRoundLimit }) => hitRoundLimit) ? 'The rounds ran out' : 'The stations finished';
   return `${when} with beamformers that do not withstand the interference. ${cure}`;
 }

@@ -1,28 +1,54 @@
-// Runs one station's chart on the simulated clock. It knows no scheme.
-import {
-  type Actor,
-  type AnyActorLogic,
-  type AnyMachineSnapshot,
-  type AnyStateMachine,
-  createActor,
-  createMachine,
-  type InspectionEvent,
-  type MachineContext,
-  type Observer,
-} from 'xstate';
+// Runs one station's protocol on the simulated clock: its inbox, its timers and its rounds. It knows no scheme.
+import type { InspectionEvent, Observer } from 'xstate';
 import { InputError } from '../errors/input-error.js';
 import { ModuleError } from '../errors/user-module.js';
 import type { Clock, Timer } from '../kernel/clock.js';
 import { NS_PER_MS } from '../kernel/duration.js';
-import type { Envelope, HostedStation, Protocol, Scheme, Standing } from './scheme.js';
+import type { Standing, Traits } from './scheme.js';
+import type { Received, Size, Station } from './station.js';
+
+/** A message on its way. */
+export interface Envelope {
+  size: Size;
+  reliable: boolean;
+  message: Received;
+}
+
+/** All that the host needs of a protocol. An XState chart is one such thing. */
+export interface Protocol {
+  start(): void;
+  /** A message, `networkChanged` or `interferenceChanged`. */
+  hear(event: { type: string }): void;
+  stop(): void;
+  /** It keeps busy without getting anywhere, so that its moves must not put off a stall. */
+  isIdling(): boolean;
+  standing(): Partial<Standing>;
+}
+
+/** All that a protocol gets of its host. Delays are in milliseconds. */
+export interface Berth {
+  station: Station;
+  timers: { setTimeout(ring: () => void, delayMs: number): Timer; clearTimeout(timer: Timer): void };
+  entered(state: string): void;
+  /** The protocol will take no more events. An error ends the run. */
+  ended(error?: unknown): void;
+  inspect: ((event: InspectionEvent) => void) | undefined;
+}
+
+/** A scheme that is ready to run. */
+export interface Scheme {
+  options: Readonly<Record<string, unknown>>;
+  traits: Traits;
+  boot(berth: Berth): Protocol;
+}
 
 export type Inspect = Observer<InspectionEvent> | ((event: InspectionEvent) => void);
 
-/** While a station is paused, its timers wait. */
-export type HostClock = Pick<Clock, 'nowNs' | 'setTimeout' | 'clearTimeout'>;
-
 export interface HostWiring {
-  clock: HostClock;
+  /** While a station is paused, its timers wait. */
+  clock: Pick<Clock, 'nowNs' | 'setTimeout' | 'clearTimeout'>;
+  equip(rounds: Pick<Station, 'finishRound' | 'hasRoundsLeft'>): Station;
+  entered(state: string): void;
   inspect?: Inspect | undefined;
   /** Ends the run. */
   fail(error: unknown): void;
@@ -39,10 +65,7 @@ export interface StationStatus extends Standing {
 export interface Host {
   start(): void;
   deliver(envelope: Envelope, packetId: number): void;
-  /** Others' beams have changed while it was done. */
-  notice?(): void;
-  /** Users or targets have changed. A scheme that starts afresh every period need not hear of it. */
-  hearOfChange?(): void;
+  tell(news: 'networkChanged' | 'interferenceChanged'): void;
   crash(): void;
   /** Ends it without a word. */
   stop(): void;
@@ -50,138 +73,115 @@ export interface Host {
   status(): StationStatus;
 }
 
-/** The chart with one more entry action ahead of each top-level state's own, so that even a state passed through is seen. */
-export function announcing(
-  { config, implementations }: Pick<AnyStateMachine, 'config' | 'implementations'>,
-  entered: (state: string, context: MachineContext) => void,
-): AnyStateMachine {
-  const states = Object.entries(config.states ?? {}).map(([name, state]) => {
-    const announce = ({ context }: { context: MachineContext }): void => entered(name, context);
-    return [name, name === 'down' ? state : { ...state, entry: [announce, state.entry ?? []].flat() }];
-  });
-  return createMachine({ ...config, states: Object.fromEntries(states) }, implementations as object);
-}
+/** Thrown through the protocol, to stop it in the midst of whatever it does. */
+export class PastLastRound extends Error {}
 
-/** The chart as actor logic that needs no `input`: any option but the clock has V8 make hidden classes for each actor. */
-function withInput(chart: AnyStateMachine, input: unknown): AnyStateMachine {
-  const logic: AnyActorLogic = {
-    getInitialSnapshot: (scope) => chart.getInitialSnapshot(scope, input),
-    transition: (snapshot, event, scope) => chart.transition(snapshot, event, scope),
-    start: (snapshot) => chart.start(snapshot),
-    getPersistedSnapshot: (snapshot) => chart.getPersistedSnapshot(snapshot),
-  };
-  return logic as AnyStateMachine;
-}
-
-interface ChartClock {
-  setTimeout(ring: () => void, delayMs: number): Timer;
-  clearTimeout(timer: Timer): void;
-}
-
-export class ChartHost implements Host {
-  private actor: Actor<AnyStateMachine> | null = null;
+export class ProtocolHost implements Host {
+  private readonly station: Station;
+  private protocol: Protocol | null = null;
+  private state = 'down';
   private isDown = true;
   private hasEnded = false;
   private timers = 0;
-  private readonly timer: ChartClock;
-  private alarm: Timer | null = null;
-  private readonly protocol: Protocol;
+  private rounds = 0;
+  /** `stop.rounds` counts from the last change of users or targets. */
+  private roundsBeforeChange = 0;
+  /** By message, the packet that brought it. */
+  private readonly arrivals = new WeakMap<Envelope, number>();
 
   constructor(
-    scheme: Scheme,
-    private readonly station: HostedStation,
+    private readonly scheme: Scheme,
     private readonly wiring: HostWiring,
   ) {
-    this.timer = this.chartClock();
-    this.protocol = scheme.protocolAt(station, (type, delayMs) => {
-      if (this.alarm) this.timer.clearTimeout(this.alarm);
-      this.alarm = this.timer.setTimeout(() => {
-        this.alarm = null;
-        this.actor?.send({ type });
-      }, delayMs);
-    });
+    this.station = wiring.equip({ finishRound: () => this.finishRound(), hasRoundsLeft: () => this.hasRoundsLeft() });
   }
 
   start(): void {
-    const { chart, input } = this.protocol;
-    const inspect = this.inspector();
-    const id = `station ${this.station.cell}`;
-    const clock = this.timer;
-    const actor = (this.actor = inspect
-      ? createActor(chart, { id, input, inspect, clock })
-      : createActor(withInput(chart, input), { clock }));
     this.isDown = false;
-    // Without an observer XState would rethrow through a real timer, after the run had returned.
-    actor.subscribe({ error: (error) => this.fail(error), complete: () => (this.hasEnded = true) });
-    actor.start();
-    if (chart.config.initial === 'down') actor.send({ type: 'start' });
+    this.protocol = this.scheme.boot({
+      station: this.station,
+      timers: this.timersInMs(),
+      entered: (state) => this.wiring.entered((this.state = state)),
+      ended: (error) => this.end(error),
+      inspect: this.inspector(),
+    });
+    this.protocol.start();
   }
 
+  /** A repeat is the backhaul's own affair, but a packet that `backhaul.duplication` doubles does arrive twice. */
   deliver(envelope: Envelope, packetId: number): void {
-    const { protocol, actor } = this;
-    if (this.hasEnded || !actor) return;
-    const event = protocol.receive ? protocol.receive(envelope, packetId, actor.getSnapshot()) : envelope.event;
-    if (event && this.mayGoOn()) actor.send(event);
+    if (this.hasEnded || !this.protocol || (this.arrivals.get(envelope) ?? packetId) !== packetId) return;
+    if (envelope.reliable) this.arrivals.set(envelope, packetId);
+    this.protocol.hear(envelope.message);
   }
 
-  notice(): void {
-    const event = !this.hasEnded && this.actor && this.protocol.notice?.(this.actor.getSnapshot());
-    if (event) this.actor!.send(event);
-  }
-
-  hearOfChange(): void {
-    const { protocol, actor } = this;
-    if (!actor || !this.mayGoOn()) return;
-    actor.send(protocol.hearOfChange?.(actor.getSnapshot()) ?? { type: 'networkChanged' });
+  tell(type: 'networkChanged' | 'interferenceChanged'): void {
+    if (this.hasEnded) return;
+    if (type === 'networkChanged') this.roundsBeforeChange = this.rounds;
+    this.protocol?.hear({ type });
   }
 
   crash(): void {
     this.stop();
     this.isDown = true;
-    this.station.log.entered('down');
+    this.wiring.entered('down');
   }
 
   stop(): void {
-    if (!this.hasEnded) this.actor?.stop();
-    if (this.alarm) this.timer.clearTimeout(this.alarm);
-    this.alarm = null;
+    if (!this.hasEnded) this.protocol?.stop();
     this.hasEnded = true;
   }
 
   isIdling(): boolean {
-    return this.protocol.supervisor?.isIdling() ?? false;
+    return this.protocol?.isIdling() ?? false;
   }
 
   status(): StationStatus {
-    const { isDown, protocol } = this;
-    const snapshot: AnyMachineSnapshot | undefined = this.actor?.getSnapshot();
-    if (!snapshot) return { rounds: 0, hitRoundLimit: true, failure: null, wait: null, isDown, isBusy: false };
-    const isBusy = this.timers > 0 && !this.isIdling();
-    return { isDown, isBusy: isBusy && !this.hasEnded, ...protocol.standing(snapshot) };
+    const { isDown, protocol, rounds } = this;
+    const isBusy = this.timers > 0 && !this.hasEnded && !this.isIdling();
+    const hitRoundLimit = !protocol || (!this.scheme.traits.isOneShot && !this.hasRoundsLeft());
+    return { isDown, isBusy, rounds, hitRoundLimit, failure: null, wait: null, ...protocol?.standing() };
   }
 
-  /** The caller's own error ends the run as it is, and never passes through the chart. */
-  private inspector(): Inspect | undefined {
+  private hasRoundsLeft(): boolean {
+    return this.rounds - this.roundsBeforeChange < this.station.rounds;
+  }
+
+  private finishRound(): void {
+    if (!this.scheme.traits.endsItself && !this.hasRoundsLeft()) throw new PastLastRound();
+    this.rounds++;
+  }
+
+  private end(error: unknown): void {
+    const { station, wiring } = this;
+    this.hasEnded = true;
+    if (error instanceof PastLastRound) {
+      if (this.state !== 'done') wiring.entered((this.state = 'done'));
+    } else if (error !== undefined) {
+      const moment = `station ${station.cell} at ${station.nowMs()} ms`;
+      wiring.fail(error instanceof ModuleError ? error.during(moment) : error);
+    }
+  }
+
+  /** The caller's own error ends the run as it is, and never passes through the protocol. */
+  private inspector(): Berth['inspect'] {
     const { inspect, fail } = this.wiring;
-    const { supervisor } = this.protocol;
-    if (!inspect && !supervisor) return undefined;
+    if (!inspect) return undefined;
     return (event) => {
       try {
         if (typeof inspect === 'function') inspect(event);
-        else inspect?.next?.(event);
+        else inspect.next?.(event);
       } catch (error) {
         fail(error);
       }
-      supervisor?.watch(event);
     };
   }
 
-  /** A chart's delays are in milliseconds. */
-  private chartClock(): ChartClock {
+  private timersInMs(): Berth['timers'] {
     const { clock } = this.wiring;
     const fire = (ring: () => void): void => {
       this.timers--;
-      if (this.mayGoOn()) ring();
+      if (!this.hasEnded) ring();
     };
     return {
       setTimeout: (ring, delayMs) => {
@@ -194,23 +194,5 @@ export class ChartHost implements Host {
         clock.clearTimeout(timer);
       },
     };
-  }
-
-  private mayGoOn(): boolean {
-    try {
-      if (!this.hasEnded) this.protocol.supervisor?.count();
-    } catch (error) {
-      this.fail(error);
-    }
-    return !this.hasEnded;
-  }
-
-  private fail(error: unknown): void {
-    const { station, protocol, wiring } = this;
-    this.hasEnded = true;
-    const fault = protocol.supervisor ? protocol.supervisor.blame(error) : error;
-    if (protocol.supervisor && fault === null) return;
-    const moment = `station ${station.cell} at ${station.nowMs()} ms`;
-    wiring.fail(fault instanceof ModuleError ? fault.during(moment) : fault);
   }
 }

@@ -3,22 +3,13 @@ import { InputError } from '../errors/input-error.js';
 import { MOST_OPEN_PERIODS } from '../errors/limits.js';
 import { showCount } from '../errors/wording.js';
 import type { Timer } from '../kernel/clock.js';
-import { ChartHost, type Host, type HostClock, type HostWiring, type StationStatus } from './host.js';
-import type { Envelope, HostedStation, ProtocolSettings, Scheme } from './scheme.js';
-
-export function hostOf(scheme: Scheme, station: HostedStation, wiring: HostWiring): Host {
-  const hostAt = (where: HostedStation): Host => new ChartHost(scheme, where, wiring);
-  return isPeriodic(scheme, station.settings) ? new PeriodicHost(station, wiring.clock, hostAt) : hostAt(station);
-}
-
-export const isPeriodic = ({ isOneShot }: Scheme, { tracks }: ProtocolSettings): boolean =>
-  tracks && isOneShot === true;
+import { type Envelope, type Host, type HostWiring, ProtocolHost, type Scheme, type StationStatus } from './host.js';
 
 /**
  * Starts a new chart at every multiple of the period, without waiting for the last. Messages carry their period's
  * number, so all stations work on channels of the same instant. A chart that finishes ends all older ones.
  */
-class PeriodicHost implements Host {
+export class PeriodicHost implements Host {
   /** Of overlapping periods, the station shows the state that comes first here. */
   private static readonly BUSIEST_FIRST = ['solving', 'updating', 'exchanging'];
   private readonly underway = new Map<number, { host: Host; state: string }>();
@@ -27,20 +18,24 @@ class PeriodicHost implements Host {
   private shown = 'down';
 
   constructor(
-    private readonly station: HostedStation,
-    private readonly clock: HostClock,
-    private readonly hostAt: (station: HostedStation) => Host,
+    private readonly scheme: Scheme,
+    private readonly wiring: HostWiring,
+    private readonly cell: number,
+    private readonly periodNs: number,
   ) {}
 
   start(): void {
-    const { periodNs } = this.station.settings;
-    this.schedule(Math.ceil(this.clock.nowNs / periodNs));
-    if (this.clock.nowNs % periodNs > 0) this.show('done');
+    const { nowNs } = this.wiring.clock;
+    this.schedule(Math.ceil(nowNs / this.periodNs));
+    if (nowNs % this.periodNs > 0) this.show('done');
   }
 
   deliver(envelope: Envelope, packetId: number): void {
-    this.underway.get(envelope.period as number)?.host.deliver(envelope, packetId);
+    this.underway.get(envelope.message.period as number)?.host.deliver(envelope, packetId);
   }
+
+  /** The next period will see it. */
+  tell(): void {}
 
   crash(): void {
     this.stop();
@@ -48,7 +43,7 @@ class PeriodicHost implements Host {
   }
 
   stop(): void {
-    if (this.nextPeriod) this.clock.clearTimeout(this.nextPeriod);
+    if (this.nextPeriod) this.wiring.clock.clearTimeout(this.nextPeriod);
     this.endBefore(Infinity);
   }
 
@@ -69,28 +64,29 @@ class PeriodicHost implements Host {
   }
 
   private schedule(period: number): void {
-    const { station, clock } = this;
-    this.nextPeriod = clock.setTimeout(() => this.begin(period), period * station.settings.periodNs - clock.nowNs);
+    const { clock } = this.wiring;
+    this.nextPeriod = clock.setTimeout(() => this.begin(period), period * this.periodNs - clock.nowNs);
   }
 
   private begin(period: number): void {
-    const { station } = this;
+    const { wiring, periodNs } = this;
     if (this.underway.size >= MOST_OPEN_PERIODS)
       throw new InputError(
-        `protocol.period: station ${station.cell} passed the limit of ${showCount(MOST_OPEN_PERIODS)} ` +
+        `protocol.period: station ${this.cell} passed the limit of ${showCount(MOST_OPEN_PERIODS)} ` +
           'periods begun without finishing one. Write a period nearer to the time that a solve and its messages take.',
       );
     // It was paused when the period began.
-    if (this.clock.nowNs > period * station.settings.periodNs)
-      return this.schedule(Math.ceil(this.clock.nowNs / station.settings.periodNs));
+    if (wiring.clock.nowNs > period * periodNs) return this.schedule(Math.ceil(wiring.clock.nowNs / periodNs));
     this.schedule(period + 1);
-    const host = this.hostAt({
-      ...station,
-      // No period outlives a crash, so none has a restart to announce.
-      restarts: 0,
-      changes: 0,
-      send: (to, envelope) => station.send(to, { ...envelope, period }),
-      log: { ...station.log, entered: (state) => this.follow(period, host, state) },
+    const host: Host = new ProtocolHost(this.scheme, {
+      ...wiring,
+      equip: (rounds) => {
+        const station = wiring.equip(rounds);
+        const send: typeof station.send = (to, message, options) => station.send(to, { ...message, period }, options);
+        // No period outlives a crash, so none has a restart to announce.
+        return { ...station, restarts: 0, changes: 0, send };
+      },
+      entered: (state) => this.follow(period, host, state),
     });
     host.start();
   }
@@ -116,6 +112,6 @@ class PeriodicHost implements Host {
   }
 
   private show(state: string): void {
-    if (state !== this.shown) this.station.log.entered((this.shown = state));
+    if (state !== this.shown) this.wiring.entered((this.shown = state));
   }
 }

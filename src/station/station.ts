@@ -1,4 +1,6 @@
-// What a protocol of one's own sees: `cobeam/protocol` exports these types, and docs/own-protocol.md describes them.
+// All that any protocol can do or know. `cobeam/protocol` exports these types, and docs/own-protocol.md describes them.
+// Lists run over all the network's users, and interference is a multiple of the noise of the user that it strikes.
+import type { Failure, Recovery } from '../beamforming/problem.js';
 import type { NestedComplex } from '../math/complex-matrix.js';
 import type { Network } from '../radio/network.js';
 import type { Direction } from './quantizer.js';
@@ -6,34 +8,89 @@ import type { Direction } from './quantizer.js';
 /** Beamformers in √W, each part `[own group][antenna]`. A user receives `hᴴw`. */
 export type Beams = NestedComplex;
 
-/** Lists run over all the network's users; entries that do not apply are ignored. */
+/** One request to the station's solver. Entries that do not apply are ignored. */
 export interface SolveTerms {
-  /** The interference from other cells that each own user must withstand; none by default. */
+  /** Its own users' targets. `null` leaves a user out, and a group with nobody left gets a zero beam. */
+  targetDb?: ArrayLike<number | null>;
+  /** The interference from other cells that each own user must withstand, above -1; none by default. */
   tolerated?: ArrayLike<number>;
   /** The most that it may cause at each user of another cell; `Infinity` or `null` for no limit. */
   limits?: ArrayLike<number | null>;
+  /** It causes nothing at all at other cells' users. */
+  nulled?: boolean;
   /** Watts to pay for each unit that it causes at a user of another cell. */
   prices?: ArrayLike<number>;
+  /**
+   * Lets `tolerated` and `limits` give way: each loosens by `softness · (dual - restingDual)`. The relaxation must beat
+   * them by the share `reserve`, which leaves beams room to be worse than their covariances.
+   */
+  proximal?: { softness: ArrayLike<number>; restingDuals: ArrayLike<number>; reserve?: number };
+  /** Prices the power limit in place of meeting it at once: power counts so many times. Begin at 1, and pass on the answer's. */
+  powerWeight?: number;
+  /** How hard to look for beams at a higher rank. `follow` refines `start`, or else the quick search's beams. */
+  search?: 'none' | 'quick' | 'full' | 'follow';
+  start?: Beams | null;
+  /** With these no relaxation is solved. It takes convex steps from `start`, and pays so many watts for each unit that a user lacks. */
+  shortfallPrices?: ArrayLike<number>;
+  /** How many; 1 by default. */
+  steps?: number;
+  /** False leaves the event `solve` to `recordSolve`. */
+  recorded?: boolean;
 }
 
-export interface Solved {
+/** What events and results tell of a solve. The lists go by `groups`, and are empty without an optimal relaxation. */
+export interface SolveRecord {
   status: 'optimal' | 'infeasible' | 'numerical-failure';
-  /** Null if there are none: also at `optimal`, if none could be recovered from a higher rank. */
+  groups: readonly number[];
+  relaxedPowersW: number[];
+  ranks: number[];
+}
+
+export interface Solved extends SolveRecord {
+  /** Within the power limit. Null if there are none: also at `optimal`, if none could be recovered from a higher rank. */
   beams: Beams | null;
+  /** Why there are none, unless `recovery: none` or `search: 'none'` asks for that. */
+  failure: Failure | null;
   /** Of `beams`. */
   powerW: number | null;
   /** What `beams` cause at each user of another cell; else 0. */
-  caused: number[];
+  readonly caused: number[];
   /** Watts per unit of `tolerated[u]` or `limits[u]`. At `infeasible`, large where these are to blame. */
   duals: number[];
   /** Whether the relaxation has rank one, so that `beams` are optimal. */
   rankOne: boolean;
+  /** Per own group, W = Σ eigenvalue · v vᴴ over the rows `v` of `eigenvectors`. */
+  readonly covariances: { rank: number; eigenvaluesW: number[]; eigenvectors: NestedComplex }[];
+  /** The beams that it found, whatever their power. */
+  unlimitedBeams: Beams | null;
+  /** For the next solve: it rises while the power is over the limit, and falls back to 1. */
+  powerWeight: number;
+}
+
+/** A random draw from a solve's covariances. */
+export interface Candidate {
+  directions: Beams;
+  /** The directions at the least powers that meet the solve's terms; null if none do. */
+  beams: Beams | null;
+}
+
+/** A message's numbers and bits, under the names that the Result counts them by. A complex number is two scalars. */
+export interface Size {
+  dualScalars?: number;
+  channelScalars?: number;
+  beamformerScalars?: number;
+  levelScalars?: number;
+  recoveryScalars?: number;
+  otherScalars?: number;
+  rankBits?: number;
+  /** They take room in the packet, but have no count of their own. */
+  flagBits?: number;
 }
 
 export interface Message {
   /** The event that the peer's chart gets. */
   type: string;
-  /** The payload: only these numbers are counted and rounded. */
+  /** The payload: only these numbers are rounded and, unless a `size` is given, counted. */
   values?: ArrayLike<number>;
   [field: string]: unknown;
 }
@@ -44,8 +101,63 @@ export interface Received extends Message {
   values: number[];
 }
 
-/** All that a chart can reach. Interference is a multiple of the noise of the user that it strikes. */
-export interface Station<Options = Record<string, unknown>> {
+/** What is known of one interference level at the end of a round. */
+export interface StepInput {
+  /** θ, in multiples of the user's noise. */
+  level: number;
+  /** What the victim's station would save, in watts per unit of θ, if θ were lower. */
+  lambda: number;
+  /** What the interferer would save if θ were higher. */
+  mu: number;
+  /** The mean of λ + μ over the levels that the two stations share: the duals' own scale. */
+  dualScale: number;
+  /** Counts from 0. */
+  round: number;
+}
+
+/** Moves one station's copy of one level. It may keep state, but must be deterministic so that both copies agree. */
+export interface Stepper {
+  /** Returns the next θ. */
+  next(input: StepInput): number;
+  /** Under `guarded`: the last θ was refused. */
+  retreat?(): void;
+}
+
+/** Makes a `Stepper` for each copy of each level. */
+export type StepRule = () => Stepper;
+
+/** A level of exactly zero leaves a station's problem no interior, and its price is unbounded. */
+export const LOWEST_LEVEL = 1e-9;
+
+/** The scenario's `protocol` and `stop` keys, as plain numbers. `none` and `all` are Infinity. */
+export interface ProtocolSettings {
+  /** A built-in scheme's name, or a module's path. */
+  readonly scheme: string;
+  readonly objective: 'power';
+  readonly coordination: 'barrier' | 'stale' | 'guarded';
+  readonly neighbours: number;
+  /** The starting levels, `[cell][user]`. */
+  readonly interference: readonly (readonly number[])[];
+  readonly step: { kind: 'adaptive' } | { kind: 'constant' | 'diminishing'; size: number };
+  readonly recovery: Recovery;
+  readonly randomizations: number;
+  readonly controller: number | null;
+  readonly marginDb: number;
+  readonly periodMs: number;
+  /** The most that it may take. */
+  readonly rounds: number;
+  readonly tolerance: number;
+  readonly deadlineMs: number;
+  readonly patienceMs: number;
+  /** Whether the channel moves. */
+  readonly fades: boolean;
+  /** False under `channel.estimate`. */
+  readonly knowsChannel: boolean;
+  /** The widest gap between two numbers that a message can carry, as a share of the smaller; 0 if nothing is rounded. */
+  readonly roundingStep: number;
+}
+
+export interface Station<Options = Record<string, unknown>> extends ProtocolSettings {
   /** Its index. */
   readonly cell: number;
   /** The stations that it talks to: all others, or its `protocol.neighbours`. */
@@ -54,23 +166,47 @@ export interface Station<Options = Record<string, unknown>> {
   readonly ownUsers: readonly number[];
   /** How often it has restarted. */
   readonly restarts: number;
-  /** The module's `options`, with the scenario's `protocol.options` over them. */
+  /** How often a script has changed the users or their targets. */
+  readonly changes: number;
+  /** The protocol's `options`, with the scenario's `protocol.options` over them. */
   readonly options: Options;
   /** Who serves whom, as the script has it now. The targets include `protocol.margin`. */
   readonly network: Network;
+  /** `protocol.waitFor`, with `auto` worked out for this station. */
+  readonly waitForMs: number;
+  /** The user's own rule, which replaces `step`. */
+  readonly stepRule: StepRule | null;
+
   /** Its own channels as it knows them, each part `[user][antenna]`. */
   channel(): NestedComplex;
-  /** The interference from other cells that its users receive now; 0 for other cells' users. */
-  measure(): number[];
+  /** For each user, the mean squared error of an entry of `channel()` by the model's statistics, now or so much later. */
+  channelError(afterMs?: number): number[];
+  /** What each beam would deliver by `channel()`, over the noise, as `[own group][user]`; 0 beyond its peers' users. */
+  gains(beams: Beams): number[][];
+  /** The interference that its users receive now from all other cells, or from those that are no peers; 0 for other users. */
+  measure(from?: 'all' | 'strangers'): number[];
+  /** Its users' SINR in dB; null for other users, and while it is silent. */
+  measureSinr(): (number | null)[];
+
   /** Finds the least power, plus the prices of what it causes, that serves its users. It takes no simulated time. */
   solve(terms?: SolveTerms): Solved;
+  /** Searches in full for beams near a solve's covariances. */
+  recover(solved: Solved): Beams | null;
+  /** Null if the solve left nothing to draw from. */
+  candidates(solved: Solved, count: number): Candidate[] | null;
+  /** Solves for the whole network, given every station's `channel()`. The beams have a row for every group. */
+  solveCentrally(channels: readonly NestedComplex[]): SolveRecord & Pick<Solved, 'beams' | 'failure'>;
+  /** Draws the time that a solve takes, from `protocol.solveTime` or `centralSolveTime`. */
+  solveTimeMs(problem?: 'local' | 'central'): number;
+
   /** Puts beamformers on the air. */
   transmit(beams: Beams): void;
   /** Returns the message as the peer will get it. `reliable: false` sends once, with no acknowledgement. */
-  send(to: number, message: Message, options?: { reliable?: boolean }): Received;
+  send(to: number, message: Message, options?: { reliable?: boolean; size?: Size }): Received;
   /** The numbers as `backhaul.quantizeBits` lets them be sent. `send` rounds to the nearest. */
   quantize(values: ArrayLike<number>, direction?: Direction): number[];
-  /** Counts a round. A chart that finishes more than `stop.rounds` is stopped. */
+
+  /** Counts a round. A chart that finishes more than `stop.rounds` is stopped, unless it `endsItself`. */
   finishRound(): void;
   /** Whether `stop.rounds` allows another. */
   hasRoundsLeft(): boolean;
@@ -78,4 +214,12 @@ export interface Station<Options = Record<string, unknown>> {
   random(): number;
   /** The simulated time. */
   nowMs(): number;
+
+  /** Numbers of the protocol's own, for the event `record`. */
+  record(name: string, values: ArrayLike<number>): void;
+  recordSolve(solved: SolveRecord): void;
+  /** Its copy of the levels that it shares with `peer`: one for each user of the two cells, in order. */
+  recordLevels(peer: number, levels: readonly number[]): void;
+  /** One for each user of its cell. */
+  recordPrices(prices: readonly number[]): void;
 }

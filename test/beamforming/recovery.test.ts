@@ -127,7 +127,7 @@ describe('randomization', () => {
   it('keeps the cheapest of its feasible candidates', () => {
     const fresh = () => ({ ...fixture('higher-rank').task, recovery: 'randomization' });
     const task = fresh();
-    const candidates = drawCandidates(task);
+    const candidates = drawCandidates(task).map(({ beams }) => beams);
     expect(candidates).toHaveLength(100);
     const gaps = candidates.filter(Boolean).map((beams) => gapOf(task, beams));
     expect(gaps.length).toBeGreaterThan(1);

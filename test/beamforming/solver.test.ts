@@ -1,7 +1,8 @@
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
 import { type Problem, type Solution, UNSERVED } from '../../src/beamforming/problem.js';
-import { nulledProblem } from '../../src/beamforming/solver/nulling.js';
+import { selectRows } from '../../src/math/complex-matrix.js';
+import { projectOff } from '../../src/beamforming/solver/nulling.js';
 import { Relaxation } from '../../src/beamforming/solver/relaxation.js';
 import { scaleRows, squaredNorm } from '../../src/math/complex-matrix.js';
 import { range, sum } from '../../src/math/lists.js';
@@ -49,8 +50,16 @@ describe.each(CASES)('against CSDP on $name', (network) => {
   });
 
   it('solves each station in the null space of the others', () => {
+    const nulled = ({ channels: [channel], transmitterOfGroup, groupOfRow, targets }) => {
+      const [served, others] = [true, false].map((is) =>
+        range(channel.rows).filter((row) => groupOfRow[row] >= 0 === is),
+      );
+      const channels = [projectOff(selectRows(channel, served), selectRows(channel, others))];
+      const ofServed = (list) => served.map((row) => list[row]);
+      return { channels, transmitterOfGroup, groupOfRow: ofServed(groupOfRow), targets: ofServed(targets) };
+    };
     expectPower(
-      stations.map(({ problem }) => solve(nulledProblem(problem))),
+      stations.map(({ problem }) => solve(nulled(problem))),
       nulling,
     );
   });

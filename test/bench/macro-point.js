@@ -1,7 +1,7 @@
 // One network of the macro table. It has a process to itself, so that the first run is cold and the peak memory its own.
 import { join } from 'node:path';
 import { loadScenario, simulate } from '../../dist/index.js';
-import { CentralSolver } from '../../dist/station/subproblem.js';
+import { CentralSolver } from '../../dist/beamforming/central.js';
 import { peakMiB, processorMs } from './timing.js';
 
 const set = [...process.argv.slice(2), 'stop.tolerance=0', 'measure.bound=false'];

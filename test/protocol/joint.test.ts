@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { settle } from '../../src/beamforming/recovery/randomization.js';
+import { settle } from '../../src/beamforming/recovery/joint.js';
 import { sum } from '../../src/math/lists.js';
 import { gapsOf, play, playMany, playWithEvents, quantile, sized } from '../support/runs.js';
 
@@ -25,7 +25,13 @@ function expectSettled({ users, feasible, reason, scenario }) {
 }
 
 describe('settling', () => {
-  const users = { groupOfRow: [0, 0, 1], targets: [1, 1, 2] };
+  const users = {
+    groupOfUser: [0, 0, 1],
+    isPresent: [true, true, true],
+    targetDb: [0, 0, 10 * Math.log10(2)],
+    cellOfGroup: [0, 1],
+    maxPowerW: [Infinity, Infinity],
+  };
   const rankOne = [[1, 0.5, 4]];
 
   test('finds the cheapest candidate, at the powers worked out by hand', () => {

@@ -61,8 +61,8 @@ test('a resolved scenario can be edited by hand', () => {
 });
 
 test('a scheme without rounds takes any coordination', () => {
-  const { protocol } = settingsWith('protocol={scheme: fixed, coordination: guarded, waitFor: 3 ms}');
-  expect(protocol).toMatchObject({ coordination: 'guarded', waitForNs: 3e6 });
+  const settings = settingsWith('protocol={scheme: fixed, coordination: guarded, waitFor: 3 ms}');
+  expect(settings).toMatchObject({ protocol: { coordination: 'guarded' }, waitForNs: 3e6 });
 });
 
 test.each([

@@ -11,7 +11,7 @@ test('a network alone is a scenario, with its totals dealt out in order', () => 
     seed: 1,
     network: { cellOfGroup: [0, 0, 1, 1], groupOfUser: [0, 0, 1, 1, 2, 2, 3, 3], cellOfUser: [0, 0, 0, 0, 1, 1, 1, 1] },
     channel: { model: 'rayleigh', crossGain: 1 },
-    protocol: { scheme: 'distributed', step: { kind: 'adaptive' }, controller: null, roundLimit: 50, tolerance: 1e-3 },
+    protocol: { scheme: 'distributed', step: { kind: 'adaptive' }, controller: null, rounds: 50, tolerance: 1e-3 },
     centralSolveTimes: null,
     deadlineNs: null,
     patienceNs: 60e9,
@@ -71,7 +71,7 @@ test('levels and solve times can differ between stations', () => {
     'protocol.interference=[[null, 10 dB], [-10 dB, null]]',
     'protocol.solveTime=[1 ms, {uniform: [1 ms, 3 ms]}]',
   );
-  expect(settings.protocol.startingLevels).toEqual([
+  expect(settings.protocol.interference).toEqual([
     [0, 10],
     [0.1, 0],
   ]);

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { parseScenario } from '../../src/index.js';
-import { CentralSolver } from '../../src/station/subproblem.js';
+import { CentralSolver } from '../../src/beamforming/central.js';
 import { recompute } from '../support/recomputed.js';
 import { play, playWithEvents, SMALL } from '../support/runs.js';
 import { complaint } from '../support/scenarios.js';

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { parseScenario } from '../../src/index.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
-import { stepRuleOf } from '../../src/station/step-rules.js';
+import { options, stepperOf } from '../../src/schemes/levels/steps.js';
 import { play, playMany, playWithEvents, sized } from '../support/runs.js';
 import { mean } from '../support/statistics.js';
 
@@ -45,7 +45,7 @@ describe('schemes with rounds', () => {
   });
 
   it('keep a step that does not die out', () => {
-    const stepper = stepRuleOf({ step: { kind: 'adaptive' }, coordination: 'barrier', tracks: true })();
+    const stepper = stepperOf({ step: { kind: 'adaptive' }, coordination: 'barrier', fades: true, options });
     const next = (round) => stepper.next({ level: 1, lambda: round % 2, mu: 1 - (round % 2), dualScale: 0, round });
     for (let round = 0; round < 100; round++) next(round);
     expect(Math.log(next(100))).toBeCloseTo(0.3, 12);

@@ -1,29 +1,29 @@
 import { expect, test } from 'vitest';
 import { parseScenario } from '../../src/index.js';
 import { randomStreams } from '../../src/kernel/random.js';
-import { Quantizer } from '../../src/station/quantizer.js';
+import { quantize, roundingStepOf } from '../../src/station/quantizer.js';
 import { chart, playModule, stationsOf } from '../support/charts.js';
 import { SMALL } from '../support/runs.js';
 
 const random = randomStreams(1, 0)('numbers');
 const NUMBERS = Array.from({ length: 2000 }, () => (random() - 0.5) * 10 ** (88 * random() - 50));
+const round = (values, bits, direction?) => values.map((value) => quantize(value, roundingStepOf(bits), direction));
 
 test('23 bits are single precision, with its ties and its gradual underflow', () => {
   const numbers = [...NUMBERS, 0, 1 + 2 ** -24, -1 - 2 ** -24, 1 + 3 * 2 ** -24, 2 ** -150, 5e-324, Infinity];
-  expect(new Quantizer(23).round(numbers)).toEqual(numbers.map(Math.fround));
+  expect(round(numbers, 23)).toEqual(numbers.map(Math.fround));
 });
 
 test.each([1, 4, 52])('with %i bits, up and down enclose a number, and rounding again changes nothing', (bits) => {
-  const quantizer = new Quantizer(bits);
-  const [down, up] = ['down', 'up'].map((direction) => quantizer.round(NUMBERS, direction));
+  const [down, up] = ['down', 'up'].map((direction) => round(NUMBERS, bits, direction));
   const widest = (value) => Math.max(Math.abs(value), 2 ** -126) * 2 ** -bits;
   const encloses = (value, at) => down[at] <= value && value <= up[at] && up[at] - down[at] <= widest(value);
   expect(NUMBERS.filter((value, at) => !encloses(value, at))).toEqual([]);
-  expect(quantizer.round(up, 'down')).toBe(up);
+  expect(round(up, bits, 'down')).toEqual(up);
 });
 
 test('an overflow gives the largest number', () => {
-  expect(new Quantizer(2).round([1e39, -Number.MAX_VALUE])).toEqual([1.75 * 2 ** 127, -1.75 * 2 ** 127]);
+  expect(round([1e39, -Number.MAX_VALUE], 2)).toEqual([1.75 * 2 ** 127, -1.75 * 2 ** 127]);
 });
 
 test("a protocol of one's own gets back what its peer gets, with only the values rounded", () => {

@@ -8,18 +8,18 @@ import {
   writeInnerProduct,
   zeros,
 } from '../../math/complex-matrix.js';
-import { range } from '../../math/lists.js';
+import { range, sum } from '../../math/lists.js';
 import type { Covariance } from '../problem.js';
 import { RANK_THRESHOLD } from './relaxation.js';
 
 const SWEEPS = 20;
 
-/** The sum of two covariances. */
-export function sumOfCovariances(a: Covariance, b: Covariance): Covariance {
-  const { columns } = a.eigenvectors;
-  const factors = zeros(a.eigenvectors.rows + b.eigenvectors.rows, columns);
+/** The sum of covariances, whose `eigenvectors` need be neither orthogonal nor of unit length. */
+export function covarianceOf(parts: readonly Covariance[]): Covariance {
+  const { columns } = parts[0].eigenvectors;
+  const factors = zeros(sum(parts.map(({ eigenvectors }) => eigenvectors.rows)), columns);
   let count = 0;
-  for (const { eigenvectors, eigenvaluesW } of [a, b]) {
+  for (const { eigenvectors, eigenvaluesW } of parts) {
     const scaled = scaleRows(eigenvectors, (row) => Math.sqrt(Math.max(eigenvaluesW[row], 0)));
     for (const row of range(scaled.rows)) copyRow(scaled, row, factors, count++);
   }

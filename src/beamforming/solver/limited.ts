@@ -9,7 +9,7 @@ import { range, sum } from '../../math/lists.js';
 import { groupPowersOf, LIMIT_ROUNDING, rescaled, totalsOf, weighted } from '../power-limit.js';
 import type { Infeasible, Optimum, Problem, Solution } from '../problem.js';
 import { maximiseInBox } from '../recovery/convex-steps.js';
-import { sumOfCovariances } from './blend.js';
+import { covarianceOf } from './blend.js';
 import { Relaxation } from './relaxation.js';
 
 const MAX_SOLVES = 300;
@@ -133,9 +133,7 @@ class Ascent {
       rescaled(from.optimum, () => 1 - share),
       rescaled(to.optimum, (group) => share * ratios[group]),
     ];
-    const covariances = near.covariances.map((covariance, group) =>
-      sumOfCovariances(covariance, far.covariances[group]),
-    );
+    const covariances = near.covariances.map((covariance, group) => covarianceOf([covariance, far.covariances[group]]));
     const slopes = from.slopes.map((slope, at) => (1 - share) * slope + share * to.slopes[at]);
     return { ...from, optimum: { ...from.optimum, covariances }, slopes, lossW };
   }

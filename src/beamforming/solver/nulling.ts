@@ -1,27 +1,10 @@
 // Limits of zero leave the solver no interior point, so nulling projects the channels instead.
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { type ComplexMatrix, selectRows, zeros } from '../../math/complex-matrix.js';
-import { indicesOf, range } from '../../math/lists.js';
-import { type Problem, UNSERVED } from '../problem.js';
+import { type ComplexMatrix, zeros } from '../../math/complex-matrix.js';
+import { range } from '../../math/lists.js';
 
 /** A vector lies in a span if no more than this share of its length sticks out. */
 const DEPENDENT = 1e-12;
-
-/**
- * The problem whose optimum causes no interference at the unserved rows. It keeps the served rows, in order, with
- * their channels projected onto the null space of the others. With no room they are zero, and it is infeasible.
- */
-export function nulledProblem({ channels, transmitterOfGroup, groupOfRow, targets }: Problem): Problem {
-  const unserved = indicesOf(groupOfRow, UNSERVED);
-  const served = range(groupOfRow.length).filter((row) => groupOfRow[row] !== UNSERVED);
-
-  return {
-    channels: channels.map((channel) => projectOff(selectRows(channel, served), selectRows(channel, unserved))),
-    transmitterOfGroup,
-    groupOfRow: served.map((row) => groupOfRow[row]),
-    targets: served.map((row) => targets[row]),
-  };
-}
 
 /** The part of each row of `matrix` that is orthogonal to all rows of `others`. A row in their span becomes exactly zero. */
 export function projectOff(matrix: ComplexMatrix, others: ComplexMatrix): ComplexMatrix {

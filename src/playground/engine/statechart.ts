@@ -5,10 +5,7 @@ import type { Statechart } from '../messages.js';
 
 const nodesOf = (node: DirectedGraphNode): DirectedGraphNode[] => [node, ...node.children.flatMap(nodesOf)];
 
-/**
- * Only top-level states, as in events and reports. A label begins with the nested state that it leaves. `meta.shownAs`
- * renames a state only in a built-in chart.
- */
+/** Only top-level states, as in events and reports. A label begins with the nested state that it leaves. */
 export function statechartOf(chart: AnyStateMachine, isOwn = false): Statechart {
   const arrows = nodesOf(toDirectedGraph(chart)).flatMap(({ stateNode, edges }) =>
     [...edges.map(({ transition }) => transition), ...(stateNode.always ?? [])].flatMap((transition) => {
@@ -23,7 +20,7 @@ export function statechartOf(chart: AnyStateMachine, isOwn = false): Statechart 
     initial: chart.root.initial.target[0].key,
     states: Object.values(chart.root.states).map(({ key, meta }) => ({
       name: key,
-      shownAs: (isOwn ? null : meta?.shownAs) ?? key,
+      shownAs: meta?.shownAs ?? key,
     })),
     arrows: [...new Map(arrows.map((arrow) => [JSON.stringify(arrow), arrow])).values()],
   };

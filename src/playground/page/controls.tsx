@@ -2,14 +2,15 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { meanNs, NS_PER_MS } from '../../kernel/duration.js';
 import { fileNameOf, oneLineOf, significant } from '../../report/format.js';
-import { inWords, WITH_ROUNDS } from '../../report/run/settings.js';
+import { inWords } from '../../report/run/settings.js';
 import { isMapping } from '../../scenario/overrides.js';
 import { backhaulSchema } from '../../scenario/schema/backhaul.js';
 import { duration, probability, toDuration, toProbability, isModulePath } from '../../scenario/schema/fields.js';
 import { networkSchema } from '../../scenario/schema/network.js';
 import { protocolSchema } from '../../scenario/schema/protocol.js';
 import { DECIBELS, measure } from '../../scenario/units.js';
-import { SCHEMES } from '../../schemes/table.js';
+import { SCHEMES, traitsOf } from '../../schemes/table.js';
+import { heeds } from '../../station/scheme.js';
 import type { Written } from './edit-yaml.js';
 
 interface ControlsProps {
@@ -52,7 +53,7 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
         label="Coordination"
         value={protocol.coordination ?? PROTOCOL.coordination}
         values={COORDINATIONS}
-        unusedBy={WITH_ROUNDS.some((name) => name === scheme) ? undefined : nameOf(scheme)}
+        unusedBy={heeds(traitsOf(String(scheme)), 'coordination') ? undefined : nameOf(scheme)}
         onSet={(value) => onSet('protocol.coordination', value)}
       />
       <Latency

@@ -1,5 +1,6 @@
 import type { Result } from '../../simulation/result.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
+import { traitsOf } from '../../schemes/table.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { type History, isMixed, type PacketRecord, PAUSED, type StateSpan } from './history.js';
 import type { Key } from './panel.js';
@@ -53,7 +54,7 @@ export function keysOf({ scenario, computingStates = [] }: Result, { time, traff
   const taken = [...Object.values(known), ...(isOwn ? [] : [REPEAT])].map(({ colour }) => colour);
   const freeColours = STATE_COLOURS.filter((colour) => !taken.includes(colour));
   const states = new Map([...coloured(otherStates, freeColours, box), ...Object.entries(known)]);
-  const namesKinds = isOwn || scenario.protocol.scheme === 'pricing';
+  const namesKinds = !traitsOf(scenario.protocol.scheme).hasPlainMessages;
   const named = traffic.map(({ kind }) => kind).filter((kind) => namesKinds && kind !== 'ack');
   const kinds = new Map(coloured(named, MESSAGE_COLOURS, line));
 

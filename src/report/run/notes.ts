@@ -1,6 +1,7 @@
 // What a user is told after a run, besides its figures.
 import { powerWarningOf } from '../../scenario/power-warning.js';
 import { unmetExpectations } from '../../scenario/schema/expect.js';
+import { strayOptionWarning } from '../../schemes/table.js';
 import type { Result } from '../../simulation/result.js';
 import { counted } from '../format.js';
 
@@ -20,6 +21,7 @@ export function notesOf(result: Result): Note[] {
       (lowerBoundW ?? 0) > IMPLAUSIBLE_POWER_W &&
       'The powers are enormous. If the channel includes path loss, set network.noise, such as -95 dBm.',
     powerWarningOf(scenario, peakPowerW),
+    strayOptionWarning([scenario.protocol]),
   ];
   return [
     ...warnings.flatMap((message): Note[] => (message ? [{ level: 'warn', message }] : [])),

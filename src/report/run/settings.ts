@@ -2,18 +2,17 @@
 import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { dopplerHzOf } from '../../scenario/schema/channel.js';
 import { toProbability, isModulePath } from '../../scenario/schema/fields.js';
+import { strayOptionsOf, traitsOf } from '../../schemes/table.js';
+import { heeds } from '../../station/scheme.js';
 import { counted, fileNameOf, formatPercent, oneLineOf, significant } from '../format.js';
 
 type Setting = string | false;
 
-export const WITH_ROUNDS = ['distributed', 'common', 'admm', 'pricing'];
 const MOST_LISTED = 4;
 
 /** By part of the scenario. What the scheme ignores is left out, and so are the defaults that go without saying. */
 export function settingsOf(scenario: Scenario): [part: string, settings: string[]][] {
-  const { scheme } = scenario.protocol;
-  const talks =
-    scenario.network.cells > 1 && (isModulePath(scheme) || [...WITH_ROUNDS, 'centralized'].includes(scheme));
+  const talks = scenario.network.cells > 1 && !traitsOf(scenario.protocol.scheme).sendsNothing;
   const parts: [string, Setting[]][] = [
     ['Radio', [...networkSettings(scenario), ...channelSettings(scenario)]],
     ['Protocol', protocolSettings(scenario)],
@@ -59,18 +58,21 @@ function modelSettings(channel: Scenario['channel']): Setting[] {
 function protocolSettings(scenario: Scenario): Setting[] {
   const { protocol, stop } = scenario;
   const { scheme, centralSolveTime = 'same' } = protocol;
-  const [isOwn, hasRounds, isCentral] = [isModulePath(scheme), WITH_ROUNDS.includes(scheme), scheme === 'centralized'];
+  const traits = traitsOf(scheme);
+  const [hasRounds, isCentral] = [heeds(traits, 'coordination'), heeds(traits, 'controller')];
+  const options = Object.keys(protocol.options ?? {}).filter((name) => !strayOptionsOf(protocol).includes(name));
   return [
     hasRounds && named('coordination', protocol.coordination),
     hasRounds && protocol.coordination !== 'barrier' && named('waits for', protocol.waitFor, 'auto'),
-    (isOwn || scheme === 'pricing') && named('neighbours', protocol.neighbours, 'all'),
-    ['distributed', 'common'].includes(scheme) && named('step', protocol.step, 'adaptive'),
-    scheme === 'fixed' && named('levels', protocol.interference),
+    heeds(traits, 'neighbours') && named('neighbours', protocol.neighbours, 'all'),
+    heeds(traits, 'step') && named('step', protocol.step, 'adaptive'),
+    heeds(traits, 'interference') && !hasRounds && named('levels', protocol.interference),
     isCentral && named('controller', protocol.controller, 'none'),
     named('solve time', isCentral && centralSolveTime !== 'same' ? centralSolveTime : protocol.solveTime),
     named('recovery', protocol.recovery, 'polished'),
     named('margin', protocol.margin, '0 dB'),
-    !isOwn && !hasRounds && isFading(scenario) && named('period', protocol.period),
+    traits.isOneShot === true && isFading(scenario) && named('period', protocol.period),
+    ...options.map((name) => `${name} ${oneLineOf(protocol.options[name])}`),
     named('deadline', stop.deadline, 'none'),
   ];
 }

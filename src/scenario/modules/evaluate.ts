@@ -127,8 +127,8 @@ function supplied(name: string, { isOwn }: CompiledFile, host: Host): unknown {
 
 /** `module.exports = value` is a default export. */
 function asEsModule(exports: Exports): Exports {
-  const isNamed = (key: string): boolean => key === 'default' || key === 'options';
+  const isNamed = (key: string): boolean => ['default', 'options', 'traits'].includes(key);
   const isPlain = exports?.constructor === Object;
   if (exports?.__esModule || (isPlain && Object.keys(exports).every(isNamed))) return exports;
-  return { default: exports, options: exports?.options };
+  return { default: exports, options: exports?.options, traits: exports?.traits };
 }

@@ -8,7 +8,7 @@ import { show } from '../../errors/wording.js';
 import type { ChannelAt } from '../../radio/fading.js';
 import type { Network } from '../../radio/network.js';
 import { type ChannelArrays, ownChannelAt } from '../../radio/own-channel.js';
-import type { StepRule } from '../../station/step-rules.js';
+import type { StepRule } from '../../station/station.js';
 
 const STEP_RULE = 'export default () => ({ next: ({ level, lambda, mu }) => level - 0.03 * (lambda - mu) })';
 const LINK_OPERATOR = 'export default ({ scheduler }) => delay(1e6, scheduler)';

@@ -1,10 +1,12 @@
 import { z } from 'zod';
 import { MOST_RANDOMIZATIONS } from '../../errors/limits.js';
+import { show } from '../../errors/wording.js';
+import { NS_PER_MS } from '../../kernel/duration.js';
 import { range } from '../../math/lists.js';
 import { fromDb, type Network } from '../../radio/network.js';
-import { SCHEMES } from '../../schemes/table.js';
-import type { ProtocolSettings } from '../../station/scheme.js';
-import type { StepSettings } from '../../station/step-rules.js';
+import { DEFAULT_SCHEME, SCHEMES, traitsOf } from '../../schemes/table.js';
+import type { Traits } from '../../station/scheme.js';
+import type { ProtocolSettings } from '../../station/station.js';
 import type { Problem } from '../problems.js';
 import { DECIBELS, measure, TIME } from '../units.js';
 import {
@@ -36,12 +38,12 @@ const option = z.unknown().refine((value) => json.safeParse(value).success, {
 
 export const protocolSchema = mapping({
   scheme: either(`one of ${schemeName.options.join(', ')}, ${OR_MODULE}`, [schemeName, modulePath])
-    .default('distributed')
+    .default(DEFAULT_SCHEME)
     .describe('How the stations find their beamformers: a built-in scheme, or the path of a module.'),
   options: z
     .record(z.string(), option, { error: expecting('a mapping such as { headroom: 0.05 }') })
     .default({})
-    .describe("Values for the options that a scheme's module exports. Built-in schemes ignore them."),
+    .describe("Values for the scheme's options. A built-in scheme ignores those that it does not have."),
   coordination: choice('barrier', 'stale', 'guarded')
     .default('barrier')
     .describe('When a station moves on to the next round.'),
@@ -50,7 +52,7 @@ export const protocolSchema = mapping({
     .describe("How long a station waits for a round's messages before it goes on; auto is twice the mean latency."),
   neighbours: either('all, or a whole number of stations', [choice('all'), wholeNumber(0)])
     .default('all')
-    .describe('For pricing and a module: how many of the most strongly coupled stations each one talks to.'),
+    .describe('Where the scheme allows it, how many of the most strongly coupled stations each one talks to.'),
   interference: either('a ratio such as -5 dB, or a [cell][user] table of them', [decibels, levelTable])
     .default('-5 dB')
     .describe("The starting interference level over the user's noise: one value, or a [cell][user] table."),
@@ -83,36 +85,31 @@ export const protocolSchema = mapping({
 
 export type ProtocolSection = z.output<typeof protocolSchema>;
 
-/** Where the section does not fit the network. */
+/** Where the section does not fit the scheme that has these traits. */
+export function checkScheme(
+  { coordination, recovery, neighbours, options }: ProtocolSection,
+  traits: Traits,
+): Problem[] {
+  const refusal = traits.refusal?.({
+    coordination,
+    recovery,
+    neighbours: neighbours === 'all' ? Infinity : neighbours,
+  });
+  const outOfRange = Object.entries(traits.ranges ?? {}).flatMap(([name, [least, most]]): Problem[] => {
+    const value = options[name];
+    if (value === undefined || (typeof value === 'number' && value >= least && value <= most)) return [];
+    const message = `cannot be ${show(value)}. Write a number from ${least} to ${most}, without quotes or a unit.`;
+    return [{ path: ['protocol', 'options', name], message }];
+  });
+  return [...(refusal ? [{ path: ['protocol', refusal.key], message: refusal.problem }] : []), ...outOfRange];
+}
+
+/** Where the section does not fit the network, or a built-in scheme. */
 export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: Network): Problem[] {
-  const problems: Problem[] = [];
+  const problems = checkScheme(section, traitsOf(section.scheme));
   const report = (path: Problem['path'], message: string): number =>
     problems.push({ path: ['protocol', ...path], message });
 
-  if (section.scheme === 'common' && section.coordination === 'guarded')
-    report(
-      ['coordination'],
-      'guarded cannot go with scheme: common, whose one level belongs to all stations and not to a pair. ' +
-        'Write barrier or stale, or scheme: distributed.',
-    );
-  if (section.scheme === 'admm' && section.coordination === 'guarded')
-    report(
-      ['coordination'],
-      'guarded cannot go with scheme: admm, whose stations may leave the agreed levels. ' +
-        'Write barrier or stale, or scheme: distributed.',
-    );
-  if (section.scheme === 'distributed' && section.coordination === 'guarded' && section.recovery === 'joint')
-    report(
-      ['recovery'],
-      'joint cannot go with coordination: guarded, since it moves the levels unguarded. ' +
-        'Write polished or randomization, or coordination: barrier.',
-    );
-  if (section.scheme === 'pricing' && section.coordination === 'guarded' && section.neighbours !== 'all')
-    report(
-      ['neighbours'],
-      'cannot go with coordination: guarded, which keeps users safe only if every pair of stations agrees. ' +
-        'Write all, or coordination: barrier or stale.',
-    );
   for (const key of ['solveTime', 'centralSolveTime'] as const) {
     const value = section[key];
     if (Array.isArray(value) && value.length !== cells)
@@ -142,8 +139,8 @@ export function toProtocol(
   section: ProtocolSection,
   stop: StopSection,
   network: Network,
-  tracks: boolean,
-): Omit<ProtocolSettings, 'quantizeBits'> {
+  world: Pick<ProtocolSettings, 'fades' | 'knowsChannel' | 'roundingStep'>,
+): ProtocolSettings {
   const { scheme, coordination, recovery, randomizations, interference } = section;
   const level = (cell: number, user: number): number => {
     const written = Array.isArray(interference) ? interference[cell][user] : interference;
@@ -151,24 +148,25 @@ export function toProtocol(
   };
   return {
     scheme,
-    options: section.options,
+    objective: 'power',
     coordination,
-    waitForNs: section.waitFor === 'auto' ? null : measure(TIME, section.waitFor),
     neighbours: section.neighbours === 'all' ? Infinity : section.neighbours,
-    startingLevels: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
+    interference: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
     step: toStep(section.step),
     recovery,
     randomizations,
     controller: section.controller === 'none' ? null : section.controller,
     marginDb: measure(DECIBELS, section.margin),
-    tracks,
-    periodNs: measure(TIME, section.period),
-    roundLimit: stop.rounds === 'none' ? Infinity : stop.rounds,
+    periodMs: measure(TIME, section.period) / NS_PER_MS,
+    rounds: stop.rounds === 'none' ? Infinity : stop.rounds,
     tolerance: stop.tolerance,
+    deadlineMs: stop.deadline === 'none' ? Infinity : measure(TIME, stop.deadline) / NS_PER_MS,
+    patienceMs: measure(TIME, stop.patience) / NS_PER_MS,
+    ...world,
   };
 }
 
-function toStep(step: ProtocolSection['step']): StepSettings {
+function toStep(step: ProtocolSection['step']): ProtocolSettings['step'] {
   // A module's rule replaces the default when the run starts.
   if (typeof step === 'string') return { kind: 'adaptive' };
   return 'constant' in step

@@ -1,34 +1,24 @@
 // Line 8 of Algorithm 2: every station's rank bit and, unless all are one, the recovery of beamformers.
 import type { AnyMachineSnapshot } from 'xstate';
-import { powersFit, withinLimit } from '../../beamforming/power-limit.js';
-import type { Beams } from '../../beamforming/problem.js';
-import {
-  beamsOf,
-  drawCandidates,
-  type GroupGains,
-  type Proposal,
-  propose,
-  settle,
-} from '../../beamforming/recovery/randomization.js';
-import { recoverFully } from '../../beamforming/recovery/recover.js';
-import { squaredNorm } from '../../math/complex-matrix.js';
+import type { Failure } from '../../beamforming/problem.js';
+import { type GroupGains, settle } from '../../beamforming/recovery/joint.js';
 import { indicesOf, range, sum } from '../../math/lists.js';
-import type { HostedStation, Payload } from '../../station/scheme.js';
-import { type BeamSolution, isRankOne, presentGroups } from '../../station/subproblem.js';
-import { type Heard, staleAfterMs, waitingFor } from '../parts.js';
+import type { Standing } from '../../station/scheme.js';
+import type { Beams, Size, Solved, Station } from '../../station/station.js';
+import { type Heard, powerOf, scaled, waitFor } from '../parts.js';
 
 /** A station that is called back to the rounds ends again, with a higher serial number. */
 type RankBit = { type: 'rank'; serial: number; rankOne: boolean };
 type Offer =
   /** What each of the sender's randomized candidates costs; Infinity where it is infeasible. */
-  | { type: 'powers'; values: readonly number[] }
+  | { type: 'powers'; offer: readonly number[] }
   /** The gains of each of the sender's groups, or null if its last solve gave nothing to draw from. */
-  | { type: 'gains'; values: readonly GroupGains[] | null };
+  | { type: 'gains'; offer: readonly GroupGains[] | null };
 export type EndingMessage = RankBit | Offer;
 
-type Args = { context: { station: HostedStation; ending: Ending; solution: BeamSolution | null } };
+type Context = { station: Station<unknown>; ending: Ending; solved: Solved | null };
 
-/** The states that close a chart, with all that they name. */
+/** The states that close a chart, with all that they name but `solveTime`. */
 export const ENDING = {
   states: {
     signalingRank: {
@@ -48,7 +38,7 @@ export const ENDING = {
     recovering: {
       initial: 'searching',
       states: {
-        searching: { after: { recoveryTime: 'comparing' } },
+        searching: { tags: 'computing', after: { solveTime: 'comparing' } },
         comparing: {
           entry: 'offerCandidates',
           always: { guard: 'heardAllOffers', actions: 'transmitBest', target: '#done' },
@@ -59,27 +49,25 @@ export const ENDING = {
     done: { id: 'done', always: { guard: 'owesOffer', target: 'recovering' } },
   },
   delays: {
-    recoveryTime: ({ context }: Args) => context.station.solveTimeMs(),
-    waitForRankBits: ({ context }: Args) => staleAfterMs(context.station),
+    waitForRankBits: waitFor,
     // Joint powers serve nobody unless every station takes them up, so even `stale` waits for all offers.
-    waitForOffers: ({ context: { station } }: Args) =>
-      station.settings.recovery === 'joint' ? Infinity : staleAfterMs(station),
+    waitForOffers: (context: Context) => (context.station.recovery === 'joint' ? Infinity : waitFor(context)),
   },
   guards: {
-    allHaveRankOne: ({ context: { ending } }: Args) => !ending.awaitedRankBits().length && !ending.heardOfHigherRank(),
-    heardAllRankBits: ({ context }: Args) => context.ending.awaitedRankBits().length === 0,
-    heardOfHigherRank: ({ context }: Args) => context.ending.heardOfHigherRank(),
-    heardAllOffers: ({ context }: Args) => context.ending.awaitedOffers().length === 0,
-    owesOffer: ({ context }: Args) => context.ending.owesOffer(),
+    allHaveRankOne: ({ ending }: Context) => ending.awaitedRankBits().length === 0 && !ending.heardOfHigherRank(),
+    heardAllRankBits: ({ ending }: Context) => ending.awaitedRankBits().length === 0,
+    heardOfHigherRank: ({ ending }: Context) => ending.heardOfHigherRank(),
+    heardAllOffers: ({ ending }: Context) => ending.awaitedOffers().length === 0,
+    owesOffer: ({ ending }: Context) => ending.owesOffer(),
   },
   actions: {
-    sendRankBit: ({ context }: Args) => context.ending.sendRankBit(context.solution!),
-    offerCandidates: ({ context }: Args) => context.ending.offerCandidates(context.solution!),
-    transmitBest: ({ context }: Args) => context.ending.transmitBest(context.solution!),
+    sendRankBit: ({ ending, solved }: Context) => ending.sendRankBit(solved!),
+    offerCandidates: ({ ending, solved }: Context) => ending.offerCandidates(solved!),
+    transmitBest: ({ ending, solved }: Context) => ending.transmitBest(solved!),
   },
 } as const;
 
-const powerOf = (beams: Beams | null): number => (beams ? squaredNorm(beams) : Infinity);
+const costOf = (beams: Beams | null): number => (beams ? powerOf(beams) : Infinity);
 
 /**
  * What a station has heard and found in its ending. Under `polished` and `none` it searches alone within its levels.
@@ -88,21 +76,21 @@ const powerOf = (beams: Beams | null): number => (beams ? squaredNorm(beams) : I
  * numbers, so they choose alike without another message.
  */
 export class Ending {
-  /** Why the stations settled on nothing, where the station's own solution does not tell. */
-  failure: string | null = null;
+  /** Why the stations settled on nothing, where the station's own solve does not tell. */
+  failure: Failure | null = null;
   /** By cell, its own included. */
   private readonly rankBits = new Map<number, RankBit>();
-  private readonly offers = new Map<number, Offer['values']>();
+  private readonly offers = new Map<number, Offer['offer']>();
+  /** Under `joint`, directions of 1 W for each group. */
   private candidates: (Beams | null)[] = [];
-  private proposal: Proposal | null = null;
 
   constructor(
-    private readonly station: HostedStation,
-    private readonly send: (to: number, message: EndingMessage, payload: Payload) => void,
+    private readonly station: Station<unknown>,
+    private readonly send: (to: number, message: EndingMessage, size: Size) => void,
   ) {}
 
   file(message: Heard<EndingMessage>): void {
-    if (message.type !== 'rank') this.offers.set(message.from, message.values);
+    if (message.type !== 'rank') this.offers.set(message.from, message.offer);
     else if (message.serial > this.lastSerialOf(message.from)) this.rankBits.set(message.from, message);
   }
 
@@ -113,9 +101,9 @@ export class Ending {
     this.failure = null;
   }
 
-  sendRankBit(solution: BeamSolution): void {
+  sendRankBit({ rankOne }: Solved): void {
     const { cell, peers } = this.station;
-    const bit: RankBit = { type: 'rank', serial: this.lastSerialOf(cell) + 1, rankOne: isRankOne(solution) };
+    const bit: RankBit = { type: 'rank', serial: this.lastSerialOf(cell) + 1, rankOne };
     this.forget(cell);
     this.rankBits.set(cell, bit);
     for (const peer of peers) this.send(peer, bit, { rankBits: 1 });
@@ -131,69 +119,79 @@ export class Ending {
 
   /** Under `stale` a station may have finished before it heard of a higher rank, and a peer needs its gains. */
   owesOffer(): boolean {
-    return this.station.settings.recovery === 'joint' && this.offers.size > 0 && !this.offers.has(this.station.cell);
+    return this.station.recovery === 'joint' && this.offers.size > 0 && !this.offers.has(this.station.cell);
   }
 
-  offerCandidates(solution: BeamSolution): void {
-    const { recovery, randomizations } = this.station.settings;
-    const { task, beams } = solution;
-    const fitted = (found: Beams | null): Beams | null =>
-      withinLimit(found, this.station.network.maxPowerW[this.station.cell]);
-    const searchable = isRankOne(solution) ? null : task;
+  offerCandidates(solved: Solved): void {
+    const { station } = this;
+    const { recovery, randomizations } = station;
     if (recovery === 'joint') {
-      this.proposal = task && propose(task, beams);
-      this.offer({ type: 'gains', values: this.proposal && this.cautious(this.proposal.gains) });
+      this.offer({ type: 'gains', offer: this.drawDirections(solved) });
     } else if (recovery === 'randomization') {
       // Every draw from a rank-one covariance is its eigenvector.
-      this.candidates = searchable ? drawCandidates(searchable).map(fitted) : range(randomizations).map(() => beams);
-      this.offer({ type: 'powers', values: this.station.quantizer.round(this.candidates.map(powerOf)) });
+      const drawn = solved.rankOne ? null : station.candidates(solved, randomizations);
+      this.candidates = range(randomizations).map((draw) => (drawn?.[draw] ?? solved).beams);
+      this.offer({ type: 'powers', offer: station.quantize(this.candidates.map(costOf)) });
     } else {
-      this.candidates = [searchable && fitted(recoverFully(searchable))];
+      this.candidates = [solved.rankOne ? null : station.recover(solved)];
     }
   }
 
   awaitedOffers(): number[] {
-    const { peers, settings } = this.station;
+    const { peers, recovery } = this.station;
     const unheard = peers.filter((peer) => !this.offers.has(peer));
-    if (settings.recovery === 'joint') return unheard;
+    if (recovery === 'joint') return unheard;
     // A rank-one station's candidates all cost the same, so its offer cannot change the choice.
-    return settings.recovery === 'randomization' ? unheard.filter((peer) => !this.rankBits.get(peer)?.rankOne) : [];
+    return recovery === 'randomization' ? unheard.filter((peer) => !this.rankBits.get(peer)?.rankOne) : [];
   }
 
-  transmitBest(solution: BeamSolution): void {
-    const best = this.best(solution);
-    if (best && best !== solution.beams) this.station.transmit((solution.beams = best));
+  transmitBest(solved: Solved): void {
+    const best = this.best(solved);
+    if (!best || best === solved.beams) return;
+    Object.assign(solved, { beams: best, failure: null });
+    this.station.transmit(best);
   }
 
-  waitIn(snapshot: AnyMachineSnapshot): string | null {
-    if (snapshot.matches('signalingRank')) return waitingFor('a rank bit', this.awaitedRankBits());
-    const what = `the candidates' ${this.station.settings.recovery === 'joint' ? 'gains' : 'powers'}`;
-    return snapshot.matches('recovering') ? waitingFor(what, this.awaitedOffers()) : null;
+  waitIn(snapshot: AnyMachineSnapshot): Standing['wait'] {
+    if (snapshot.matches('signalingRank')) return { what: 'a rank bit', from: this.awaitedRankBits() };
+    const what = `the candidates' ${this.station.recovery === 'joint' ? 'gains' : 'powers'}`;
+    return snapshot.matches('recovering') ? { what, from: this.awaitedOffers() } : null;
   }
 
-  /** Signals rounded down and interference up, so that the powers settled on them serve the users. */
-  private cautious(gains: readonly GroupGains[]): readonly GroupGains[] {
-    const { cell, network, quantizer } = this.station;
-    if (quantizer.step === 0) return gains;
-    return indicesOf(network.cellOfGroup, cell).map((group, index) =>
-      gains[index].map((byUser) =>
-        byUser.map((gain, user) => quantizer.round(gain, network.groupOfUser[user] === group ? 'down' : 'up')),
-      ),
-    );
+  /** Gives their gains. Beams in hand come first, so that settling cannot end above a network that they serve. */
+  private drawDirections(solved: Solved): GroupGains[] | null {
+    const { station } = this;
+    const { cell, network, randomizations } = station;
+    const held = solved.beams ? [solved.beams] : [];
+    const drawn = station.candidates(solved, (solved.rankOne ? 1 : randomizations) - held.length);
+    const toUnit = (beams: Beams): Beams => {
+      const powersW = beams.re.map((row, at) => powerOf({ re: [row], im: [beams.im[at]] }));
+      return scaled(beams, (at) => 1 / (Math.sqrt(powersW[at]) || 1));
+    };
+    const directions = (this.candidates = drawn ? [...held, ...drawn.map((each) => each.directions)].map(toUnit) : []);
+    const gains = directions.map((beams) => station.gains(beams));
+    // Signals are rounded down and interference up, so that the powers settled on them serve the users.
+    const cautious = (group: number, byUser: number[]): number[] => {
+      const [down, up] = [station.quantize(byUser, 'down'), station.quantize(byUser, 'up')];
+      return network.groupOfUser.map((own, user) => (own === group ? down : up)[user]);
+    };
+    const offerFor = (group: number, at: number): GroupGains =>
+      gains.slice(0, solved.ranks[at] > 1 ? undefined : 1).map((byGroup) => cautious(group, byGroup[at]));
+    return drawn && indicesOf(network.cellOfGroup, cell).map(offerFor);
   }
 
-  private offer(offer: Offer): void {
+  private offer(message: Offer): void {
     const { cell, peers } = this.station;
-    this.offers.set(cell, offer.values);
-    for (const peer of peers) this.send(peer, offer, { recoveryScalars: offer.values?.flat(2).length ?? 0 });
+    this.offers.set(cell, message.offer);
+    for (const peer of peers) this.send(peer, message, { recoveryScalars: message.offer?.flat(2).length ?? 0 });
   }
 
   /** Null to leave on the air what is there. */
-  private best(solution: BeamSolution): Beams | null {
-    const { recovery } = this.station.settings;
-    if (recovery === 'joint') return this.jointlyBest(solution);
+  private best(solved: Solved): Beams | null {
+    const { recovery } = this.station;
+    if (recovery === 'joint') return this.jointlyBest(solved);
     if (recovery === 'randomization') return this.cheapestInTotal();
-    return powerOf(this.candidates[0]) < powerOf(solution.beams) ? this.candidates[0] : null;
+    return costOf(this.candidates[0]) < costOf(solved.beams) ? this.candidates[0] : null;
   }
 
   private cheapestInTotal(): Beams | null {
@@ -205,25 +203,25 @@ export class Ending {
     return leastW < Infinity ? this.candidates[totalsW.indexOf(leastW)] : null;
   }
 
-  private jointlyBest({ task, beams }: BeamSolution): Beams | null {
+  private jointlyBest({ beams, ranks }: Solved): Beams | null {
     const { cell, peers, network } = this.station;
-    if (task === null || this.proposal === null) return null;
+    if (this.candidates.length === 0) return null;
     if (peers.some((peer) => !this.offers.get(peer))) {
-      if (beams === null) this.failure = 'could not settle its powers, since a neighbour had no candidates';
+      if (beams === null) this.failure = { code: 'peer-without-candidates' };
       return null;
     }
     const gains: GroupGains[] = [];
     for (const [owner, offer] of this.offers)
-      indicesOf(network.cellOfGroup, owner).forEach((group, index) => (gains[group] = (offer as GroupGains[])[index]));
-    const settlement = settle({ groupOfRow: presentGroups(network), targets: task.problem.targets }, gains, (powersW) =>
-      powersFit(powersW, network.cellOfGroup, network.maxPowerW),
-    );
-    if (settlement === null) {
-      this.failure = `found no feasible candidate in ${task.randomizations} joint randomizations`;
+      indicesOf(network.cellOfGroup, owner).forEach((group, at) => (gains[group] = (offer as GroupGains[])[at]));
+    const settled = settle(network, gains);
+    if (settled === null) {
+      this.failure = { code: 'no-joint-candidate' };
       return null;
     }
-    const powersW = indicesOf(network.cellOfGroup, cell).map((group) => settlement.powersW[group]);
-    return beamsOf(this.proposal, { candidate: settlement.candidate, powersW });
+    const groups = indicesOf(network.cellOfGroup, cell);
+    const chosen = ranks.map((rank) => this.candidates[rank > 1 ? settled.candidate : 0]!);
+    const directions = { re: chosen.map(({ re }, at) => re[at]), im: chosen.map(({ im }, at) => im[at]) };
+    return scaled(directions, (at) => Math.sqrt(settled.powersW[groups[at]]));
   }
 
   private lastSerialOf(cell: number): number {

@@ -2,50 +2,62 @@
 //
 //     minimise (1+ν) Σ‖w_g‖² + Σ y_u · caused_u   over other cells' users u
 //
-// while its own users withstand b_u = (1 + I_u)(1 + headroom), where I_u is what the others report that they cause.
+// while its own users withstand (1 + I_u)(1 + headroom), where I_u is what the others report that they cause.
 // Each own price then moves towards the dual λ_u of that row. ν is the price of the station's power limit.
-import { Whitening } from '../../beamforming/prices.js';
-import { type Beams, type Problem, type Solution, UNSERVED } from '../../beamforming/problem.js';
-import { refine } from '../../beamforming/recovery/descent.js';
-import { toPowers } from '../../beamforming/recovery/power-control.js';
-import { recoverFully, recoverQuickly } from '../../beamforming/recovery/recover.js';
-import { Relaxation } from '../../beamforming/solver/relaxation.js';
-import { square } from '../../kernel/pow.js';
-import { squaredNorm } from '../../math/complex-matrix.js';
-import { mapFloats, sum } from '../../math/lists.js';
-import type { HostedStation } from '../../station/scheme.js';
-import { Subproblem } from '../../station/subproblem.js';
-import { Neighbourhood } from './neighbourhood.js';
+import type { Failure } from '../../beamforming/problem.js';
+import { mapFloats, sum, zeroList } from '../../math/lists.js';
+import { fromDb } from '../../radio/network.js';
+import type { Beams, Solved, Station } from '../../station/station.js';
+import { failureIn, powerOf, scaled, usersOf, withstood } from '../parts.js';
 
-const FIRST_HEADROOM = 0.5;
-const LEAST_HEADROOM = 0.003;
+export const options = {
+  /** Users are served early at this headroom, which then shrinks to the least. */
+  firstHeadroom: 0.5,
+  leastHeadroom: 0.003,
+  /** η, the share of the way to its dual that a price goes in a round. Undamped prices oscillate. */
+  firstPace: 0.5,
+  leastPace: 0.1,
+  mostPace: 0.7,
+  /** The last share of `stop.rounds`, in which serving the users comes before saving power. */
+  closingShare: 0.2,
+};
+export type Pricing = Station<typeof options>;
+
+/** A pace grows while its price moves one way, and halves when that turns. */
+const PACE_GROWTH = 1.1;
+/** The headroom's factor in a round that leaves over half of it unused, and in any other. */
+const SHRINK = { fast: 0.5, slow: 0.8 };
 /** Plans that keep missing bring the headroom to this, from either side. */
 const MIDDLE_HEADROOM = 0.015;
-const MISSES_TO_RAISE_FLOOR = 8;
-const CLOSING_HEADROOM = { least: 0.02, most: 0.08, growth: 1.2 };
-/** η, the share of the way to its dual that a price goes in a round. Undamped prices oscillate. */
-const PACE = { first: 0.5, least: 0.1, most: 0.7, growth: 1.1 };
-const HIGHEST_POWER_WEIGHT = 1000;
+/** After so many misses near the floor, the plans swing by more than the headroom: the floor rises, and the prices slow. */
+const SWINGING = { misses: 8, floorGrowth: 1.5, slowing: 0.7 };
+const CLOSING = { mostRounds: 20, leastHeadroom: 0.02, mostHeadroom: 0.08, growth: 1.2 };
+/** A station gives up at this many times the power of its first plan. */
+export const RUNAWAY = 1e7;
 
-/** What one solve gives. */
 export interface Plan {
-  relaxed: Solution;
-  /** The covariances' own power, without their prices. */
-  relaxedPowersW: number[];
+  solved: Solved;
   /** Within the power limit; null if there are none. */
   beams: Beams | null;
-  /** The beams had to be scaled down to the power limit. */
+  /** The beams had to be scaled down to the limit. */
   isCapped: boolean;
 }
 
+export const whyNoPlan = ({ solved }: Plan): Failure | null => failureIn(solved, 'its own users alone');
+
 export class Planner {
   /** Beyond the rounding step. */
-  private headroom = FIRST_HEADROOM;
-  readonly subproblem: Subproblem;
-  private readonly near: Neighbourhood;
-  /** y, by row of the neighbourhood: its own users' as it sets them, and the others' as last heard. */
-  private readonly prices: Float64Array;
-  /** I, by own user. */
+  private headroom!: number;
+  private floor!: number;
+  private fastestPace!: number;
+  private missesInARow = 0;
+  private missesNearFloor = 0;
+  /** By cell, for itself and its peers. */
+  private readonly users: number[][] = [];
+  private readonly own: number[];
+  /** y: its own users' as it sets them, and the others' as last heard. */
+  private readonly prices: number[];
+  /** I. */
   private interference: number[];
   /** By cell, what it last reported to cause at each own user. */
   private readonly reports: (readonly number[])[] = [];
@@ -53,85 +65,68 @@ export class Planner {
   private paces: { pace: number; lastMove: number }[] | null = null;
   /** 1 + ν. */
   private powerWeight = 1;
-  private floor = LEAST_HEADROOM;
-  private missesInARow = 0;
-  private missesNearFloor = 0;
-  private fastestPace = PACE.most;
   private lastBeams: Beams | null = null;
 
-  constructor(private readonly station: HostedStation) {
-    this.subproblem = new Subproblem(station);
-    this.near = new Neighbourhood(station, this.subproblem.groups);
-    this.prices = new Float64Array(this.near.users.length);
-    this.interference = station.ownUsers.map(() => 0);
+  constructor(private readonly station: Pricing) {
+    for (const peer of station.peers) this.users[peer] = usersOf(station, peer);
+    this.own = usersOf(station);
+    this.prices = zeroList(station.network.cellOfUser.length);
+    this.interference = zeroList(this.prices.length);
+    this.startOver();
+  }
+
+  /** After a change of users or targets too: the prices stay, but must be free to move. */
+  startOver(): void {
+    const { firstHeadroom, leastHeadroom, mostPace } = this.station.options;
+    [this.headroom, this.floor, this.fastestPace] = [Math.max(firstHeadroom, leastHeadroom), leastHeadroom, mostPace];
+    this.missesInARow = this.missesNearFloor = 0;
+    this.lastBeams = null;
+    this.paces &&= this.firstPaces();
   }
 
   /** A rounded report jumps by a whole step when what it tells of has barely moved. */
   wholeHeadroom(): number {
-    return this.headroom + this.station.quantizer.step;
+    return this.headroom + this.station.roundingStep;
   }
 
-  /** Whether a plan's power is that on the air, but for the tolerance and for what rounding makes it swing by. */
-  isSteady(beams: Beams, onAir: Beams | null): boolean {
-    const { settings, quantizer } = this.station;
-    const change = onAir ? Math.abs(squaredNorm(beams) / squaredNorm(onAir) - 1) : Infinity;
-    return change <= settings.tolerance + quantizer.step / 2;
+  /** The headroom is at its floor, and a plan's power is that on the air, but for the tolerance and for rounding. */
+  hasSettled(beams: Beams, onAir: Beams | null): boolean {
+    const { tolerance, roundingStep } = this.station;
+    if (tolerance === 0 || this.headroom !== this.floor || !onAir) return false;
+    return Math.abs(powerOf(beams) / powerOf(onAir) - 1) <= tolerance + roundingStep / 2;
   }
 
-  /** Its own users' prices; none before its first plan. */
+  /** Its own users' prices, rounded for a message; none before its first plan. */
   ownPrices(): number[] {
-    return this.paces ? mapFloats(this.paces, (_, at) => this.prices[at]) : [];
+    return this.paces ? this.station.quantize(mapFloats(this.own, (user) => this.prices[user])) : [];
   }
 
   /** Plans at the prices and reports at hand, and moves its own prices. */
   plan(): Plan {
-    const { station, powerWeight, near } = this;
-    const { ownUsers, network, settings } = station;
-    const { channel, problem: plain } = near.now();
-    const paid = mapFloats(near.pricedRows, (row) => this.prices[row] / powerWeight);
-    const whitening = new Whitening(channel, near.pricedRows, paid);
-    const problem: Problem = { ...plain, channels: [whitening.channelsOf(plain.channels[0])] };
-    const bounds = mapFloats(this.interference, (heard, at) =>
-      network.isPresent[ownUsers[at]] ? (1 + heard) * (1 + this.wholeHeadroom()) : -1,
-    );
-    const relaxed = whitening.solve(() => new Relaxation(problem).solve(bounds));
-    if (relaxed.status !== 'optimal') return { relaxed, relaxedPowersW: [], beams: null, isCapped: false };
-
-    const task = {
-      problem,
-      bounds,
-      optimum: relaxed,
-      recovery: 'polished',
-      randomizations: settings.randomizations,
-      random: this.subproblem.random,
-    } as const;
+    const { station, prices, powerWeight, lastBeams: start } = this;
+    const tolerated = zeroList(prices.length);
+    for (const user of this.own) tolerated[user] = (1 + this.interference[user]) * (1 + this.wholeHeadroom()) - 1;
     // At a higher rank the beams must follow on from the last ones, or the prices would chase ever new local optima.
-    const isRankOne = relaxed.covariances.every(({ rank }) => rank === 1);
-    const start = isRankOne ? null : this.lastBeams ? whitening.whitened(this.lastBeams) : recoverQuickly(task);
-    const refined = start && refine(task, start);
-    const found = refined?.beams ?? recoverQuickly(task) ?? recoverFully(task);
-    const relaxedPowersW = whitening.unpricedPowersW(relaxed);
-    if (!found) return { relaxed, relaxedPowersW, beams: null, isCapped: false };
-    const { duals } = refined ?? relaxed;
-    this.movePrices(mapFloats(ownUsers, (_, at) => duals[at] * powerWeight));
-    const beams = (this.lastBeams = whitening.beamsOf(found));
-    return { relaxed, relaxedPowersW, beams, isCapped: this.capToLimit(beams) };
+    const solved = station.solve({ tolerated, prices, powerWeight, start, search: 'follow', recorded: false });
+    const { beams, unlimitedBeams } = solved;
+    if (!unlimitedBeams) return { solved, beams: null, isCapped: false };
+    this.powerWeight = solved.powerWeight;
+    this.movePrices(solved.duals);
+    if (beams) return { solved, beams: (this.lastBeams = beams), isCapped: false };
+    this.shrinkHeadroom(SHRINK.fast);
+    const factor = Math.sqrt(station.network.maxPowerW[station.cell] / powerOf(unlimitedBeams));
+    return { solved, beams: (this.lastBeams = scaled(unlimitedBeams, () => factor)), isCapped: true };
   }
 
-  /** What the beams cause at each user of a cell, rounded up for a report. */
-  causedAt(cell: number, beams: Beams): number[] {
-    const gains = this.near.gainsOf(beams);
-    const caused = mapFloats(this.near.rowsOf[cell], (row) => {
-      let total = 0;
-      for (let beam = 0; beam < beams.rows; beam++) total += gains[row * beams.rows + beam];
-      return total;
-    });
-    return this.station.quantizer.round(caused, 'up');
+  /** What beams with these gains cause at each user of a peer, rounded up for a report. */
+  causedAt(peer: number, gains: number[][]): number[] {
+    const caused = mapFloats(this.users[peer], (user) => gains.reduce((total, byUser) => total + byUser[user], 0));
+    return this.station.quantize(caused, 'up');
   }
 
   /** The newest word wins. Either list may be empty. */
   hear(peer: number, prices: readonly number[], caused: readonly number[]): void {
-    if (prices.length > 0) this.near.rowsOf[peer].forEach((row, at) => (this.prices[row] = prices[at]));
+    prices.forEach((price, at) => (this.prices[this.users[peer][at]] = price));
     if (caused.length > 0) this.reports[peer] = caused;
   }
 
@@ -139,111 +134,87 @@ export class Planner {
     this.interference = this.reported();
   }
 
-  /** Adds up the reports, and what the users measure from stations that are no neighbours. */
-  private reported(): number[] {
-    const totals = this.station.measure('strangers');
-    for (const peer of this.station.peers) this.reports[peer]?.forEach((caused, at) => (totals[at] += caused));
-    return totals;
-  }
-
   /** The headroom that the beams leave their worst user at the interference now reported. Below 0, it misses its target. */
-  slackOf(beams: Beams): number {
-    return this.slackAt(beams, this.interference);
+  slackOf(beams: Beams, interference = this.interference): number {
+    const { station } = this;
+    const gains = station.gains(beams);
+    const slackAt = (user: number): number =>
+      withstood(station, gains, user, fromDb(station.network.targetDb[user])) / (1 + interference[user]) - 1;
+    return Math.min(...station.ownUsers.map(slackAt));
   }
 
-  /**
-   * The same at the interference that its users measure. Reports made on estimates never come to agree with that,
-   * so then they stand for the neighbours.
-   */
-  measuredSlackOf(beams: Beams): number {
-    return this.slackAt(beams, this.station.knowsChannel ? this.station.measure() : this.reported());
-  }
-
-  private slackAt(beams: Beams, interference: readonly number[]): number {
-    const { groupOfRow, targets } = this.near.now().problem;
-    const gains = this.near.gainsOf(beams);
-    const slacks = mapFloats(groupOfRow, (own, at) => {
-      if (own === UNSERVED) return Infinity;
-      let withstood = 0;
-      for (let beam = 0; beam < beams.rows; beam++) {
-        const gain = gains[at * beams.rows + beam];
-        withstood += beam === own ? gain / targets[at] : -gain;
-      }
-      return withstood / (1 + interference[at]) - 1;
-    });
-    return Math.min(...slacks);
-  }
-
-  /** Users are served early, and the power comes down afterwards. */
-  shrinkHeadroom(factor: number): void {
-    this.headroom = Math.max(factor * this.headroom, this.floor);
+  /** By what its users measure, which also shows what no message has told. Reports made on estimates never come to agree with that, so then they stand in. */
+  serves(beams: Beams | null): boolean {
+    return (
+      beams !== null && this.slackOf(beams, this.station.knowsChannel ? this.station.measure() : this.reported()) >= 0
+    );
   }
 
   /** After an exchange that left its beams this slack. Under fading a miss is the channel's doing, and changes nothing. */
   moveHeadroom(slack: number): void {
     this.missesInARow = slack >= 0 ? 0 : this.missesInARow + 1;
-    if (slack >= 0) return this.shrinkHeadroom(slack >= this.headroom / 2 ? 1 / 2 : 4 / 5);
-    if (this.station.settings.tracks) return;
-    if (this.headroom > MIDDLE_HEADROOM) {
+    if (slack >= 0) return this.shrinkHeadroom(slack >= this.headroom / 2 ? SHRINK.fast : SHRINK.slow);
+    if (this.station.fades) return;
+    const middle = Math.max(MIDDLE_HEADROOM, this.floor);
+    if (this.headroom > middle) {
       // Headroom raises the targets, which may be more than a tight network can bear.
-      if (this.missesInARow >= 2) this.headroom = Math.max(0.8 * this.headroom, MIDDLE_HEADROOM);
-    } else if (++this.missesNearFloor % MISSES_TO_RAISE_FLOOR === 0) {
-      // The plans swing by more than the headroom.
-      this.floor = Math.min(1.5 * this.floor, MIDDLE_HEADROOM);
+      if (this.missesInARow >= 2) this.headroom = Math.max(SHRINK.slow * this.headroom, middle);
+    } else if (++this.missesNearFloor % SWINGING.misses === 0) {
+      this.floor = Math.min(SWINGING.floorGrowth * this.floor, middle);
       this.headroom = Math.max(this.headroom, this.floor);
-      this.fastestPace *= 0.7;
+      this.fastestPace *= SWINGING.slowing;
     }
   }
 
-  /** After a change of users or targets: the prices stay, but must be free to move, and the headroom starts afresh. */
-  loosen(): void {
-    Object.assign(this, { headroom: FIRST_HEADROOM, floor: LEAST_HEADROOM, fastestPace: PACE.most, lastBeams: null });
-    this.missesInARow = this.missesNearFloor = 0;
-    this.paces &&= this.paces.map(() => ({ pace: PACE.first / PACE.growth, lastMove: 0 }));
-  }
-
-  isAtFloor(): boolean {
-    return this.headroom === this.floor;
+  isClosing(round: number): boolean {
+    const { fades, rounds, options } = this.station;
+    return !fades && round >= Math.max((1 - options.closingShare) * rounds, rounds - CLOSING.mostRounds);
   }
 
   /** In place of `moveHeadroom` in the last rounds: the prices come to rest, and a miss is answered with more headroom. */
   close(held: boolean): void {
-    const { least, most, growth } = CLOSING_HEADROOM;
+    const { leastHeadroom, mostHeadroom, growth } = CLOSING;
     this.fastestPace /= 2;
-    if (!held && this.headroom < most) this.headroom = Math.min(Math.max(growth * this.headroom, least), most);
+    if (!held && this.headroom < mostHeadroom)
+      this.headroom = Math.min(Math.max(growth * this.headroom, leastHeadroom), mostHeadroom);
+  }
+
+  private shrinkHeadroom(factor: number): void {
+    this.headroom = Math.max(factor * this.headroom, this.floor);
+  }
+
+  /** Adds up the reports, and what the users measure from stations that are no neighbours. */
+  private reported(): number[] {
+    const totals = this.station.measure('strangers');
+    for (const peer of this.station.peers)
+      this.reports[peer]?.forEach((caused, at) => (totals[this.own[at]] += caused));
+    return totals;
+  }
+
+  /** The first move grows each to `firstPace`. */
+  private firstPaces(): Planner['paces'] {
+    return this.own.map(() => ({ pace: this.station.options.firstPace / PACE_GROWTH, lastMove: 0 }));
   }
 
   private movePrices(duals: number[]): void {
-    const { ownUsers, network, log } = this.station;
-    if (this.paces) {
-      this.paces.forEach((state, at) => {
-        const move = duals[at] - this.prices[at];
-        const pace = move * state.lastMove < 0 ? Math.max(state.pace / 2, PACE.least) : state.pace * PACE.growth;
+    const { station, own, prices } = this;
+    const { groupOfUser } = station.network;
+    own.forEach((user, at) => {
+      const state = this.paces?.[at];
+      if (state) {
+        const move = duals[user] - prices[user];
+        const pace =
+          move * state.lastMove < 0 ? Math.max(state.pace / 2, station.options.leastPace) : state.pace * PACE_GROWTH;
         state.pace = Math.min(pace, this.fastestPace);
         state.lastMove = move;
-        this.prices[at] += state.pace * move;
-      });
-    } else {
-      // A slack user's dual is 0, and at that price it would be flooded.
-      ownUsers.forEach((user, at) => {
-        const group = duals.filter((_, other) => network.groupOfUser[ownUsers[other]] === network.groupOfUser[user]);
-        this.prices[at] = (duals[at] + sum(group) / group.length) / 2;
-      });
-      this.paces = ownUsers.map(() => ({ pace: PACE.first / PACE.growth, lastMove: 0 }));
-    }
-    log.pricesMoved(this.ownPrices());
-  }
-
-  /** Moves ν, and scales the beams in place if they are over the limit. */
-  private capToLimit(beams: Beams): boolean {
-    const share = squaredNorm(beams) / this.station.network.maxPowerW[this.station.cell];
-    this.powerWeight = Math.min(
-      Math.max(this.powerWeight * Math.min(2, square(1.001 * share)), 1),
-      HIGHEST_POWER_WEIGHT,
-    );
-    if (share <= 1) return false;
-    this.shrinkHeadroom(1 / 2);
-    toPowers(beams, Array<number>(beams.rows).fill((1 - 1e-12) / share));
-    return true;
+        prices[user] += state.pace * move;
+      } else {
+        // A slack user's dual is 0, and at that price it would be flooded.
+        const group = own.filter((other) => groupOfUser[other] === groupOfUser[user]).map((other) => duals[other]);
+        prices[user] = (duals[user] + sum(group) / group.length) / 2;
+      }
+    });
+    this.paces ??= this.firstPaces();
+    station.recordPrices(mapFloats(own, (user) => prices[user]));
   }
 }

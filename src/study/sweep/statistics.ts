@@ -1,6 +1,7 @@
 import { pow, square } from '../../kernel/pow.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import { traitsOf } from '../../schemes/table.js';
 import type { RunRecord } from './job.js';
 import type { Point } from './plan.js';
 
@@ -74,7 +75,8 @@ const SHARES = RESULT_SCALARS.flatMap(({ name, type, values = [] }) =>
 
 /** The times that are null in every run of a scenario, though they may well have come. */
 export function unmeasuredIn({ script, measure, protocol }: Scenario): string[] {
-  const lacksBound = measure.settleAgainst === 'bound' && (!measure.bound || protocol.scheme === 'orthogonal');
+  const lacksBound =
+    measure.settleAgainst === 'bound' && (!measure.bound || traitsOf(protocol.scheme).access === 'time-shared');
   return [
     ...(script.length === 0 ? ['recoveredInMs', 'resettledInMs'] : []),
     ...(lacksBound ? ['settledAtMs', 'resettledInMs'] : []),

@@ -7,6 +7,7 @@ import { MOST_THREADS } from '../../errors/limits.js';
 import { showCount } from '../../errors/wording.js';
 import { powerWarningOf } from '../../scenario/power-warning.js';
 import type { Scenario } from '../../scenario/scenario.js';
+import { strayOptionWarning } from '../../schemes/table.js';
 import { VERSION } from '../../simulation/version.js';
 import { OutputFolder } from '../output-folder.js';
 import { defaultSweepFolderOf, SWEEP_MANIFEST } from '../output.js';
@@ -68,6 +69,8 @@ export async function runSweep(scenario: Scenario, options: SweepOptions = {}): 
     throw new InputError(`workers: cannot be ${workers}. Give a whole number from 1 to ${MOST_THREADS}.`);
   const plan = planOf(scenario);
   for (const line of plan.readings) options.onReading?.(line);
+  const stray = strayOptionWarning(plan.points.map((point) => point.scenario.protocol));
+  if (stray) options.onNote?.(stray);
   const manifest = { scenario, files: plan.files };
   checkFolder(folder, manifest);
   const output = new OutputFolder(folder, [SWEEP_MANIFEST, ...outputsOf(folder, scenario)], options.onNote);

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import type { Covariance } from '../beamforming/problem.js';
 import { InputError } from '../errors/input-error.js';
 import { randomStreams } from '../kernel/random.js';
 import { fromNestedArrays, type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
-import { CentralSolver } from '../station/subproblem.js';
 import type { Channel, Network } from '../radio/network.js';
-import { checkSize } from '../scenario/schema/size.js';
+import { excessOfSize, type NetworkSize } from '../radio/size.js';
+import { CentralSolver } from './central.js';
+import type { Covariance } from './problem.js';
 
 /** A network and its channel, as plain numbers. */
 export interface SolveInput {
@@ -69,13 +69,12 @@ export function solve(input: SolveInput): SolveOutput {
   };
 }
 
-type Size = Record<'cells' | 'groups' | 'users' | 'antennas', number>;
 type CheckedInput = SolveInput & Record<'sinrTargetDb' | 'noiseW' | 'maxPowerW', number[]>;
 
 // Building a schema costs as much as a small solve, and callers mostly loop over one size.
 let latest: { key: string; schema: z.ZodType<CheckedInput> } | undefined;
 
-function schemaOf({ cells, groups, users, antennas }: Size): z.ZodType<CheckedInput> {
+function schemaOf({ cells, groups, users, antennas }: NetworkSize): z.ZodType<CheckedInput> {
   const cube = z.number().array().length(antennas).array().length(users).array().length(cells);
   const perUser = (value: z.ZodNumber): z.ZodType<number[]> =>
     z.preprocess((given) => (Array.isArray(given) ? given : new Array(users).fill(given)), value.array().length(users));
@@ -104,8 +103,8 @@ function checked(input: SolveInput): [Network, Channel] {
   const users = input?.groupOfUser?.length || 1;
   const antennas = input?.channel?.re?.[0]?.[0]?.length || 1;
   const size = { cells, groups: input?.cellOfGroup?.length || 1, users, antennas };
-  const [tooLarge] = checkSize(size);
-  if (tooLarge) throw new InputError(`solve: the input ${tooLarge.message}`);
+  const tooLarge = excessOfSize(size);
+  if (tooLarge) throw new InputError(`solve: the input ${tooLarge}`);
   const key = JSON.stringify(size);
   if (latest?.key !== key) latest = { key, schema: schemaOf(size) };
   const { data, error } = latest.schema.safeParse(input && { ...input, maxPowerW: input.maxPowerW ?? Infinity });

@@ -1,21 +1,22 @@
-import { GuardedLevels } from '../guarded/levels.js';
-import type { RejoinMessage } from '../levels/pair.js';
-import { type Epoch, RoundInbox } from '../parts.js';
+import { RoundInbox } from '../parts.js';
+import { GuardedPair } from './pair.js';
 
-export type PricesMessage = {
+type PricesMessage = {
   type: 'prices';
   round: number;
   /** Its own users' prices, and what its plan would cause at the receiver's users: nothing without a priced plan. */
-  values: [prices: readonly number[], caused: readonly number[], headroom: readonly [number]];
+  prices: readonly number[];
+  caused: readonly number[];
+  headroom: number;
   converged: boolean;
   givesUp: boolean;
 };
 /** `accepted`: what the sender has on the air is safe for the round's proposal. */
 type VerdictMessage = { type: 'verdict'; round: number; accepted: boolean };
-export type PairMessage = PricesMessage | VerdictMessage | RejoinMessage;
+export type RoundMessage = PricesMessage | VerdictMessage;
 
 /** A pair under guarded `pricing`. A round is two exchanges: the prices, which give the proposal, and the verdicts on it. */
-export class PricingPair extends GuardedLevels {
+export class PricingPair extends GuardedPair<RoundMessage> {
   peerGivesUp = false;
   openedAtMs = 0;
   // What this station said, and was told, in the open round. None of it changes afterwards.
@@ -26,39 +27,34 @@ export class PricingPair extends GuardedLevels {
   private prices = new RoundInbox<PricesMessage>();
   private verdicts = new RoundInbox<VerdictMessage>();
 
-  override learnOfRestart(news: { epoch: Epoch }): void {
-    super.learnOfRestart(news);
-    this.prices = new RoundInbox();
-    this.verdicts = new RoundInbox();
-  }
-
   override hearOfChange(): void {
     super.hearOfChange();
     this.peerGivesUp = false;
-  }
-
-  file(message: PairMessage): void {
-    if (message.type === 'prices') this.prices.file(message);
-    else if (message.type === 'verdict') this.verdicts.file(message);
-    else this.fileBase(message);
   }
 
   isOpen(): boolean {
     return this.said !== null;
   }
 
-  /** The peer has opened a round, and must be answered. */
   isAsked(): boolean {
     return !this.isOpen() && !this.mustStartOver() && this.prices.has(this.round);
   }
 
+  /** From when it is derived, unless this station refuses it. */
+  isProposalInPlay(): boolean {
+    return this.heard !== null && this.accepted !== false;
+  }
+
+  /** The numbers come rounded, since both stations must derive the proposal from the same. */
   openRound(news: Omit<PricesMessage, 'type' | 'round'>): void {
-    // Both stations must derive the proposal from the same numbers.
-    const values = this.station.quantizer.round(news.values);
-    const [prices, caused] = values;
-    this.said = { type: 'prices', round: this.round, ...news, values };
+    this.said = { type: 'prices', round: this.round, ...news };
     this.openedAtMs = this.station.nowMs();
-    this.send(this.said, { dualScalars: prices.length, levelScalars: caused.length, otherScalars: 1, flagBits: 2 });
+    this.send(this.said, {
+      dualScalars: news.prices.length,
+      levelScalars: news.caused.length,
+      otherScalars: 1,
+      flagBits: 2,
+    });
   }
 
   canPropose(): boolean {
@@ -67,20 +63,14 @@ export class PricingPair extends GuardedLevels {
 
   /** Both stations derive the same proposal: what the plans cause, and half the headroom of the user's station. */
   propose(): PricesMessage {
-    const heard = (this.heard = this.prices.take(this.round)!);
-    const [[, toPeer, [ownHeadroom]], [, toOwn, [peerHeadroom]]] = [this.said!.values, heard.values];
-    const levelsFor = (caused: readonly number[], headroom: number): number[] =>
+    const [said, heard] = [this.said!, (this.heard = this.prices.take(this.round)!)];
+    const levelsFor = ({ caused }: PricesMessage, { headroom }: PricesMessage): number[] =>
       caused.map((level) => level * (1 + headroom / 2) + headroom / (2 * this.station.peers.length));
-    const [own, theirs] = [levelsFor(toOwn, ownHeadroom), levelsFor(toPeer, peerHeadroom)];
+    const [own, theirs] = [levelsFor(heard, said), levelsFor(said, heard)];
     if (this.wasRefused) this.retreat();
     else if (own.length > 0 && theirs.length > 0)
       this.proposal = this.base.isOwn.map((isOwn) => (isOwn ? own : theirs).shift()!);
     return heard;
-  }
-
-  /** A proposal is in play from when it is derived, unless this station refuses it. */
-  addGuard(bounds: Float64Array): void {
-    this.addSafeLevels(bounds, this.heard !== null && this.accepted !== false);
   }
 
   sendVerdict(accepted: boolean): void {
@@ -98,6 +88,16 @@ export class PricingPair extends GuardedLevels {
     this.peerConverged = this.heard!.converged && this.isPeerUpToDate();
     this.peerGivesUp = this.heard!.givesUp && this.isPeerUpToDate();
     this.said = this.heard = this.accepted = null;
+  }
+
+  protected fileRound(message: RoundMessage): void {
+    if (message.type === 'prices') this.prices.file(message);
+    else this.verdicts.file(message);
+  }
+
+  protected forgetMessages(): void {
+    this.prices = new RoundInbox();
+    this.verdicts = new RoundInbox();
   }
 
   protected forgetRounds(): void {

@@ -1,0 +1,337 @@
+// The same `Station`, for code that is not ours. It checks all that a chart gives it, and hands out only copies.
+import { FAILURE_CODES } from '../beamforming/problem.js';
+import { checkOptions, InputError } from '../errors/input-error.js';
+import {
+  MOST_CONVEX_STEPS,
+  MOST_MESSAGE_DEPTH,
+  MOST_MESSAGE_VALUES,
+  MOST_RANDOMIZATIONS,
+  MOST_RECORD_NAMES,
+  MOST_RECORD_VALUES,
+} from '../errors/limits.js';
+import { namedStations, show, showCount } from '../errors/wording.js';
+import type { NestedComplex } from '../math/complex-matrix.js';
+import { indicesOf } from '../math/lists.js';
+import { DIRECTIONS } from './quantizer.js';
+import type { Standing } from './scheme.js';
+import { type Beams, LOWEST_LEVEL, type Solved, type SolveRecord, type SolveTerms, type Station } from './station.js';
+
+/** What the chart's supervisor adds. `count` is told of each call that does work, and may throw. */
+interface Supervision extends Pick<Station, 'options' | 'finishRound'> {
+  count(): void;
+}
+
+const TERMS =
+  'targetDb tolerated limits nulled prices proximal powerWeight search start shortfallPrices steps recorded';
+const SIZES =
+  'dualScalars channelScalars beamformerScalars levelScalars recoveryScalars otherScalars rankBits flagBits';
+const MOST_NAME_CHARACTERS = 100;
+
+export function checkedStation(station: Station, { count, options, finishRound }: Supervision): Station {
+  const { cell, peers } = station;
+  const { cells, antennas, cellOfGroup, cellOfUser } = station.network;
+  const groups = indicesOf(cellOfGroup, cell).length;
+  const answers = new WeakMap<Solved, Solved>();
+  const names = new Set<string>();
+  const beamsIn = (method: string, beams: Beams, name = 'beams'): Beams => {
+    if (!beams) refuse(`${method}: the beams are ${shown(beams)}. A solve may find none: test for that first.`);
+    return matrixIn(beams, `${method}: ${name}`, [groups, 'of its own groups'], antennas);
+  };
+  const peerIn = (method: string, peer: number): number =>
+    peers.includes(peer)
+      ? peer
+      : refuse(
+          `${method}: ${shown(peer)} is not a peer. It can send to ${peers.length > 0 ? namedStations(peers) : 'nobody'}.`,
+        );
+  const answerTo = (method: string, solved: Solved): Solved =>
+    answers.get(solved) ??
+    refuse(`${method}: ${shown(solved)} is no answer of solve. Give the very object that it returned.`);
+
+  const working: Partial<Station> = {
+    solve(terms = {}) {
+      const start = terms?.start && beamsIn('solve', terms.start, 'start');
+      const answer = station.solve({ ...termsIn(terms, station), start });
+      const { status, beams, powerW, caused, duals, rankOne, failure, unlimitedBeams, powerWeight } = answer;
+      const solved: Solved = {
+        ...{ status, beams, powerW, caused, duals, rankOne, failure, powerWeight },
+        ...copyOf(
+          { unlimitedBeams, groups: answer.groups, relaxedPowersW: answer.relaxedPowersW, ranks: answer.ranks },
+          'solve',
+        ),
+        get covariances() {
+          return answer.covariances;
+        },
+      };
+      answers.set(solved, answer);
+      return solved;
+    },
+    recover: (solved) => station.recover(answerTo('recover', solved)),
+    candidates: (solved, draws) =>
+      station.candidates(
+        answerTo('candidates', solved),
+        wholeIn(draws, 'candidates: the count', 0, MOST_RANDOMIZATIONS),
+      ),
+    solveCentrally(channels) {
+      checkList(channels, 'solveCentrally: channels', cells, 'station');
+      const rows: [number, string] = [cellOfUser.length, 'user of the whole network'];
+      const checked = Array.from(channels, (channel, at) =>
+        matrixIn(channel, `solveCentrally: channels[${at}]`, rows, antennas),
+      );
+      return copyOf(station.solveCentrally(checked), 'solveCentrally');
+    },
+    transmit: (beams) => station.transmit(beamsIn('transmit', beams)),
+    send(to, message, given = {}) {
+      peerIn('send', to);
+      if (typeof message?.type !== 'string' || !message.type)
+        refuse("send: the message has no type. Write it as in send(peer, { type: 'report', values: [1, 2] }).");
+      if (/^(xstate\.|networkChanged$|\*$)/.test(message.type))
+        refuse(`send: the type "${message.type}" is kept for other events. Choose another.`);
+      const values = valuesIn(message.values === undefined ? [] : message.values, 'send');
+      if (!isRecord(given) || typeof (given.reliable ?? true) !== 'boolean' || !isRecord(given.size ?? {}))
+        refuse(
+          `send: the options are ${shown(given)}. Write { reliable: false } or { size: { dualScalars: 4 } }, or leave them out.`,
+        );
+      checkOptions('send', given, ['reliable', 'size']);
+      checkOptions('send: size', given.size ?? {}, SIZES.split(' '));
+      for (const [name, size] of Object.entries(given.size ?? {}))
+        wholeIn(size, `send: size.${name}`, 0, MOST_MESSAGE_VALUES);
+      return copyOf(station.send(to, copyOf({ ...message, values }, 'send: message'), copyOf(given, 'send')), 'send');
+    },
+    record(name, values) {
+      if (typeof name !== 'string' || name.length === 0 || name.length > MOST_NAME_CHARACTERS)
+        refuse(
+          `record: the name is ${shown(name)}. Give 1 to ${MOST_NAME_CHARACTERS} characters, as in record('budget', [1, 2]).`,
+        );
+      if (names.add(name).size > MOST_RECORD_NAMES)
+        refuse(
+          `record: "${name}" passes the limit of ${MOST_RECORD_NAMES} names. Record several numbers under one name.`,
+        );
+      station.record(name, finiteIn(values, 'record'));
+    },
+  };
+  const counted = Object.entries(working).map(([name, method]) => [
+    name,
+    (...args: unknown[]): unknown => (count(), Reflect.apply(method as () => unknown, undefined, args)),
+  ]);
+
+  // The network is copied again only once a script has changed it, and the table of levels only if it is read.
+  const copies = new WeakMap<object, unknown>();
+  const copied = <Data extends object>(data: Data): Data => {
+    if (!copies.has(data)) copies.set(data, copyOf(data, 'station'));
+    return copies.get(data) as Data;
+  };
+  return Object.freeze({
+    ...station,
+    ...Object.fromEntries(counted),
+    options,
+    finishRound,
+    peers: [...peers],
+    step: { ...station.step },
+    get ownUsers() {
+      return copied(station.ownUsers);
+    },
+    get network() {
+      return copied(station.network);
+    },
+    get interference() {
+      return copied(station.interference);
+    },
+    get changes() {
+      return station.changes;
+    },
+    channel: () => copyOf(station.channel(), 'channel'),
+    channelError: (afterMs = 0) => station.channelError(numberIn(afterMs, 'channelError: the time', 0, 1e12)),
+    gains: (beams) => station.gains(beamsIn('gains', beams)),
+    // 0.2.0 took no argument, so a stray one that is no text must pass.
+    measure: (from) =>
+      station.measure(typeof from === 'string' ? choiceIn(from, 'measure: the source', ['all', 'strangers']) : 'all'),
+    solveTimeMs: (problem = 'local') =>
+      station.solveTimeMs(choiceIn(problem, 'solveTimeMs: the problem', ['local', 'central'])),
+    quantize: (values, direction = 'nearest') =>
+      station.quantize(valuesIn(values, 'quantize'), choiceIn(direction, 'quantize: the direction', DIRECTIONS)),
+    recordSolve: (solved) => station.recordSolve(recordIn(solved, cellOfGroup.length)),
+    recordLevels(peer, levels) {
+      const users = indicesOf(cellOfUser, cell).length + indicesOf(cellOfUser, peerIn('recordLevels', peer)).length;
+      checkList(levels, 'recordLevels: levels', users, 'user of the two cells');
+      station.recordLevels(peer, finiteIn(levels, 'recordLevels'));
+    },
+    recordPrices(prices) {
+      checkList(prices, 'recordPrices: prices', indicesOf(cellOfUser, cell).length, 'user of its cell');
+      station.recordPrices(finiteIn(prices, 'recordPrices'));
+    },
+  } satisfies Station);
+}
+
+/** With what does not apply replaced by a value that has no effect. */
+function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
+  if (!isRecord(terms as unknown))
+    refuse(`solve: the terms are ${shown(terms)}. Write them as in solve({ tolerated }).`);
+  checkOptions('solve', terms, TERMS.split(' '));
+  const { proximal, powerWeight, search, steps, start, limits } = terms;
+  const isOwn = (user: number): boolean => network.cellOfUser[user] === cell;
+  const isOther = (user: number): boolean => !isOwn(user);
+  const hasRow = (user: number): boolean =>
+    isOwn(user) ? terms.targetDb?.[user] !== null : (limits?.[user] ?? Infinity) < Infinity;
+  const listIn = <Entry>(
+    given: ArrayLike<unknown> | undefined | null,
+    name: string,
+    applies: typeof isOwn,
+    none: Entry,
+    entryIn: (value: unknown, name: string) => Entry,
+  ): Entry[] | undefined => {
+    if (given === undefined || given === null) return undefined;
+    checkList(given, `solve: ${name}`, network.cellOfUser.length, 'user of the whole network');
+    return network.isPresent.map((is, user) =>
+      is && applies(user) ? entryIn(given[user], `solve: ${name}[${user}]`) : none,
+    );
+  };
+  const atLeast0 = (value: unknown, name: string): number => numberIn(value, name, 0, Infinity);
+  if (proximal !== undefined) {
+    if (!isRecord(proximal as unknown) || !proximal.softness || !proximal.restingDuals)
+      refuse(`solve: proximal is ${shown(proximal)}. Give { softness, restingDuals }, each a list over all users.`);
+    checkOptions('solve: proximal', proximal, ['softness', 'restingDuals', 'reserve']);
+  }
+  if (terms.shortfallPrices && (!start || proximal))
+    refuse('solve: shortfallPrices go with start, the beams that the convex steps begin from, and not with proximal.');
+  if (steps !== undefined && !terms.shortfallPrices)
+    refuse('solve: steps counts convex steps. Give shortfallPrices and start too.');
+  return {
+    targetDb: listIn(terms.targetDb, 'targetDb', isOwn, 0, (value, name) =>
+      value === null ? null : numberIn(value, name, -3000, 3000, ', or null to leave the user out'),
+    ),
+    tolerated: listIn(
+      terms.tolerated,
+      'tolerated',
+      (user) => isOwn(user) && hasRow(user),
+      0,
+      (value, name) =>
+        typeof value === 'number' && value > -1 && value < Infinity
+          ? value
+          : refuse(`${name} is ${shown(value)}. Give a finite number above -1.`),
+    ),
+    // A user who has left keeps its row, so that the solver's path does not change with the checks.
+    limits: listIn(limits, 'limits', isOther, 1, (value, name) =>
+      value === null || value === Infinity ? Infinity : Math.max(atLeast0(value, name), LOWEST_LEVEL),
+    ),
+    prices: listIn(terms.prices, 'prices', isOther, 0, atLeast0),
+    shortfallPrices: listIn(terms.shortfallPrices, 'shortfallPrices', hasRow, 1, atLeast0),
+    proximal: proximal && {
+      softness: listIn(proximal.softness, 'proximal.softness', hasRow, 1, atLeast0)!,
+      restingDuals: listIn(proximal.restingDuals, 'proximal.restingDuals', hasRow, 0, atLeast0)!,
+      reserve: numberIn(proximal.reserve ?? 0, 'solve: proximal.reserve', 0, 0.9),
+    },
+    powerWeight: powerWeight === undefined ? undefined : numberIn(powerWeight, 'solve: powerWeight', 1e-100, 1e100),
+    search: search === undefined ? undefined : choiceIn(search, 'solve: search', ['none', 'quick', 'full', 'follow']),
+    steps: wholeIn(steps ?? 1, 'solve: steps', 1, MOST_CONVEX_STEPS),
+    nulled: choiceIn(terms.nulled ?? false, 'solve: nulled', [true, false]),
+    recorded: choiceIn(terms.recorded ?? true, 'solve: recorded', [true, false]),
+  };
+}
+
+function recordIn(solved: SolveRecord, groupCount: number): SolveRecord {
+  const status = choiceIn(solved?.status, 'recordSolve: the status', ['optimal', 'infeasible', 'numerical-failure']);
+  const [groups, relaxedPowersW, ranks] = [solved.groups, solved.relaxedPowersW, solved.ranks].map((list) =>
+    finiteIn(list, 'recordSolve'),
+  );
+  for (const group of groups) wholeIn(group, 'recordSolve: a group', 0, groupCount - 1);
+  for (const list of [relaxedPowersW, ranks])
+    checkList(list, 'recordSolve: a list', status === 'optimal' ? groups.length : 0, 'group of an optimum');
+  return { status, groups, relaxedPowersW, ranks };
+}
+
+export function checkedStanding(standing: Partial<Standing>): Partial<Standing> {
+  if (!isRecord(standing as unknown))
+    refuse(`standing: it gave ${shown(standing)}. Give an object, such as { failure: null }.`);
+  checkOptions('standing', standing, ['rounds', 'hitRoundLimit', 'failure', 'wait']);
+  const { rounds = 0, hitRoundLimit = false, failure, wait } = standing;
+  wholeIn(rounds, 'standing: rounds', 0, Number.MAX_SAFE_INTEGER);
+  choiceIn(hitRoundLimit, 'standing: hitRoundLimit', [true, false]);
+  if (failure) choiceIn(failure.code, 'standing: failure.code', FAILURE_CODES);
+  if (wait) finiteIn((wait as { from: readonly number[] }).from, 'standing: wait.from');
+  return Object.fromEntries(Object.entries(copyOf(standing, 'standing')).filter(([, value]) => value !== undefined));
+}
+
+const refuse = (problem: string): never => {
+  throw new InputError(problem);
+};
+
+const isList = (value: unknown): value is ArrayLike<unknown> =>
+  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+export const shown = (value: unknown): string => (value === undefined ? 'undefined' : show(value));
+
+function checkList(list: unknown, name: string, length: number, each: string): void {
+  const fault = !isList(list) ? `is ${shown(list)}` : list.length !== length && `has length ${list.length}`;
+  if (fault) refuse(`${name} ${fault}. Give a list of ${length}, one for each ${each}.`);
+}
+
+function numberIn(value: unknown, name: string, least: number, most: number, orElse = ''): number {
+  if (Number.isFinite(value) && (value as number) >= least && (value as number) <= most) return value as number;
+  const span = most < Infinity ? `from ${least} to ${most}` : `of at least ${least}`;
+  return refuse(`${name} is ${shown(value)}. Give a finite number ${span}${orElse}.`);
+}
+
+const wholeIn = (value: unknown, name: string, least: number, most: number): number =>
+  Number.isInteger(value) && (value as number) >= least && (value as number) <= most
+    ? (value as number)
+    : refuse(`${name} is ${shown(value)}. Give a whole number from ${least} to ${showCount(most)}.`);
+
+const choiceIn = <Choice>(value: Choice, name: string, choices: readonly unknown[]): Choice =>
+  choices.includes(value) ? value : refuse(`${name} is ${shown(value)}. Give one of ${choices.join(', ')}.`);
+
+/** The limit keeps every received power finite. */
+function matrixIn(
+  matrix: NestedComplex,
+  name: string,
+  [rows, each]: [number, string],
+  antennas: number,
+): NestedComplex {
+  const [re, im] = (['re', 'im'] as const).map((part) => {
+    checkList(matrix?.[part], `${name}.${part}`, rows, each);
+    return Array.from(matrix[part], (row, at) => {
+      checkList(row, `${name}.${part}[${at}]`, antennas, 'antenna');
+      return Array.from(row, (entry, antenna) =>
+        typeof entry === 'number' && Math.abs(entry) <= 1e100
+          ? entry
+          : refuse(`${name}.${part}[${at}][${antenna}] is ${shown(entry)}. Give a finite number, of at most 1e100.`),
+      );
+    });
+  });
+  return { re, im };
+}
+
+function valuesIn(
+  values: ArrayLike<number>,
+  method: string,
+  most = MOST_MESSAGE_VALUES,
+  isRight = (value: unknown): boolean => typeof value === 'number',
+): number[] {
+  if (!isList(values)) refuse(`${method}: values is ${shown(values)}. Give a list of numbers.`);
+  if (values.length > most)
+    refuse(`${method}: values holds more than the limit of ${showCount(most)} numbers. Give fewer.`);
+  const list = Array.from(values);
+  const wrong = list.findIndex((value) => !isRight(value));
+  const kind = typeof list[wrong] === 'number' ? 'finite numbers' : 'numbers';
+  return wrong < 0
+    ? list
+    : refuse(`${method}: values[${wrong}] is ${shown(list[wrong])}. Give a flat list of ${kind}.`);
+}
+
+const finiteIn = (values: ArrayLike<number>, method: string): number[] =>
+  valuesIn(values, method, MOST_RECORD_VALUES, Number.isFinite);
+
+/** Only plain data can cross a link, or pass between the simulator and a chart. */
+export function copyOf<Data>(data: Data, name: string, depth = 0): Data {
+  if (Number.isNaN(data)) refuse(`${name} is NaN. Look for 0/0, or a missing entry, in what led to it.`);
+  if (data === null || ['number', 'string', 'boolean', 'undefined'].includes(typeof data)) return data;
+  if (depth > MOST_MESSAGE_DEPTH)
+    refuse(`${name.split(/[.[]/)[0]} is nested deeper than ${MOST_MESSAGE_DEPTH}, or holds itself. Flatten it.`);
+  const copyAt = (item: unknown, key: string | number): unknown =>
+    typeof item === 'number' && !Number.isNaN(item)
+      ? item
+      : copyOf(item, typeof key === 'number' ? `${name}[${key}]` : `${name}.${key}`, depth + 1);
+  if (isList(data)) return Array.from(data, copyAt) as Data;
+  if (!isRecord(data)) return refuse(`${name} is not plain data. Use numbers, text, booleans, lists and objects.`);
+  return Object.fromEntries(Object.entries(data).map(([key, item]) => [key, copyAt(item, key)])) as Data;
+}
