@@ -8,7 +8,7 @@ import { type ChannelModel, fileChannel, type FileRealization } from '../radio/c
 import type { Estimate } from '../radio/estimate.js';
 import type { Network } from '../radio/network.js';
 import { moduleScheme } from '../station/module.js';
-import { roundingStepOf } from '../station/quantizer.js';
+import { roundingStepOf } from '../math/quantizer.js';
 import type { ProtocolSettings } from '../station/station.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { channelFrom, linkOperatorFrom, stepRuleFrom } from './modules/plug-ins.js';

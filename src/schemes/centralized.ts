@@ -2,7 +2,7 @@
 // controller alone, which sends the others their beamformers. When any station restarts, all start over.
 import { setup } from 'xstate';
 import { indicesOf } from '../math/lists.js';
-import type { Direction } from '../station/quantizer.js';
+import type { Direction } from '../math/quantizer.js';
 import type { Traits } from '../station/scheme.js';
 import type { Beams, Station } from '../station/station.js';
 import { failureIn, type Heard, mapRows, named, powerOf, Restarts, tellsOfRestart } from './parts.js';
@@ -86,7 +86,7 @@ function sendChannel({ station, restarts, channels }: Context): void {
   if (isSent) {
     for (const peer of controller === null ? peers : [controller])
       restarts.send(peer, { type: 'channel', channel }, { channelScalars: scalarsIn(channel) });
-  } else if (!restarts.areNone()) {
+  } else if (restarts.epoch.length > 0) {
     // The others would not hear of the restart in any other way.
     for (const peer of peers) restarts.send(peer, { type: 'rejoin' }, {});
   }

@@ -1,7 +1,7 @@
 // The small parts that the built-in charts share. In all of them the context is the station's memory, which the
 // actions change in place, and every decision is a guard.
 import type { Failure } from '../beamforming/problem.js';
-import { indicesOf, range } from '../math/lists.js';
+import { indicesOf, zeroList } from '../math/lists.js';
 import type { Traits } from '../station/scheme.js';
 import type { Beams, Message, Size, Solved, Station } from '../station/station.js';
 
@@ -76,7 +76,7 @@ export function withstood(
   );
 }
 
-/** By cell, how often each station has restarted, and last how often the network has changed. It rides in every message's header. */
+/** By cell, how often each station has restarted, and last how often the network has changed. It rides in every message's header, and is empty until any has. */
 export type Epoch = readonly number[];
 
 /** A message as a chart gets it. */
@@ -84,31 +84,31 @@ export type Heard<Body> = Body & { from: number; epoch: Epoch };
 
 /** The restarts that a station has heard of. Messages from before one of them belong to an earlier epoch. */
 export class Restarts {
-  epoch: Epoch;
+  epoch: Epoch = [];
 
   constructor(private readonly station: Station<unknown>) {
-    this.epoch = range(station.network.cells + 1).map((cell) => (cell === station.cell ? station.restarts : 0));
-  }
-
-  areNone(): boolean {
-    return this.epoch.every((restarts) => restarts === 0);
+    if (station.restarts > 0) this.learn({ epoch: this.only(station.cell, station.restarts) });
   }
 
   isNews({ epoch }: { epoch: Epoch }): boolean {
-    return epoch.some((restarts, cell) => restarts > this.epoch[cell]);
+    return epoch.some((restarts, cell) => restarts > (this.epoch[cell] ?? 0));
   }
 
   isOutdated({ epoch }: { epoch: Epoch }): boolean {
-    return epoch.some((restarts, cell) => restarts < this.epoch[cell]);
+    return this.epoch.some((restarts, cell) => restarts > (epoch[cell] ?? 0));
   }
 
   /** Of a message's restarts or, for `networkChanged`, of a change that has all start over as a restart does. */
-  learn({ epoch = this.epoch.with(-1, this.station.changes) }: { epoch?: Epoch }): void {
-    this.epoch = this.epoch.map((restarts, cell) => Math.max(restarts, epoch[cell]));
+  learn({ epoch = this.only(-1, this.station.changes) }: { epoch?: Epoch }): void {
+    this.epoch = epoch.map((restarts, cell) => Math.max(restarts, this.epoch[cell] ?? 0));
   }
 
   send(to: number, message: Message, size: Size): void {
-    this.station.send(to, { epoch: this.epoch, ...message }, { size });
+    this.station.send(to, Object.assign(message, { epoch: this.epoch }), { size });
+  }
+
+  private only(at: number, count: number): Epoch {
+    return zeroList(this.station.network.cells + 1).with(at, count);
   }
 }
 

@@ -12,7 +12,7 @@ import { type Access, type Network, type OnAir, toDb } from '../radio/network.js
 import type { Reception } from '../radio/reception.js';
 import type { Envelope } from '../station/host.js';
 import { type Answer, LocalSolver } from '../station/local-solver.js';
-import { quantize } from '../station/quantizer.js';
+import { quantize } from '../math/quantizer.js';
 import type { ProtocolSettings, SolveRecord, Station } from '../station/station.js';
 import type { Emit } from './events.js';
 
@@ -110,7 +110,8 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
     solveTimeMs: (problem = 'local') => stage.solveTimeNs(cell, problem) / NS_PER_MS,
     transmit: (beams) => stage.transmit(cell, fromNestedArrays(beams)),
     send(to, given, { reliable = true, size } = {}) {
-      const message = { ...given, from: cell, values: rounded(given.values ?? []) };
+      // A spread would be several times as slow, as messages come in many shapes.
+      const message = Object.assign({}, given, { from: cell, values: rounded(given.values ?? []) });
       world.send(cell, to, { size: size ?? { otherScalars: message.values.length }, reliable, message });
       return message;
     },

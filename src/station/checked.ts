@@ -12,7 +12,7 @@ import {
 import { namedStations, show, showCount } from '../errors/wording.js';
 import type { NestedComplex } from '../math/complex-matrix.js';
 import { indicesOf } from '../math/lists.js';
-import { DIRECTIONS } from './quantizer.js';
+import { DIRECTIONS } from '../math/quantizer.js';
 import type { Standing } from './scheme.js';
 import { type Beams, LOWEST_LEVEL, type Solved, type SolveRecord, type SolveTerms, type Station } from './station.js';
 

@@ -3,7 +3,7 @@
 import type { Failure, Recovery } from '../beamforming/problem.js';
 import type { NestedComplex } from '../math/complex-matrix.js';
 import type { Network } from '../radio/network.js';
-import type { Direction } from './quantizer.js';
+import type { Direction } from '../math/quantizer.js';
 
 /** Beamformers in √W, each part `[own group][antenna]`. A user receives `hᴴw`. */
 export type Beams = NestedComplex;

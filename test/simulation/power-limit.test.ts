@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { parseScenario, solve } from '../../src/index.js';
 import { range, sum } from '../../src/math/lists.js';
-import { powerWarningOf } from '../../src/scenario/power-warning.js';
+import { powerWarningOf } from '../../src/scenario/warnings.js';
 import { stationsOf } from '../support/charts.js';
 import { play, playWithEvents, sized, SMALL } from '../support/runs.js';
 

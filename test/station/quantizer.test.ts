@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseScenario } from '../../src/index.js';
 import { randomStreams } from '../../src/kernel/random.js';
-import { quantize, roundingStepOf } from '../../src/station/quantizer.js';
+import { quantize, roundingStepOf } from '../../src/math/quantizer.js';
 import { chart, playModule, stationsOf } from '../support/charts.js';
 import { SMALL } from '../support/runs.js';
 

@@ -1,7 +1,6 @@
 // What a user is told after a run, besides its figures.
-import { powerWarningOf } from '../../scenario/power-warning.js';
+import { powerWarningOf, strayOptionWarning } from '../../scenario/warnings.js';
 import { unmetExpectations } from '../../scenario/schema/expect.js';
-import { strayOptionWarning } from '../../schemes/table.js';
 import type { Result } from '../../simulation/result.js';
 import { counted } from '../format.js';
 

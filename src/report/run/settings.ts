@@ -2,7 +2,8 @@
 import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { dopplerHzOf } from '../../scenario/schema/channel.js';
 import { toProbability, isModulePath } from '../../scenario/schema/fields.js';
-import { strayOptionsOf, traitsOf } from '../../schemes/table.js';
+import { strayOptionsOf } from '../../scenario/warnings.js';
+import { traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
 import { counted, fileNameOf, formatPercent, oneLineOf, significant } from '../format.js';
 

@@ -36,11 +36,8 @@ export interface Levels {
 
 type Message = DualsMessage | RejoinMessage | EndingMessage;
 
-interface Context {
-  station: Station<unknown>;
-  levels: Levels;
-  solved: Solved | null;
-  /** r, since the last restart of any station. */
+/** What begins again when any station restarts. */
+interface Rounds {
   round: number;
   converged: boolean;
   allConverged: boolean;
@@ -48,6 +45,12 @@ interface Context {
   duals: RoundInbox<DualsMessage>[];
   /** The peers' copies of the levels after a restart; empty once adopted. */
   copies: Map<number, readonly number[]>;
+}
+
+interface Context extends Rounds {
+  station: Station<unknown>;
+  levels: Levels;
+  solved: Solved | null;
   restarts: Restarts;
   ending: Ending;
 }
@@ -58,15 +61,8 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
     delays: named({ solveTime, waitFor, ...ENDING.delays }),
     guards: named({ roundsAreOver, heardAllDuals, heardAllLevels, hasRestarted, tellsOfRestart, ...ENDING.guards }),
     actions: named({
-      solve,
-      transmit,
-      sendDuals,
-      updateLevels,
-      sendLevels,
-      adoptLevels,
-      file,
-      startOver,
-      ...ENDING.actions,
+      ...{ solve, transmit, sendDuals, updateLevels, ...ENDING.actions },
+      ...{ file, startOver, sendLevels, adoptLevels },
     }),
   }).createMachine({
     id,
@@ -119,9 +115,7 @@ function contextAt(station: Station<unknown>, levels: Levels): Context {
   return { station, levels, solved: null, restarts, ending, ...roundZero(station) };
 }
 
-function roundZero({
-  network,
-}: Station<unknown>): Pick<Context, 'round' | 'converged' | 'allConverged' | 'duals' | 'copies'> {
+function roundZero({ network }: Station<unknown>): Rounds {
   const duals = range(network.cells).map(() => new RoundInbox<DualsMessage>());
   return { round: 0, converged: false, allConverged: false, duals, copies: new Map() };
 }

@@ -1,6 +1,6 @@
 // An interference level θ caps what one station may cause at one user of another. Both stations hold a copy.
 import { mapFloats, range, zeroList } from '../../math/lists.js';
-import type { Direction } from '../../station/quantizer.js';
+import type { Direction } from '../../math/quantizer.js';
 import type { Solved, Station } from '../../station/station.js';
 
 /** A round's duals for the levels that sender and receiver share; none if the sender's solver failed. */
