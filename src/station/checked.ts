@@ -169,9 +169,10 @@ function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
   checkOptions('solve', terms, TERMS.split(' '));
   const { proximal, powerWeight, search, steps, start, limits } = terms;
   const isOwn = (user: number): boolean => network.cellOfUser[user] === cell;
+  const isSound = (value: unknown): boolean => typeof value === 'number' && value >= 0 && value < Infinity;
   const isOther = (user: number): boolean => !isOwn(user);
-  const hasRow = (user: number): boolean =>
-    isOwn(user) ? terms.targetDb?.[user] !== null : (limits?.[user] ?? Infinity) < Infinity;
+  const isServed = (user: number): boolean => isOwn(user) && terms.targetDb?.[user] !== null;
+  const hasRow = (user: number): boolean => (isOwn(user) ? isServed(user) : (limits?.[user] ?? Infinity) < Infinity);
   const listIn = <Entry>(
     given: ArrayLike<unknown> | undefined | null,
     name: string,
@@ -181,8 +182,10 @@ function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
   ): Entry[] | undefined => {
     if (given === undefined || given === null) return undefined;
     checkList(given, `solve: ${name}`, network.cellOfUser.length, 'user of the whole network');
-    return network.isPresent.map((is, user) =>
-      is && applies(user) ? entryIn(given[user], `solve: ${name}[${user}]`) : none,
+    // A user who has left keeps its row and any sound entry, so that the solver's path does not change with the checks.
+    const isKept = (user: number): boolean => network.isPresent[user] || isSound(given[user]);
+    return network.isPresent.map((_, user) =>
+      applies(user) && isKept(user) ? entryIn(given[user], `solve: ${name}[${user}]`) : none,
     );
   };
   const atLeast0 = (value: unknown, name: string): number => numberIn(value, name, 0, Infinity);
@@ -199,17 +202,11 @@ function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
     targetDb: listIn(terms.targetDb, 'targetDb', isOwn, 0, (value, name) =>
       value === null ? null : numberIn(value, name, -3000, 3000, ', or null to leave the user out'),
     ),
-    tolerated: listIn(
-      terms.tolerated,
-      'tolerated',
-      (user) => isOwn(user) && hasRow(user),
-      0,
-      (value, name) =>
-        typeof value === 'number' && value > -1 && value < Infinity
-          ? value
-          : refuse(`${name} is ${shown(value)}. Give a finite number above -1.`),
+    tolerated: listIn(terms.tolerated, 'tolerated', isServed, 0, (value, name) =>
+      typeof value === 'number' && value > -1 && value < Infinity
+        ? value
+        : refuse(`${name} is ${shown(value)}. Give a finite number above -1.`),
     ),
-    // A user who has left keeps its row, so that the solver's path does not change with the checks.
     limits: listIn(limits, 'limits', isOther, 1, (value, name) =>
       value === null || value === Infinity ? Infinity : Math.max(atLeast0(value, name), LOWEST_LEVEL),
     ),

@@ -24,7 +24,7 @@ import { Relaxation } from '../beamforming/solver/relaxation.js';
 import type { Random } from '../kernel/random.js';
 import * as matrices from '../math/complex-matrix.js';
 import { areEqual, indicesOf, mapFloats, range, sum, zeroFloats, zeroList } from '../math/lists.js';
-import { fromDb, type Network } from '../radio/network.js';
+import { fromDb } from '../radio/network.js';
 import type { Beams, Candidate, Solved, SolveTerms, Station } from './station.js';
 
 type Matrix = matrices.ComplexMatrix;
@@ -132,10 +132,8 @@ export class LocalSolver {
     return new Answer(this, stated, 'status' in found ? { relaxed: found } : found, terms);
   }
 
-  private state(
-    { targetDb, tolerated, limits, nulled = false, prices, powerWeight }: SolveTerms,
-    share: number,
-  ): Stated {
+  private state(terms: SolveTerms, share: number): Stated {
+    const { targetDb, tolerated, limits, nulled = false, prices, powerWeight } = terms;
     const { cell, network } = this.station;
     const { cellOfUser, groupOfUser, isPresent, noiseW } = network;
     const channel = this.channel();
@@ -144,7 +142,9 @@ export class LocalSolver {
     const hasRow = (user: number): boolean =>
       (isPresent[user] || powerWeight !== undefined) &&
       (cellOfUser[user] === cell ? targetDb?.[user] !== null : !nulled && (limits?.[user] ?? Infinity) < Infinity);
-    const rows = (limits ? range(channel.rows) : this.own).filter(hasRow);
+    // Silence meets every limit, and the solver cannot scale a problem of limits alone.
+    const servesAny = this.own.some((user) => isServed(user) && hasRow(user));
+    const rows = servesAny ? (limits ? range(channel.rows) : this.own).filter(hasRow) : [];
     const [kind, key] = [limits ? 'all' : 'own', [channel, network, nulled, ...rows]] as const;
     if (!areEqual(key, this.kept[kind]?.key ?? [])) this.kept[kind] = { key, channel: this.channelsOf(rows, nulled) };
     const kept = this.kept[kind]!;

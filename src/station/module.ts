@@ -50,6 +50,14 @@ const TRAIT_TYPES: Record<keyof Traits, string> = {
   advice: 'object',
 };
 
+const isRange = (range: unknown): boolean => Array.isArray(range) && range.length === 2 && range[0] <= range[1];
+const FORMS: Record<string, (trait: object) => boolean> = {
+  keys: Array.isArray,
+  ranges: (ranges) => Object.values(ranges).every(isRange),
+  guardedChart: (chart) => isMachine(chart),
+  access: (access) => ['simultaneous', 'time-shared'].includes(String(access)),
+};
+
 function exportsOf(module: UserModule): Required<SchemeExports> {
   const { default: chart, options = {}, traits = {} } = module.evaluate();
   const refuse = (name: string, problem: string): never => {
@@ -66,15 +74,7 @@ function exportsOf(module: UserModule): Required<SchemeExports> {
   for (const [name, value] of Object.entries(traits as Traits)) {
     if (!known.includes(name))
       refuse(name, `there is no trait "${name}". ${didYouMean(name, known) ?? `There are ${known.join(', ')}.`}`);
-    const type = TRAIT_TYPES[name as keyof Traits];
-    const fits =
-      name === 'guardedChart'
-        ? isMachine(value)
-        : name === 'keys'
-          ? Array.isArray(value)
-          : name === 'access'
-            ? ['simultaneous', 'time-shared'].includes(value)
-            : typeof value === type && value !== null;
+    const fits = typeof value === TRAIT_TYPES[name as keyof Traits] && value !== null && (FORMS[name]?.(value) ?? true);
     if (!fits) refuse(name, `the trait ${name} cannot be ${shown(value)}. docs/own-protocol.md gives its form.`);
   }
   return { default: chart, options, traits } as Required<SchemeExports>;

@@ -53,6 +53,26 @@ it.each([
   ],
   ['NaN in a message', doing(`station.send(1, { type: 'm', values: [NaN] })`), /values\[0\] is NaN/],
   ['a non-peer', doing(`station.send(0, { type: 'm' })`), /0 is not a peer/],
+  ...[
+    [`solve({ targetDb: Array(8).fill('3 dB') })`, /targetDb\[0\] is "3 dB"\. Give .* or null/],
+    ['solve({ targetDb: Array(8) })', /targetDb\[0\] is undefined\. Give .* or null/],
+    ['solve({ targetDb: 10 })', /targetDb is 10\. Give a list of 8/],
+    ['solve({ tolerated: Array(8).fill(-1) })', /tolerated\[0\] is -1\. Give .* above -1/],
+    ['solve({ proximal: { softness: [] } })', /Give \{ softness, restingDuals \}/],
+    ['solve({ proximal: { softness: Array(8).fill(-1), restingDuals: [] } })', /softness\[0\] is -1\. Give/],
+    ['solve({ shortfallPrices: Array(8).fill(1) })', /shortfallPrices go with start/],
+    ['solve({ steps: 2 })', /Give shortfallPrices and start/],
+    ['solve({ start: station.solve().beams, shortfallPrices: Array(8).fill(1), steps: 0 })', /steps is 0\. Give/],
+    ['solve({ start: { re: [], im: [] } })', /start\.re has length 0\. Give a list of 2, one for each of its/],
+    ['recover({ ...station.solve() })', /no answer of solve\. Give the very object/],
+    ['channelError(-1)', /channelError: the time is -1\. Give/],
+    ['record([1])', /record: the name is .* Give 1 to 100 characters/],
+    [`record('a', 1)`, /record: values is 1\. Give a list/],
+    [`record('a', [Infinity])`, /values\[0\] is .*\. Give a flat list of finite numbers/],
+  ].map(([call, problem]) => [call, doing(`station.${call}`), problem]),
+  ['too many names', doing('for (let n = 0; ; n++) station.record(`n${n}`, [])'), /"n32" passes .* under one name/],
+  ['a changed setting', doing('station.rounds = 1'), /read only property 'rounds'/],
+  ["a bad input to the library's solve", doing('x.solve({})'), /solve: channel: .*expected object/],
 ])('places %s', (_, source, problem) => {
   const message = complaint(() => playModule(source));
   expect(message).toMatch(/^mine\.js:3: station 0 at 3 ms: [^\n]+$/);
@@ -72,6 +92,11 @@ it.each([
   ['an unknown action', inState(`entry: 'act'`), /mine\.js:3.*no action "act"/],
   ['an unknown guard', inState(`always: { guard: 'ok', target: 'done' }`), /mine\.js:3.*no guard "ok"/],
   ['an unknown target', inState(`always: 'nowhere'`), /mine\.js:3.*nowhere/s],
+  [
+    'a range that is no pair',
+    `${doing('')}\nexport const traits = { ranges: { pace: 1 } };`,
+    /mine\.js:4.*ranges cannot be/,
+  ],
   ['an async action', inState('entry: async () => {}'), /mine\.js:3.*async/],
   ['a promise actor', inState('invoke: { src: x.fromPromise(() => 1) }'), /mine\.js:3.*promise/],
 ])('refuses %s', (_, source, problem) => {
