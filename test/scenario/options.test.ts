@@ -1,6 +1,11 @@
-import { expect, test } from 'vitest';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseScenario, simulate, sweep } from '../../src/index.js';
-import { SMALL } from '../support/runs.js';
+import { SCHEMES } from '../../src/schemes/table.js';
+import { play, SMALL } from '../support/runs.js';
+import { complaint } from '../support/scenarios.js';
 
 const scenario = { network: SMALL };
 
@@ -12,4 +17,47 @@ test('the library refuses an option that it would ignore', async () => {
 
 test.each([{ seed: 2 }, 'seed=2', [2]])('set cannot be %j', (set) => {
   expect(() => parseScenario(scenario, { set })).toThrow(/set: is not a list of text/);
+});
+
+const powerWith = (scheme, options) =>
+  play({ protocol: { scheme, options }, stop: { rounds: 12, tolerance: 0 } }).sumPowerW;
+
+describe.each(Object.entries(SCHEMES))('the options of %s', (scheme, { options = {}, traits }) => {
+  test('may be restated, or stray, without effect', () => {
+    expect(powerWith(scheme, { ...options, stray: 'x' })).toBe(powerWith(scheme, {}));
+  });
+
+  describe.each(Object.entries(options))('%s', (name, usual) => {
+    const [least, most] = traits.ranges[name];
+
+    test('changes the run', () => {
+      const powersW = [least, usual, most].map((value) => powerWith(scheme, { [name]: value }));
+      expect(new Set(powersW).size).toBeGreaterThan(1);
+    });
+
+    test('is refused out of range', () => {
+      for (const value of [least - 1e-9, most + 1e-9, `${usual}`])
+        expect(complaint(() => powerWith(scheme, { [name]: value }))).toMatch(
+          new RegExp(`protocol.options.${name}: .*Write a number from ${least} to ${most}`),
+        );
+    });
+  });
+});
+
+test("a sweep varies a built-in's option", async () => {
+  const out = mkdtempSync(join(tmpdir(), 'cobeam-options-'));
+  onTestFinished(() => rmSync(out, { recursive: true }));
+  const values = [0.5, 4];
+  const swept = {
+    ...{ network: SMALL, protocol: { scheme: 'admm' }, stop: { rounds: 12, tolerance: 0 } },
+    sweep: { realizations: 1, vary: { 'protocol.options.stiffness': values } },
+  };
+  await sweep(swept, { out, workers: 1 });
+  const [head, ...rows] = readFileSync(join(out, 'runs.csv'), 'utf8')
+    .trim()
+    .split(/\r?\n/)
+    .map((line) => line.split(','));
+  expect(rows.map((row) => Number(row[head.indexOf('sumPowerW')]))).toEqual(
+    values.map((stiffness) => expect.closeTo(powerWith('admm', { stiffness }), 9)),
+  );
 });
