@@ -28,7 +28,7 @@ export default setup({
   types: { context: {} as Context, input: {} as Station },
   delays: named({ centralSolveTime: ({ station }: Context) => station.solveTimeMs('central') }),
   guards: named({ tellsOfRestart, followsController, heardAll: (context: Context) => awaited(context).length === 0 }),
-  actions: named({ startOver, file, sendChannel, solve, transmit, transmitAnswer }),
+  actions: named({ startOver, keep, sendChannel, solve, transmit, transmitAnswer }),
 }).createMachine({
   id: 'centralized',
   context: ({ input: station }) => ({ station, restarts: new Restarts(station), channels: [], solved: null }),
@@ -48,7 +48,7 @@ export default setup({
   },
   on: {
     networkChanged: { actions: 'startOver', target: '.exchanging' },
-    '*': [{ guard: 'tellsOfRestart', actions: ['startOver', 'file'], target: '.exchanging' }, { actions: 'file' }],
+    '*': [{ guard: 'tellsOfRestart', actions: ['startOver', 'keep'], target: '.exchanging' }, { actions: 'keep' }],
   },
 });
 
@@ -67,7 +67,7 @@ function startOver(context: Context, news: Heard<Message>): void {
   Object.assign(context, { channels: [], answer: undefined });
 }
 
-function file(context: Context, message: Heard<Message>): void {
+function keep(context: Context, message: Heard<Message>): void {
   if (context.restarts.isOutdated(message)) return;
   if (message.type === 'channel') context.channels[message.from] = message.channel;
   if (message.type === 'beamformers') context.answer = message.beams;

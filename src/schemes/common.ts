@@ -4,7 +4,7 @@ import type { Traits } from '../station/scheme.js';
 import type { Solved, Stepper } from '../station/station.js';
 import { levelsChart, standing } from './levels/chart.js';
 import { Pair } from './levels/pair.js';
-import { ranges, savingW, step, stepperOf, type Stepping } from './levels/steps.js';
+import { nextLevel, ranges, savingW, stepperOf, type Stepping } from './levels/steps.js';
 import { advice, type HeardDuals, Subgradient } from './levels/subgradient.js';
 import { cannotBeGuarded } from './parts.js';
 
@@ -44,7 +44,7 @@ class CommonLevel extends Subgradient {
       lambda += sums[0];
       mu += sums[1];
     }
-    this.moveTo(step((this.stepper ??= stepperOf(station)), { level, lambda, mu, dualScale: lambda + mu, round }));
+    this.moveTo(nextLevel((this.stepper ??= stepperOf(station)), { level, lambda, mu, dualScale: lambda + mu, round }));
     this.source = Math.min(this.source, station.cell);
     return savingW(station, level, lambda, mu);
   }

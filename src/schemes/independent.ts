@@ -5,7 +5,7 @@ import { fromDb, toDb } from '../radio/network.js';
 import type { SchemeExports, Traits } from '../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../station/station.js';
 import { pairsOf, termsAt } from './levels/pair.js';
-import { failureIn, named, solveTime, transmit } from './parts.js';
+import { failureIn, named, solveTime, publish } from './parts.js';
 
 interface Context {
   station: Station;
@@ -22,14 +22,14 @@ function solvingOnce(termsOf: (station: Station) => Context['terms'], traits: Tr
   const chart = setup({
     types: { context: {} as Context, input: {} as Station },
     delays: named({ solveTime }),
-    actions: named({ solve, transmit }),
+    actions: named({ solve, publish }),
   }).createMachine({
     id: 'independent',
     context: ({ input: station }) => ({ station, terms: termsOf(station), solved: null }),
     initial: 'down',
     states: {
       down: { on: { start: 'solving' } },
-      solving: { tags: 'computing', entry: 'solve', after: { solveTime: { actions: 'transmit', target: 'done' } } },
+      solving: { tags: 'computing', entry: 'solve', after: { solveTime: { actions: 'publish', target: 'done' } } },
       done: {},
     },
     on: { networkChanged: '.solving' },

@@ -5,16 +5,16 @@ import { indicesOf, zeroList } from '../math/lists.js';
 import type { Traits } from '../station/scheme.js';
 import type { Beams, Message, Size, Solved, Station } from '../station/station.js';
 
-type Step = (context: never, event: never) => unknown;
-type Named<Steps extends Record<string, Step>> = {
-  [Name in keyof Steps]: (args: { context: Parameters<Steps[Name]>[0]; event: unknown }) => ReturnType<Steps[Name]>;
+type Part = (context: never, event: never) => unknown;
+type Named<Parts extends Record<string, Part>> = {
+  [Name in keyof Parts]: (args: { context: Parameters<Parts[Name]>[0]; event: unknown }) => ReturnType<Parts[Name]>;
 };
 
 /** Makes actions, guards or delays of plain functions of the context and the event. */
-export function named<Steps extends Record<string, Step>>(steps: Steps): Named<Steps> {
-  const entries = Object.entries(steps).map(([name, step]) => [
+export function named<Parts extends Record<string, Part>>(parts: Parts): Named<Parts> {
+  const entries = Object.entries(parts).map(([name, part]) => [
     name,
-    ({ context, event }: { context: never; event: never }): unknown => step(context, event),
+    ({ context, event }: { context: never; event: never }): unknown => part(context, event),
   ]);
   return Object.fromEntries(entries);
 }
@@ -28,7 +28,7 @@ export const waitFor = ({ station }: AtStation): number =>
 export const hasRestarted = ({ station }: AtStation): boolean => station.restarts > 0;
 
 /** Makes a solve known once its time is up, and puts it on the air. Without new beamformers, the old ones stay there. */
-export function transmit({ station, solved }: AtStation & { solved: Solved | null }): void {
+export function publish({ station, solved }: AtStation & { solved: Solved | null }): void {
   station.recordSolve(solved!);
   if (solved!.beams) station.transmit(solved!.beams);
 }

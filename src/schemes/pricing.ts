@@ -77,7 +77,7 @@ export default setup({
     plan: (context: Context) => (context.plan = context.planner.plan()),
     resume: (context: Context) => (context.allConverged = false),
     doubtBeams: (context: Context) => (context.held = false),
-    ...{ transmit, sendPrices, update, giveUp, file, startOver, hearOfChange },
+    ...{ transmit, sendPrices, update, giveUp, keep, startOver, hearOfChange },
   }),
 }).createMachine({
   id: 'pricing',
@@ -114,7 +114,7 @@ export default setup({
     // One that has converged is called back by a neighbour that goes on, or by users who are no longer served.
     done: {
       on: {
-        prices: { guard: 'opensRound', actions: ['file', 'resume'], target: 'solving' },
+        prices: { guard: 'opensRound', actions: ['keep', 'resume'], target: 'solving' },
         interferenceChanged: { guard: 'isDisturbed', actions: ['doubtBeams', 'resume'], target: 'solving' },
       },
     },
@@ -122,9 +122,9 @@ export default setup({
   on: {
     networkChanged: { actions: ['hearOfChange', 'startOver'], target: '.exchanging' },
     prices: [
-      { guard: 'tellsOfRestart', actions: ['startOver', 'file'], target: '.exchanging' },
-      { guard: 'tellsOfSurrender', actions: 'file', target: '.exchanging' },
-      { actions: 'file' },
+      { guard: 'tellsOfRestart', actions: ['startOver', 'keep'], target: '.exchanging' },
+      { guard: 'tellsOfSurrender', actions: 'keep', target: '.exchanging' },
+      { actions: 'keep' },
     ],
   },
 });
@@ -210,7 +210,7 @@ function giveUp(context: Context): void {
   if (firstBeams && firstBeams !== onAir) station.transmit((context.onAir = firstBeams));
 }
 
-function file(context: Context, message: Heard<Message>): void {
+function keep(context: Context, message: Heard<Message>): void {
   if (context.restarts.isOutdated(message)) return;
   context.heard[message.from].file(message);
   context.reached[message.from] = Math.max(context.reached[message.from], message.round);

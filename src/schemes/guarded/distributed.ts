@@ -31,7 +31,7 @@ interface Context {
 /** Once out of the rounds, a station still answers any that a peer opens. */
 const RECALL = {
   networkChanged: { actions: 'hearOfChange', target: 'updating' },
-  '*': { guard: 'needsAnswer', actions: 'file', target: 'exchanging' },
+  '*': { guard: 'needsAnswer', actions: 'keep', target: 'exchanging' },
 } as const;
 
 export const chart = setup({
@@ -55,7 +55,7 @@ export const chart = setup({
   }),
   actions: named({
     ...ENDING.actions,
-    ...{ solveTwice, transmit, openRounds, updatePairs, file },
+    ...{ solveTwice, transmit, openRounds, updatePairs, keep },
     hearOfChange: ({ guard }: Context) => guard.hearOfChange(),
   }),
 }).createMachine({
@@ -95,7 +95,7 @@ export const chart = setup({
     recovering: { ...ENDING.states.recovering, on: RECALL },
     done: { ...ENDING.states.done, on: RECALL },
   },
-  on: { networkChanged: { actions: 'hearOfChange', target: '.updating' }, '*': { actions: 'file' } },
+  on: { networkChanged: { actions: 'hearOfChange', target: '.updating' }, '*': { actions: 'keep' } },
 });
 
 function solveTwice(context: Context): void {
@@ -137,7 +137,7 @@ function updatePairs(context: Context): void {
   context.opening = [];
 }
 
-function file({ guard, ending }: Context, message: Heard<Message>): void {
+function keep({ guard, ending }: Context, message: Heard<Message>): void {
   const pair = pairWith(guard.pairs, message.from);
   if (pair.restarts.isNews(message)) ending.forget(message.from);
   if (!pair.hear(message)) return;

@@ -65,7 +65,7 @@ export const chart = setup({
     canSettle: (context: Context) => context.guard.knowsBases() && !context.isSettled && !someoneGivesUp(context),
   }),
   actions: named({
-    ...{ plan, sendPrices, propose, transmitSafely, sendVerdicts, updatePairs, file, hearOfChange },
+    ...{ plan, sendPrices, propose, transmitSafely, sendVerdicts, updatePairs, keep, hearOfChange },
     solveQuickly: (context: Context) => solveAtLevels(context, 'quick'),
     solveFully: (context: Context) => solveAtLevels(context, 'full'),
   }),
@@ -121,9 +121,9 @@ export const chart = setup({
   },
   on: {
     networkChanged: { actions: 'hearOfChange' },
-    prices: { actions: 'file' },
-    verdict: { actions: 'file' },
-    rejoin: { actions: 'file' },
+    prices: { actions: 'keep' },
+    verdict: { actions: 'keep' },
+    rejoin: { actions: 'keep' },
   },
 });
 
@@ -252,7 +252,7 @@ function updatePairs(context: Context): void {
   context.inStep = [];
 }
 
-function file({ guard }: Context, message: Heard<RoundMessage | RejoinMessage>): void {
+function keep({ guard }: Context, message: Heard<RoundMessage | RejoinMessage>): void {
   const pair = pairWith(guard.pairs, message.from);
   if (pair.hear(message)) pair.file(message);
 }

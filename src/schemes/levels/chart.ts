@@ -13,7 +13,7 @@ import {
   RoundInbox,
   solveTime,
   tellsOfRestart,
-  transmit,
+  publish,
   waitFor,
 } from '../parts.js';
 import { Ending, ENDING, type EndingMessage } from './ending.js';
@@ -61,8 +61,8 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
     delays: named({ solveTime, waitFor, ...ENDING.delays }),
     guards: named({ roundsAreOver, heardAllDuals, heardAllLevels, hasRestarted, tellsOfRestart, ...ENDING.guards }),
     actions: named({
-      ...{ solve, transmit, sendDuals, updateLevels, ...ENDING.actions },
-      ...{ file, startOver, sendLevels, adoptLevels },
+      ...{ solve, publish, sendDuals, updateLevels, ...ENDING.actions },
+      ...{ keep, startOver, sendLevels, adoptLevels },
     }),
   }).createMachine({
     id,
@@ -78,8 +78,8 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
         after: {
           solveTime: [
             // 7: until convergence.
-            { guard: 'roundsAreOver', actions: 'transmit', target: 'signalingRank' },
-            { actions: 'transmit', target: 'exchanging' },
+            { guard: 'roundsAreOver', actions: 'publish', target: 'signalingRank' },
+            { actions: 'publish', target: 'exchanging' },
           ],
         },
       },
@@ -105,7 +105,7 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
     },
     on: {
       networkChanged: { actions: 'startOver', target: '.rejoining' },
-      '*': [{ guard: 'tellsOfRestart', actions: ['startOver', 'file'], target: '.rejoining' }, { actions: 'file' }],
+      '*': [{ guard: 'tellsOfRestart', actions: ['startOver', 'keep'], target: '.rejoining' }, { actions: 'keep' }],
     },
   });
 
@@ -149,6 +149,7 @@ function updateLevels(context: Context): void {
   adoptLevels(context);
   const messages = duals.map((inbox) => inbox.take(round));
   const heard = messages.map((message) => (message?.values.length ? message.values : undefined));
+  // The messages tell of the round before, so they go with what this station found then.
   context.allConverged = context.converged && station.peers.every((peer) => messages[peer]?.converged);
   context.converged = levels.update(solved!, heard, round);
   context.round++;
@@ -170,7 +171,7 @@ function adoptLevels({ levels, copies }: Context): void {
 }
 
 /** Keeps a message for the state that needs it. A duplicate or an outdated one changes nothing. */
-function file({ restarts, duals, copies, ending }: Context, message: Heard<Message>): void {
+function keep({ restarts, duals, copies, ending }: Context, message: Heard<Message>): void {
   if (restarts.isOutdated(message)) return;
   if (message.type === 'duals') duals[message.from].file(message);
   else if (message.type !== 'rejoin') ending.file(message);

@@ -72,6 +72,7 @@ export function pairsOf(station: Station<unknown>): Pair[] {
   return pairs;
 }
 
+/** The pairs are in the order of the cells, without the station's own. */
 export const pairWith = <Shared extends { peer: number }>(pairs: readonly Shared[], peer: number): Shared =>
   pairs[pairs[peer]?.peer === peer ? peer : peer - 1];
 

@@ -57,7 +57,7 @@ class AdaptiveStepper implements Stepper {
 }
 
 /** Takes a step and projects it onto the positive levels. */
-export function step(stepper: Stepper, input: StepInput): number {
+export function nextLevel(stepper: Stepper, input: StepInput): number {
   const level = stepper.next(input);
   if (typeof level !== 'number' || Number.isNaN(level)) throw new TypeError(`A step rule gave ${level} for a level.`);
   return Math.min(Math.max(level, LOWEST_LEVEL), HIGHEST_LEVEL);
@@ -85,7 +85,7 @@ export class Steps {
       const lambda = pair.isOwn[index] ? own[index] : heard[index];
       const mu = pair.isOwn[index] ? heard[index] : own[index];
       totalW += savingW(station, level, lambda, mu);
-      return step(steppers[index], { level, lambda, mu, dualScale, round });
+      return nextLevel(steppers[index], { level, lambda, mu, dualScale, round });
     });
     return { levels, savingW: totalW };
   }
