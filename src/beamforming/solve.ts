@@ -122,6 +122,7 @@ function checked(input: SolveInput): [Network, Channel] {
       targetDb: sinrTargetDb,
       noiseW,
       maxPowerW,
+      rate: { gapDb: 0, max: Infinity },
     },
     range(cells).map((cell) => fromNestedArrays({ re: channel.re[cell], im: channel.im[cell] })),
   ];

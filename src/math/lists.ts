@@ -11,6 +11,14 @@ export function sum(values: ArrayLike<number>): number {
   return total;
 }
 
+/** Of a list that is sorted and not empty, by linear interpolation, as NumPy does. */
+export function quantile(sorted: ArrayLike<number>, share: number): number {
+  const position = share * (sorted.length - 1);
+  const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
+  // Infinity less itself is no number.
+  return below === above ? below : below + (position % 1) * (above - below);
+}
+
 /** As `items.map`, whose list V8 would lay out for whole numbers first, and then copy. */
 export function mapFloats<T>(items: readonly T[], valueOf: (item: T, index: number) => number): number[] {
   const values: number[] = [];

@@ -17,6 +17,8 @@ export interface Network {
   readonly isPresent: readonly boolean[];
   /** Per station; Infinity for no limit. */
   readonly maxPowerW: readonly number[];
+  /** How far the users' codes are from Shannon's limit, and the most bit/s/Hz that they carry. */
+  readonly rate: { readonly gapDb: number; readonly max: number };
 }
 
 /** Per cell, a matrix with one row `h` per user of the whole network, who receives `hᴴw`. */

@@ -76,6 +76,16 @@ export const RESULT_SCALARS: readonly ResultScalar[] = [
   number('recoveredInMs', 'Time to recover', { unit: 'ms', nullable, mayNeverCome }),
   number('resettledInMs', 'Time to settle again', { unit: 'ms', nullable, mayNeverCome }),
   number('longestOutageMs', 'Longest outage', { unit: 'ms' }),
+  number('servedUsers', 'Users on target'),
+  number('meanRate', 'Mean rate', { unit: 'bit/s/Hz', nullable }),
+  number('rateP5', '5th percentile of the rate', { unit: 'bit/s/Hz', nullable }),
+  number('meanRateMbps', 'Mean rate', { unit: 'Mbps', nullable }),
+  number('rateP5Mbps', '5th percentile of the rate', { unit: 'Mbps', nullable }),
+  number('sinrP5Db', '5th percentile of the SINR', { unit: 'dB', nullable }),
+  number('sinrP50Db', 'Median SINR', { unit: 'dB', nullable }),
+  number('groupOutage', 'Group outage', { nullable, isShare: true }),
+  number('errorRate', 'Error rate', { nullable, isShare: true }),
+  boolean('ranAway', 'Power ran away'),
 ];
 
 /** The value under a dotted name; null if the result has none. */

@@ -2,7 +2,7 @@ import type { BackhaulSettings } from '../backhaul/models.js';
 import { InputError } from '../errors/input-error.js';
 import type { UserModule } from '../errors/user-module.js';
 import { didYouMean, show } from '../errors/wording.js';
-import type { Duration } from '../kernel/duration.js';
+import { type Duration, NS_PER_MS } from '../kernel/duration.js';
 import { range } from '../math/lists.js';
 import { type ChannelModel, fileChannel, type FileRealization } from '../radio/channel.js';
 import type { Estimate } from '../radio/estimate.js';
@@ -18,7 +18,7 @@ import { toBackhaul } from './schema/backhaul.js';
 import { type ChannelFile, dopplerHzOf, toEstimate, toRandomModel } from './schema/channel.js';
 import { type LoadTrace, toDuration } from './schema/fields.js';
 import { measureOf, type MeasureSettings } from './schema/measure.js';
-import { toNetwork } from './schema/network.js';
+import { bandwidthHzOf, toNetwork } from './schema/network.js';
 import { checkScheme, toProtocol } from './schema/protocol.js';
 import { type Changeable, directionsOf, inOrderOfPlay, linksAcross, playChanges } from './schema/script.js';
 import { measure, TIME } from './units.js';
@@ -41,6 +41,7 @@ export type ScriptStep = { atNs: number } & (
 export interface Settings {
   seed: number;
   network: Network;
+  bandwidthHz: number | null;
   channel: ChannelModel;
   /** The largest Doppler shift; at 0 the channel stands still. */
   dopplerHz: number;
@@ -95,11 +96,17 @@ export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
   return {
     seed: scenario.seed,
     network,
+    bandwidthHz: bandwidthHzOf(scenario.network),
     ...toChannel(scenario.channel, network, files.channels),
     dopplerHz,
     estimate,
     ...toConditions(scenario, network, files.trace),
-    protocol: toProtocol(protocol, stop, network, { fades: dopplerHz > 0, knowsChannel: !estimate, roundingStep }),
+    protocol: toProtocol(protocol, stop, network, {
+      fades: dopplerHz > 0,
+      knowsChannel: !estimate,
+      feedbackAgeMs: measure(TIME, scenario.channel.estimate.feedbackAge) / NS_PER_MS,
+      roundingStep,
+    }),
     options: protocol.options,
     waitForNs: protocol.waitFor === 'auto' ? null : measure(TIME, protocol.waitFor),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),

@@ -59,6 +59,8 @@ export const CARRIER = quantity('a carrier frequency', '2 GHz', {
   GHz: times(1e9),
 });
 
+export const BANDWIDTH_HZ: Quantity = { ...CARRIER, name: 'a bandwidth', example: '10 MHz' };
+
 /** To metres per second. */
 export const SPEED = quantity('a speed', '3 km/h', { 'km/h': per(3.6), 'm/s': per(1) });
 

@@ -23,7 +23,7 @@ export interface Aim {
 }
 
 /** What all the stations of a run share. */
-export interface Surroundings {
+export interface SharedByStations {
   settings: ProtocolSettings & Pick<Station, 'options' | 'stepRule'>;
   clock: { readonly nowNs: number };
   channelAt: ChannelAt;
@@ -36,30 +36,30 @@ export interface Surroundings {
 }
 
 /** What changes in a run. */
-interface Stage {
+interface RunState {
   readonly aim: Aim;
   readonly changes: number;
-  readonly onAir: OnAir;
-  transmit(cell: number, beams: Beams): void;
+  reported(): { atNs: number; onAir: OnAir };
+  transmit(cell: number, beams: Beams, codedDb: ArrayLike<number | null> | null): void;
   solveTimeNs(cell: number, problem: 'local' | 'central'): number;
 }
 
-type Own = Pick<Station, 'cell' | 'peers' | 'restarts' | 'waitForMs' | 'finishRound' | 'hasRoundsLeft'> & {
+type OfOneStation = Pick<Station, 'cell' | 'peers' | 'restarts' | 'waitForMs' | 'finishRound' | 'hasRoundsLeft'> & {
   random: Random;
 };
 
 /** The members that a script can change. */
 export function changeable(
-  { aim: { network }, changes }: Stage,
+  { aim: { network }, changes }: RunState,
   cell: number,
 ): Pick<Station, 'network' | 'ownUsers' | 'changes'> {
   return { network, changes, ownUsers: indicesOf(network.cellOfUser, cell).filter((user) => network.isPresent[user]) };
 }
 
-export function equip(world: Surroundings, stage: Stage, own: Own): Station {
+export function equip(world: SharedByStations, state: RunState, own: OfOneStation): Station {
   const { settings, clock, channelAt, knowledge, reception, emit } = world;
   const { cell, peers } = own;
-  const { cells, cellOfUser } = stage.aim.network;
+  const { cells, cellOfUser } = state.aim.network;
   const channel = (): ComplexMatrix => knowledge.channelAt(clock.nowNs)[cell];
   const others = range(cells).filter((other) => other !== cell);
   const sources = { all: others, strangers: others.filter((other) => !peers.includes(other)) };
@@ -68,7 +68,10 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
   const recordSolve = ({ status, groups, relaxedPowersW, ranks }: SolveRecord): void =>
     emit({ atNs: clock.nowNs, type: 'solve', station: cell, status, groups, relaxedPowersW, ranks });
 
-  const members: Omit<Station, keyof Own | keyof Surroundings['settings'] | keyof ReturnType<typeof changeable>> = {
+  const members: Omit<
+    Station,
+    keyof OfOneStation | keyof SharedByStations['settings'] | keyof ReturnType<typeof changeable>
+  > = {
     channel: () => nestedOf(channel()),
     channelError: (afterMs = 0) => knowledge.errorsAt(clock.nowNs, cell, afterMs * NS_PER_MS),
     gains: (beams) => solver.gains(beams),
@@ -76,15 +79,17 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
       const { ownUsers, network } = station;
       const byUser = zeroList(cellOfUser.length);
       if (sources[from].length === 0) return byUser;
-      const heard = reception.interference(ownUsers, sources[from], network, channelAt(clock.nowNs), stage.onAir);
+      const { atNs, onAir } = state.reported();
+      const heard = reception.interference(ownUsers, sources[from], network, channelAt(atNs), onAir);
       ownUsers.forEach((user, at) => (byUser[user] = heard[at]));
       return byUser;
     },
     measureSinr() {
       const { ownUsers, network } = station;
       const byUser = new Array<number | null>(cellOfUser.length).fill(null);
-      if (!stage.onAir[cell]) return byUser;
-      const ratios = reception.sinrsOf(ownUsers, network, channelAt(clock.nowNs), stage.onAir, world.access);
+      const { atNs, onAir } = state.reported();
+      if (!onAir[cell]) return byUser;
+      const ratios = reception.sinrsOf(ownUsers, network, channelAt(atNs), onAir, world.access);
       ownUsers.forEach((user, at) => (byUser[user] = toDb(ratios[at])));
       return byUser;
     },
@@ -96,7 +101,7 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
     recover: (solved) => (solved as Answer).recover(),
     candidates: (solved, count) => (solved as Answer).candidates(count),
     solveCentrally(channels) {
-      const { relaxed, beams, failure } = stage.aim.central.solve(channels.map(matrixOf));
+      const { relaxed, beams, failure } = state.aim.central.solve(channels.map(matrixOf));
       const optimum = relaxed.status === 'optimal' ? relaxed : null;
       return {
         status: relaxed.status,
@@ -107,8 +112,8 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
         failure,
       };
     },
-    solveTimeMs: (problem = 'local') => stage.solveTimeNs(cell, problem) / NS_PER_MS,
-    transmit: (beams) => stage.transmit(cell, fromNestedArrays(beams)),
+    solveTimeMs: (problem = 'local') => state.solveTimeNs(cell, problem) / NS_PER_MS,
+    transmit: (beams, options) => state.transmit(cell, fromNestedArrays(beams), options?.codedDb ?? null),
     send(to, given, { reliable = true, size } = {}) {
       // A spread would be several times as slow, as messages come in many shapes.
       const message = Object.assign({}, given, { from: cell, values: rounded(given.values ?? []) });
@@ -123,7 +128,7 @@ export function equip(world: Surroundings, stage: Stage, own: Own): Station {
     recordLevels: (peer, levels) => emit({ atNs: clock.nowNs, type: 'levels', station: cell, peer, levels }),
     recordPrices: (prices) => emit({ atNs: clock.nowNs, type: 'prices', station: cell, prices }),
   };
-  const station: Station = Object.assign({}, settings, own, changeable(stage, cell), members);
+  const station: Station = Object.assign({}, settings, own, changeable(state, cell), members);
   const solver = new LocalSolver(station, channel, world.streams('candidates', cell));
   return station;
 }

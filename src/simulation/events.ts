@@ -112,13 +112,17 @@ export type ScriptEvent = At & { type: 'script' } & (
     | { action: 'set'; changes: Readonly<Record<string, unknown>> }
   );
 
-/** What the observer found on the air. A user's margin is its SINR minus its target; null while its station is silent. */
+/** What the observer found on the air. A user's margin is its SINR minus its target; null while it is sent nothing. */
 export interface MeasureEvent extends At {
   type: 'measure';
   sumPowerW: number;
   marginsDb: (number | null)[];
   /** The users that have left, if any. Their margins are null too. */
   absent?: readonly number[];
+  /** Those whom a station on the air sends nothing, if any. */
+  leftOut?: readonly number[];
+  /** Under fading, what the margins of the last such event had become by now. */
+  agedMarginsDb?: (number | null)[];
 }
 
 /** Everything that happens in a run, in order. */

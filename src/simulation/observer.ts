@@ -1,15 +1,16 @@
 import type { Solution } from '../beamforming/problem.js';
-import { MOST_TIMELINE_POINTS } from '../errors/limits.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
-import { indicesOf, range } from '../math/lists.js';
+import { indicesOf, zeroList } from '../math/lists.js';
 import type { ChannelAt } from '../radio/fading.js';
 import { type Access, type Network, type OnAir, sumPowerW, toDb } from '../radio/network.js';
+import { rateAt } from '../radio/rate.js';
 import type { Reception } from '../radio/reception.js';
 import type { MeasureSettings } from '../scenario/schema/measure.js';
-import type { Emit } from './events.js';
-import { type Margins, meetsTarget, type Result, type TimelinePoint } from './result.js';
-import { Tally } from './tally.js';
+import type { Emit, MeasureEvent } from './events.js';
+import { type Margins, meetsTarget, type Result } from './result.js';
+import { type Span, Tally } from './tally.js';
+import { lowestOf, Timeline } from './timeline.js';
 
 /** About 40 to a coherence time. */
 const SAMPLES_PER_DOPPLER_PERIOD = 100;
@@ -20,6 +21,8 @@ interface World {
   dopplerHz: number;
   channelAt: ChannelAt;
   reception: Reception;
+  deadlineNs: number | null;
+  bandwidthHz: number | null;
 }
 
 /** The users and targets in force, until a script changes them. */
@@ -31,33 +34,26 @@ export interface Demand {
   aimedBoundAt(atNs: number): Solution;
 }
 
+/** What the stations send. */
+export interface Air {
+  readonly onAir: OnAir;
+  /** By cell, what it last gave `transmit`; null codes for the targets. */
+  readonly codedDb: readonly (ArrayLike<number | null> | null)[];
+}
+
 interface Ending {
   finishedAtNs: number;
-  deadlineNs: number | null;
   /** Null if no step of a script was played. */
   lastStepNs: number | null;
 }
 
-type Findings = Pick<
-  Result,
-  | 'feasible'
-  | 'sumPowerW'
-  | 'worstMarginDb'
-  | 'lowerBoundW'
-  | 'gap'
-  | 'lowestMarginDb'
-  | 'outage'
-  | 'meanPowerW'
-  | 'settledAtMs'
-  | 'servedAtMs'
-  | 'recoveredInMs'
-  | 'resettledInMs'
-  | 'longestOutageMs'
-  | 'beamformers'
-  | 'users'
-  | 'timeline'
-  | 'timelineThinnedFrom'
-> & { bound: Solution | null };
+type Findings = Omit<ReturnType<Tally['findings']>, 'users'> &
+  Pick<
+    Result,
+    'feasible' | 'servedUsers' | 'sumPowerW' | 'worstMarginDb' | 'lowerBoundW' | 'gap' | 'beamformers' | 'users'
+  > &
+  Pick<Result, 'meanRateMbps' | 'rateP5Mbps' | 'settledAtMs' | 'servedAtMs' | 'recoveredInMs' | 'resettledInMs'> &
+  ReturnType<Timeline['kept']> & { bound: Solution | null };
 
 /** Measures what is on the air against the true channel. It alone sees the whole network, and tells no station. */
 export class Observer {
@@ -71,6 +67,11 @@ export class Observer {
   private powerW = 0;
   private measuredAtNs = 0;
   private absent: number[] = [];
+  private leftOut: number[] = [];
+  /** Per user. */
+  private readonly codedDb: number[];
+  private readonly rates: number[];
+  private sinrs: number[] = [];
 
   constructor(
     private readonly world: World,
@@ -80,7 +81,9 @@ export class Observer {
     private demand: Demand,
   ) {
     this.marginsDb = demand.network.cellOfUser.map(() => null);
-    this.tally = new Tally(rules, this.marginsDb.length);
+    this.codedDb = this.marginsDb.map(() => NaN);
+    this.rates = zeroList(this.marginsDb.length);
+    this.tally = new Tally(rules, this.marginsDb.length, world.deadlineNs);
     this.sampleEveryNs = Math.ceil(1e9 / (SAMPLES_PER_DOPPLER_PERIOD * world.dopplerHz));
   }
 
@@ -88,32 +91,38 @@ export class Observer {
   sampleBefore(nextNs: number): void {
     while (this.timeline.measurements > 0 && this.measuredAtNs + this.sampleEveryNs < nextNs) {
       this.holdUntil(this.measuredAtNs + this.sampleEveryNs);
-      this.record();
+      this.record(this.marginsDb);
     }
   }
 
   /** Called once per instant, after all of its events, so a state that lasts no time is never measured. */
-  look(atNs: number, onAir: OnAir, demand: Demand): void {
+  look(atNs: number, { onAir, codedDb }: Air, demand: Demand): void {
     if (onAir === this.onAir && demand === this.demand) return;
     this.holdUntil(atNs);
+    const agedDb = this.marginsDb;
     this.onAir = onAir;
     if (demand !== this.demand) this.absent = demand.network.isPresent.flatMap((is, user) => (is ? [] : [user]));
     this.demand = demand;
     this.powerW = sumPowerW(this.demand.network, this.onAir, this.world.access);
+    this.takeCoding(codedDb);
     this.measure();
-    this.record();
+    this.record(agedDb);
   }
 
   /** The last beamformers are held until the deadline, and on a fading channel judged there. */
-  findings({ finishedAtNs, deadlineNs, lastStepNs }: Ending): Findings {
+  findings({ finishedAtNs, lastStepNs }: Ending): Findings {
+    const { deadlineNs, bandwidthHz } = this.world;
     const endNs = deadlineNs ?? finishedAtNs;
     if (endNs > this.measuredAtNs) {
       this.sampleBefore(endNs);
       this.holdUntil(endNs);
-      if (this.world.dopplerHz > 0) this.record();
+      if (this.world.dopplerHz > 0) this.record(this.marginsDb);
     }
     const { marginsDb, timeline } = this;
-    const { targetDb, isPresent } = this.demand.network;
+    const { targetDb, isPresent, cellOfUser, groupOfUser } = this.demand.network;
+    const { users, ...means } = this.tally.findings(this.spanFrom(this.measuredAtNs, marginsDb));
+    const inMbps = (rate: number | null): number | null =>
+      rate === null || bandwidthHz === null ? null : (rate * bandwidthHz) / 1e6;
     const bound = this.rules.bound ? this.demand.boundAt(this.measuredAtNs) : null;
     const feasible = this.servesAll();
     const [servedAtNs, settledAtNs] = [this.served.atNs.at(0), this.settledAtNs()];
@@ -122,20 +131,30 @@ export class Observer {
     return {
       bound,
       feasible,
+      servedUsers: marginsDb.filter((marginDb) => meetsTarget(marginDb, this.rules.shortfallDb)).length,
       sumPowerW: this.powerW,
       worstMarginDb: this.worstMarginDb(),
       lowerBoundW: bound?.status === 'optimal' ? bound.powerW : null,
       gap: feasible && bound ? this.gapTo(bound, this.powerW) : null,
-      ...this.tally.totals(marginsDb, deadlineNs),
+      ...means,
+      meanRateMbps: inMbps(means.meanRate),
+      rateP5Mbps: inMbps(means.rateP5),
       settledAtMs: msFrom(0, settledAtNs),
       servedAtMs: msFrom(0, servedAtNs),
       recoveredInMs: msFrom(lastStepNs, servedAtNs),
       resettledInMs: msFrom(lastStepNs, settledAtNs),
       beamformers: this.beamformers(),
-      users: marginsDb.map((marginDb, user) => ({
-        sinrDb: marginDb === null ? null : targetDb[user] + marginDb,
+      users: users.map(({ rate, outage, lowestMarginDb }, user) => ({
+        sinrDb: this.sinrDbOf(user),
         targetDb: targetDb[user],
+        cell: cellOfUser[user],
+        group: groupOfUser[user],
+        rate,
+        outage,
+        lowestMarginDb,
+        ...(bandwidthHz !== null && { rateMbps: inMbps(rate) }),
         ...(!isPresent[user] && { absent: true }),
+        ...(this.leftOut.includes(user) && { leftOut: true }),
       })),
       ...timeline.kept(),
     };
@@ -143,27 +162,59 @@ export class Observer {
 
   /** Accounts for the time since the last measurement, in which the beamformers did not change. */
   private holdUntil(toNs: number): void {
-    const { measuredAtNs: fromNs, marginsDb: fromDb, powerW } = this;
+    const { measuredAtNs: fromNs, marginsDb: fromDb } = this;
     this.measuredAtNs = toNs;
     if (this.world.dopplerHz > 0) this.measure();
-    this.tally.add({ fromNs, toNs, fromDb, toDb: this.marginsDb, isPresent: this.demand.network.isPresent, powerW });
+    this.tally.add(this.spanFrom(fromNs, fromDb));
+  }
+
+  private spanFrom(fromNs: number, fromDb: Margins): Span {
+    const { measuredAtNs: toNs, marginsDb: toDb, demand, codedDb, rates, powerW } = this;
+    return { fromNs, toNs, fromDb, toDb, network: demand.network, codedDb, rates, powerW };
+  }
+
+  private takeCoding(byCell: Air['codedDb']): void {
+    const { cellOfUser, isPresent, targetDb, rate } = this.demand.network;
+    this.leftOut = [];
+    cellOfUser.forEach((cell, user) => {
+      const codedDb = (byCell[cell] ?? targetDb)[user];
+      if (!this.onAir[cell] || !isPresent[user] || codedDb === this.codedDb[user]) return;
+      if (codedDb === null) this.leftOut.push(user);
+      else [this.codedDb[user], this.rates[user]] = [codedDb, rateAt(codedDb, rate)];
+    });
+  }
+
+  /** One that is left out has no margin, but may well hear its group's beam. */
+  private sinrDbOf(user: number): number | null {
+    const marginDb = this.marginsDb[user];
+    if (marginDb !== null) return this.demand.network.targetDb[user] + marginDb;
+    return this.leftOut.includes(user) && this.sinrs[user] > 0 ? toDb(this.sinrs[user]) : null;
   }
 
   private measure(): void {
     const { channelAt, access, reception } = this.world;
     const { network } = this.demand;
     const { onAir } = this;
-    const ratios = reception.sinrs(network, channelAt(this.measuredAtNs), onAir, access);
+    const ratios = (this.sinrs = reception.sinrs(network, channelAt(this.measuredAtNs), onAir, access));
     // A copy keeps V8's layout of a list with nulls, which `map` would have it convert to at every use.
     const marginsDb = (this.marginsDb = this.marginsDb.slice());
     network.cellOfUser.forEach((cell, user) => {
       marginsDb[user] = onAir[cell] && network.isPresent[user] ? toDb(ratios[user]) - network.targetDb[user] : null;
     });
+    for (const user of this.leftOut) marginsDb[user] = null;
   }
 
-  private record(): void {
-    const { measuredAtNs: atNs, powerW: sumPowerW, marginsDb, absent, served } = this;
-    this.timeline.add({ atMs: atNs / NS_PER_MS, sumPowerW, worstMarginDb: this.worstMarginDb() });
+  /** `agedDb` is what the last record's margins have become. */
+  private record(agedDb: Margins): void {
+    const { measuredAtNs: atNs, powerW: sumPowerW, marginsDb, absent, leftOut, served, timeline } = this;
+    const hasAged = this.world.dopplerHz > 0 && timeline.measurements > 0;
+    if (hasAged) timeline.lowerLast(lowestOf(agedDb));
+    timeline.add({
+      atMs: atNs / NS_PER_MS,
+      sumPowerW,
+      worstMarginDb: this.worstMarginDb(),
+      lowestMarginDb: lowestOf(marginsDb),
+    });
     if (this.servesAll()) {
       served.atNs.push(atNs);
       served.powerW.push(sumPowerW);
@@ -171,7 +222,11 @@ export class Observer {
     } else if (served.atNs.length > 0) {
       this.served = noMeasurements();
     }
-    this.emit({ atNs, type: 'measure', sumPowerW, marginsDb, ...(absent.length > 0 && { absent }) });
+    const event: MeasureEvent = { atNs, type: 'measure', sumPowerW, marginsDb };
+    if (absent.length > 0) event.absent = absent;
+    if (leftOut.length > 0) event.leftOut = leftOut;
+    if (hasAged) event.agedMarginsDb = agedDb;
+    this.emit(event);
   }
 
   private presentMarginsDb(): Margins {
@@ -220,34 +275,3 @@ const noMeasurements = (): { atNs: number[]; powerW: number[]; demand: Demand[] 
   powerW: [],
   demand: [],
 });
-
-/** Past its limit it keeps the first point, the last, and the worst of each equal run of those between. */
-class Timeline {
-  measurements = 0;
-  private points: TimelinePoint[] = [];
-  private last: TimelinePoint | null = null;
-  private runLength = 1;
-
-  add(point: TimelinePoint): void {
-    const { last } = this;
-    this.last = point;
-    if (this.measurements++ === 0) return;
-    // Counting from 0, `last` is measurement number `index`, and those from 1 on fall into runs.
-    const index = this.measurements - 2;
-    if (index > 0 && (index - 1) % this.runLength > 0) return void this.points.push(worse(this.points.pop()!, last!));
-    if (this.points.length === MOST_TIMELINE_POINTS - 1) {
-      const [first, ...rest] = this.points;
-      this.points = [first, ...range(rest.length / 2).map((pair) => worse(rest[2 * pair], rest[2 * pair + 1]))];
-      this.runLength *= 2;
-    }
-    this.points.push(last!);
-  }
-
-  kept(): Pick<Result, 'timeline' | 'timelineThinnedFrom'> {
-    const timeline = this.last ? [...this.points, this.last] : [];
-    return { timeline, ...(this.runLength > 1 && { timelineThinnedFrom: this.measurements }) };
-  }
-}
-
-const worse = (a: TimelinePoint, b: TimelinePoint): TimelinePoint =>
-  (b.worstMarginDb ?? -Infinity) < (a.worstMarginDb ?? -Infinity) ? b : a;

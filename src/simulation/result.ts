@@ -26,6 +26,8 @@ export interface TimelinePoint {
   atMs: number;
   sumPowerW: number;
   worstMarginDb: number | null;
+  /** Until the next point, among the users who are sent data. */
+  lowestMarginDb: number | null;
 }
 
 /** What the users got, and when. docs/results.md defines each field. */
@@ -55,6 +57,18 @@ export interface Result {
   recoveredInMs: number | null;
   resettledInMs: number | null;
   longestOutageMs: number;
+  servedUsers: number;
+  /** In bit/s/Hz. */
+  meanRate: number | null;
+  rateP5: number | null;
+  /** Null without `network.bandwidth`. */
+  meanRateMbps: number | null;
+  rateP5Mbps: number | null;
+  sinrP5Db: number | null;
+  sinrP50Db: number | null;
+  groupOutage: number | null;
+  errorRate: number | null;
+  ranAway: boolean;
   numericalFailures: number;
   beamformers: { re: number[][]; im: number[][] };
   /** `couplingLossDb` and `geometryDb` only on a `hexagonal` channel. */
@@ -62,6 +76,15 @@ export interface Result {
     sinrDb: number | null;
     targetDb: number;
     absent?: true;
+    /** Its station is on the air, and sends it nothing. */
+    leftOut?: true;
+    cell: number;
+    group: number;
+    /** These are null for a user who was never there to be measured. */
+    rate: number | null;
+    rateMbps?: number | null;
+    outage: number | null;
+    lowestMarginDb: number | null;
     couplingLossDb?: number;
     geometryDb?: number | null;
   }[];
@@ -79,7 +102,7 @@ export interface Result {
   computingStates?: string[];
 }
 
-/** Per user, its SINR minus its target; null while its station is silent, or it has left. */
+/** Per user, its SINR minus its target; null while it is sent nothing, or has left. */
 export type Margins = (number | null)[];
 
 /** `shortfallDb` is the scenario's `measure.shortfall`, here and below. */
@@ -91,6 +114,9 @@ export const isShort = (marginDb: number | null, shortfallDb: number): boolean =
   marginDb !== null && marginDb < -shortfallDb;
 
 /** A user that has left misses nothing. */
-export function missesTarget({ sinrDb, targetDb, absent }: Result['users'][number], shortfallDb: number): boolean {
-  return !absent && (sinrDb === null || isShort(sinrDb - targetDb, shortfallDb));
+export function missesTarget(
+  { sinrDb, targetDb, absent, leftOut }: Result['users'][number],
+  shortfallDb: number,
+): boolean {
+  return !absent && (leftOut || sinrDb === null || isShort(sinrDb - targetDb, shortfallDb));
 }

@@ -30,6 +30,7 @@ import { type Demand, Observer } from './observer.js';
 import { type PlugIns, recordOfModules, replacementsOf } from './plug-ins.js';
 import type { RunProgress } from './progress.js';
 import { FORMAT_VERSION, meetsTarget, missesTarget, type Result } from './result.js';
+import { aloneW, ranAway } from './runaway.js';
 import { playStep } from './script.js';
 import { Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
@@ -78,6 +79,7 @@ class Run {
   /** What stations and observer go by, for the users and targets of some time. */
   private readonly aimAt: (network: Network) => { aim: Aim; truth: Demand };
   private truth: Demand;
+  private readonly channelAt: ChannelAt;
   private readonly estimateAt: ChannelAt;
   private readonly layout: Layout | null;
   private readonly counters: Counters;
@@ -102,6 +104,7 @@ class Run {
     const modelGains = (): number[][] | null =>
       own.channelAt || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
     const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);
+    this.channelAt = channelAt;
     this.estimateAt = knowledge.channelAt;
     const module = modules.scheme && moduleScheme(modules.scheme);
     const scheme = module ?? builtInScheme(SCHEMES[protocol.scheme]);
@@ -161,9 +164,9 @@ class Run {
       options: { ...scheme.options, ...settings.options },
       stepRule: own.stepRule ?? null,
     };
-    const surroundings = { settings: readable, clock, channelAt, knowledge, reception, access, streams, emit, send };
-    this.stations = new Stations(settings, { ...surroundings, scheme, peers, inspect, fail }, aim);
-    const world = { access, dopplerHz, channelAt, reception };
+    const shared = { settings: readable, clock, channelAt, knowledge, reception, access, streams, emit, send };
+    this.stations = new Stations(settings, { ...shared, scheme, peers, inspect, fail }, aim);
+    const world = { access, dopplerHz, channelAt, reception, deadlineNs, bandwidthHz: settings.bandwidthHz };
     this.observer = new Observer(world, settings.measure, emit, this.stations.onAir, truth);
   }
 
@@ -177,7 +180,7 @@ class Run {
     const { halt, atNs } = this.runClock();
     const statuses = stations.statuses();
     const lastStepNs = script.findLast((step) => step.atNs <= clock.nowNs)?.atNs ?? null;
-    const ending = { finishedAtNs: atNs, deadlineNs, lastStepNs };
+    const ending = { finishedAtNs: atNs, lastStepNs };
     const { bound, beamformers, users, timeline, timelineThinnedFrom, ...figures } = observer.findings(ending);
     const relaxation = counters.relaxation(dutyOf(network, this.access));
     const present = users.filter(({ absent }) => !absent);
@@ -187,7 +190,7 @@ class Run {
       users: present.length,
       shortfallsDb: present
         .filter((user) => missesTarget(user, this.settings.measure.shortfallDb))
-        .map(({ sinrDb, targetDb }) => (sinrDb === null ? null : targetDb - sinrDb)),
+        .map(({ sinrDb, targetDb, leftOut }) => (sinrDb === null || leftOut ? null : targetDb - sinrDb)),
       bound,
       boundAimedAt: () => this.truth.aimedBoundAt(deadlineNs ?? clock.nowNs),
       traits,
@@ -205,6 +208,7 @@ class Run {
       ...figures,
       stationPowersW: stations.onAir.map((beams) => (beams ? squaredNorm(beams) : 0)),
       peakPowerW: stations.peakPowerW,
+      ranAway: ranAway(figures, stations, () => aloneW(this.truth.network, this.channelAt(deadlineNs ?? clock.nowNs))),
       ...relaxation,
       numericalFailures: counters.numericalFailures + Number(bound?.status === 'numerical-failure'),
       signalling: counters.signalling,
@@ -253,7 +257,7 @@ class Run {
       if (areLinksLeft && (nextNs > stallNs || !this.backhaul.hasPacketsUnderway())) break;
       observer.sampleBefore(nextNs);
       clock.runInstant();
-      observer.look(clock.nowNs, stations.onAir, this.truth);
+      observer.look(clock.nowNs, stations, this.truth);
       stations.noticeAir();
       if (clock.nowNs >= lastStepNs) stations.stopIfFinished();
       if (budget.isForecastDue()) this.forecast();

@@ -20,9 +20,10 @@ import {
 import { PeriodicHost } from '../station/periodic-host.js';
 import { isPeriodic } from '../station/scheme.js';
 import type { Station } from '../station/station.js';
-import { type Aim, changeable, equip, type Surroundings } from './equipment.js';
+import { type Aim, changeable, equip, type SharedByStations } from './equipment.js';
+import type { Air } from './observer.js';
 
-interface StationWiring extends Surroundings, Pick<HostWiring, 'inspect' | 'fail'> {
+interface StationWiring extends SharedByStations, Pick<HostWiring, 'inspect' | 'fail'> {
   clock: HostWiring['clock'];
   scheme: Scheme;
   /** By cell. */
@@ -38,12 +39,17 @@ const MOST_CHANGES_IN_AN_INSTANT = 3000;
 export class Stations {
   /** Replaced, never changed in place. */
   onAir: OnAir;
+  readonly codedDb: Air['codedDb'][number][];
   lastAdvanceNs = 0;
   lastFinishNs = 0;
   /** The most that any station has transmitted. */
   peakPowerW = 0;
+  /** That station's limit. */
+  limitAtPeakW = Infinity;
   /** How often a script has changed the users or their targets. */
   changes = 0;
+  /** What has been on the air within `feedbackAge`, the oldest first. */
+  private readonly past: { fromNs: number; onAir: OnAir }[];
   private changesInInstant = 0;
   private lastNoticed: OnAir | null = null;
   private readonly cells: number[];
@@ -67,6 +73,8 @@ export class Stations {
   ) {
     this.cells = range(settings.network.cells);
     this.onAir = this.cells.map(() => null);
+    this.codedDb = this.cells.map(() => null);
+    this.past = [{ fromNs: -Infinity, onAir: this.onAir }];
     this.restarts = this.cells.map(() => 0);
     this.solveTimeStreams = this.cells.map((cell) => wiring.streams('solve time', cell));
     this.reconfigure(settings);
@@ -81,7 +89,7 @@ export class Stations {
   crash(cell: number): void {
     this.crashed.add(cell);
     this.paused.delete(cell);
-    this.onAir = this.onAir.with(cell, null);
+    this.putOnAir(cell, null);
     this.hosts[cell].crash();
   }
 
@@ -120,12 +128,23 @@ export class Stations {
     return this.solveTimesNs[cell][problem]();
   }
 
-  transmit(cell: number, given: Beams): void {
-    const beams = allowed(given, this.settings.network.maxPowerW[cell]);
+  transmit(cell: number, given: Beams, codedDb: Air['codedDb'][number]): void {
+    const limitW = this.settings.network.maxPowerW[cell];
+    const beams = allowed(given, limitW);
     const powerW = squaredNorm(beams);
-    this.peakPowerW = Math.max(this.peakPowerW, powerW);
-    this.onAir = this.onAir.with(cell, beams);
+    if (powerW > this.peakPowerW) [this.peakPowerW, this.limitAtPeakW] = [powerW, limitW];
+    this.codedDb[cell] = codedDb;
+    this.putOnAir(cell, beams);
     this.wiring.emit({ atNs: this.wiring.clock.nowNs, type: 'transmit', station: cell, powerW });
+  }
+
+  /** The instant that the users' latest reports tell of, and what was on the air then. */
+  reported(): { atNs: number; onAir: OnAir } {
+    const { past, onAir } = this;
+    const ageNs = Math.round(this.settings.protocol.feedbackAgeMs * NS_PER_MS);
+    const atNs = this.wiring.clock.nowNs - ageNs;
+    while (past.length > 1 && past[1].fromNs <= atNs) past.shift();
+    return { atNs: Math.max(atNs, 0), onAir: ageNs > 0 ? past[0].onAir : onAir };
   }
 
   deliver(to: number, envelope: Envelope, packetId: number): void {
@@ -133,10 +152,10 @@ export class Stations {
     else this.hosts[to].deliver(envelope, packetId);
   }
 
-  /** Lets the stations that are done look at what their users receive, if that has changed. */
+  /** Lets the stations that are done look at what their users report, if that has changed. */
   noticeAir(): void {
-    if (this.onAir === this.lastNoticed || !this.wiring.scheme.traits.listens) return;
-    this.lastNoticed = this.onAir;
+    if (!this.wiring.scheme.traits.listens || this.reported().onAir === this.lastNoticed) return;
+    this.lastNoticed = this.reported().onAir;
     for (const cell of [...this.finished]) if (!this.paused.has(cell)) this.hosts[cell].tell('interferenceChanged');
   }
 
@@ -168,6 +187,18 @@ export class Stations {
     return this.hosts.map((host, cell) =>
       this.paused.has(cell) ? { ...host.status(), isDown: false, isBusy: false, isPaused: true } : host.status(),
     );
+  }
+
+  private putOnAir(cell: number, beams: Beams | null): void {
+    const { clock, scheme } = this.wiring;
+    const { feedbackAgeMs } = this.settings.protocol;
+    this.onAir = this.onAir.with(cell, beams);
+    if (feedbackAgeMs === 0) return;
+    this.reported();
+    if (this.past.at(-1)!.fromNs === clock.nowNs) this.past.pop();
+    this.past.push({ fromNs: clock.nowNs, onAir: this.onAir });
+    // The clock must stop when the report comes, for `noticeAir`.
+    if (scheme.traits.listens) clock.setTimeout(() => {}, feedbackAgeMs * NS_PER_MS);
   }
 
   private whenAwake(cell: number, action: () => void): void {

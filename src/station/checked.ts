@@ -79,7 +79,18 @@ export function checkedStation(station: Station, { count, options, finishRound }
       );
       return copyOf(station.solveCentrally(checked), 'solveCentrally');
     },
-    transmit: (beams) => station.transmit(beamsIn('transmit', beams)),
+    transmit(beams, given) {
+      // 0.2.0 took no options, so a stray argument must pass.
+      const coding = isRecord(given) ? given : {};
+      if (isList(given) && given.length === cellOfUser.length)
+        refuse('transmit: the options are a list. Write transmit(beams, { codedDb }).');
+      checkOptions('transmit', coding, ['codedDb']);
+      const isOwn = (user: number): boolean => cellOfUser[user] === cell;
+      const codedDb = userListsIn(station.network, 'transmit')(coding.codedDb, 'codedDb', isOwn, null, (value, name) =>
+        value === null ? null : numberIn(value, name, -3000, 3000, ', or null to send the user nothing'),
+      );
+      station.transmit(beamsIn('transmit', beams), { codedDb });
+    },
     send(to, message, given = {}) {
       peerIn('send', to);
       if (typeof message?.type !== 'string' || !message.type)
@@ -162,6 +173,25 @@ export function checkedStation(station: Station, { count, options, finishRound }
   } satisfies Station);
 }
 
+/** Checks a list over all users, if one is given. Entries that do not apply become `none`. */
+const userListsIn =
+  ({ isPresent }: Station['network'], method: string) =>
+  <Entry>(
+    given: unknown,
+    name: string,
+    applies: (user: number) => boolean,
+    none: Entry,
+    entryIn: (value: unknown, name: string) => Entry,
+  ): Entry[] | undefined => {
+    if (given === undefined || given === null) return undefined;
+    checkList(given, `${method}: ${name}`, isPresent.length, 'user of the whole network');
+    // A user who has left keeps its row and any sound entry, so that the solver's path does not change with the checks.
+    return Array.from(given as unknown[], (value, user) => {
+      const isKept = isPresent[user] || (typeof value === 'number' && value >= 0 && value < Infinity);
+      return applies(user) && isKept ? entryIn(value, `${method}: ${name}[${user}]`) : none;
+    });
+  };
+
 /** With what does not apply replaced by a value that has no effect. */
 function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
   if (!isRecord(terms as unknown))
@@ -169,25 +199,10 @@ function termsIn(terms: SolveTerms, { cell, network }: Station): SolveTerms {
   checkOptions('solve', terms, TERMS.split(' '));
   const { proximal, powerWeight, search, steps, start, limits } = terms;
   const isOwn = (user: number): boolean => network.cellOfUser[user] === cell;
-  const isSound = (value: unknown): boolean => typeof value === 'number' && value >= 0 && value < Infinity;
   const isOther = (user: number): boolean => !isOwn(user);
   const isServed = (user: number): boolean => isOwn(user) && terms.targetDb?.[user] !== null;
   const hasRow = (user: number): boolean => (isOwn(user) ? isServed(user) : (limits?.[user] ?? Infinity) < Infinity);
-  const listIn = <Entry>(
-    given: ArrayLike<unknown> | undefined | null,
-    name: string,
-    applies: typeof isOwn,
-    none: Entry,
-    entryIn: (value: unknown, name: string) => Entry,
-  ): Entry[] | undefined => {
-    if (given === undefined || given === null) return undefined;
-    checkList(given, `solve: ${name}`, network.cellOfUser.length, 'user of the whole network');
-    // A user who has left keeps its row and any sound entry, so that the solver's path does not change with the checks.
-    const isKept = (user: number): boolean => network.isPresent[user] || isSound(given[user]);
-    return network.isPresent.map((_, user) =>
-      applies(user) && isKept(user) ? entryIn(given[user], `solve: ${name}[${user}]`) : none,
-    );
-  };
+  const listIn = userListsIn(network, 'solve');
   const atLeast0 = (value: unknown, name: string): number => numberIn(value, name, 0, Infinity);
   if (proximal !== undefined) {
     if (!isRecord(proximal as unknown) || !proximal.softness || !proximal.restingDuals)

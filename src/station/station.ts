@@ -38,7 +38,7 @@ export interface SolveTerms {
   recorded?: boolean;
 }
 
-/** What events and results tell of a solve. The lists go by `groups`, and are empty without an optimal relaxation. */
+/** What events and results tell of a solve. The lists go by `groups`, and are empty without an optimal relaxation, as after convex steps. */
 export interface SolveRecord {
   status: 'optimal' | 'infeasible' | 'numerical-failure';
   groups: readonly number[];
@@ -153,6 +153,8 @@ export interface ProtocolSettings {
   readonly fades: boolean;
   /** False under `channel.estimate`. */
   readonly knowsChannel: boolean;
+  /** How old the reports behind `measure` and `measureSinr` are. */
+  readonly feedbackAgeMs: number;
   /** The widest gap between two numbers that a message can carry, as a share of the smaller; 0 if nothing is rounded. */
   readonly roundingStep: number;
 }
@@ -183,9 +185,9 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   channelError(afterMs?: number): number[];
   /** What each beam would deliver by `channel()`, over the noise, as `[own group][user]`; 0 beyond its peers' users. */
   gains(beams: Beams): number[][];
-  /** The interference that its users receive now from all other cells, or from those that are no peers; 0 for other users. */
+  /** The interference that its users report from all other cells, or from those that are no peers; 0 for other users. */
   measure(from?: 'all' | 'strangers'): number[];
-  /** Its users' SINR in dB; null for other users, and while it is silent. */
+  /** The SINR in dB that its users report; null for other users, and while it is silent. */
   measureSinr(): (number | null)[];
 
   /** Finds the least power, plus the prices of what it causes, that serves its users. It takes no simulated time. */
@@ -199,8 +201,11 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   /** Draws the time that a solve takes, from `protocol.solveTime` or `centralSolveTime`. */
   solveTimeMs(problem?: 'local' | 'central'): number;
 
-  /** Puts beamformers on the air. */
-  transmit(beams: Beams): void;
+  /**
+   * Puts beamformers on the air. `codedDb` is the SINR for which each own user's data is coded, or null to send it
+   * nothing. By default that is its target, without `protocol.margin`.
+   */
+  transmit(beams: Beams, options?: { codedDb?: ArrayLike<number | null> }): void;
   /** Returns the message as the peer will get it. `reliable: false` sends once, with no acknowledgement. */
   send(to: number, message: Message, options?: { reliable?: boolean; size?: Size }): Received;
   /** The numbers as `backhaul.quantizeBits` lets them be sent. `send` rounds to the nearest. */

@@ -50,6 +50,7 @@ const estimate = mapping({
     .default('none')
     .describe("The power of a complex Gaussian error, relative to each link's mean gain."),
   age: time.default('0 ms').describe('How old the estimate of a fading channel is.'),
+  feedbackAge: time.default('0 ms').describe("How old the users' reports of their SINR and interference are."),
 })
   .prefault({})
   .describe('What the stations know of the channel. They plan on it, and are judged on the true one.');

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { NS_PER_MS } from '../../kernel/duration.js';
 import { isMapping } from '../overrides.js';
 import { RESULT_SCALARS, type ResultScalar, scalarOf, type ScalarValue } from '../result-scalars.js';
-import { DECIBELS, measure, PERCENTAGE, POWER, type Quantity, SIZE, TIME } from '../units.js';
+import { DECIBELS, measure, PERCENTAGE, POWER, type Quantity, RATE, SIZE, TIME } from '../units.js';
 import { choice, either, expecting, mapping, withUnit } from './fields.js';
 
 /** A number in the field's own unit, or text with a unit. */
@@ -12,7 +12,7 @@ type Amount = number | string;
 /** An exact value, or bounds that count as met when reached. */
 type Expected = ScalarValue | { min?: Amount; max?: Amount };
 
-const QUANTITIES: Record<string, Quantity | undefined> = { ms: TIME, W: POWER, dB: DECIBELS, bytes: SIZE };
+const QUANTITIES: Record<string, Quantity | undefined> = { ms: TIME, W: POWER, dB: DECIBELS, bytes: SIZE, Mbps: RATE };
 
 const quantityOf = ({ unit, isShare }: ResultScalar): Quantity | undefined => (isShare ? PERCENTAGE : QUANTITIES[unit]);
 
@@ -20,7 +20,7 @@ const quantityOf = ({ unit, isShare }: ResultScalar): Quantity | undefined => (i
 function valueOf(amount: Amount, scalar: ResultScalar): number {
   const kind = quantityOf(scalar);
   if (typeof amount === 'number' || !kind) return Number(amount);
-  return measure(kind, amount) / (kind === TIME ? NS_PER_MS : 1);
+  return measure(kind, amount) / (kind === TIME ? NS_PER_MS : kind === RATE ? 1e6 : 1);
 }
 
 function expected(scalar: ResultScalar): z.ZodType<Expected> {

@@ -3,14 +3,17 @@ import { MOST_ANTENNAS, MOST_CELLS, MOST_GROUPS, MOST_USERS } from '../../errors
 import { range } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
 import type { Problem } from '../problems.js';
-import { DECIBELS, measure, POWER, type Quantity } from '../units.js';
-import { decibels, either, listOf, mapping, power, wholeNumber } from './fields.js';
+import { BANDWIDTH_HZ, DECIBELS, measure, POWER, type Quantity } from '../units.js';
+import { choice, decibels, either, expecting, listOf, mapping, power, wholeNumber, withUnit } from './fields.js';
 import { checkSize } from './size.js';
 
 const indices = listOf(wholeNumber(0), 'a list of indices, such as [0, 0, 1, 1]');
 
 /** Suits channels of unit gain, as in the paper. */
 export const DEFAULT_NOISE = '1 W';
+
+const BANDWIDTH = 'none, or a bandwidth from 1 Hz to 1000 GHz, such as 10 MHz';
+const MAX_RATE = 'none, or a number of bit/s/Hz from 0.001 to 100, such as 5.55';
 
 export const networkSchema = mapping({
   cells: wholeNumber(1, MOST_CELLS).describe('The number of cells, each with one station.'),
@@ -42,6 +45,25 @@ export const networkSchema = mapping({
   ])
     .default('none')
     .describe('The most that a station may transmit at any instant: none, one value, or a list with one per station.'),
+  bandwidth: either(BANDWIDTH, [choice('none'), withUnit(BANDWIDTH_HZ, BANDWIDTH, (hz) => hz >= 1 && hz <= 1e12)])
+    .default('none')
+    .describe('With a bandwidth, each rate is also given in Mbps. It does not change the noise.'),
+  rate: mapping({
+    gap: withUnit(DECIBELS, 'a ratio from 0 dB to 100 dB', (db) => db >= 0 && db <= 100)
+      .default('0 dB')
+      .describe("How far the codes are from Shannon's limit."),
+    max: either(MAX_RATE, [
+      choice('none'),
+      z
+        .number({ error: expecting(MAX_RATE) })
+        .min(0.001)
+        .max(100),
+    ])
+      .default('none')
+      .describe('The most bit/s/Hz that a code carries.'),
+  })
+    .prefault({})
+    .describe('Data coded for an SINR carries log2(1 + SINR / gap) bit/s/Hz, and at most max.'),
 });
 
 export type NetworkSection = z.output<typeof networkSchema>;
@@ -96,6 +118,8 @@ export function toNetwork(section: NetworkSection): Network {
   const groupOfUser = section.groupOfUser ?? deal(users, groups);
   const perUser = (kind: Quantity, value: string | string[]): number[] =>
     range(users).map((user) => measure(kind, Array.isArray(value) ? value[user] : value));
+  // The scenario in a result of an earlier release lacks the later keys.
+  const { maxPower = 'none', rate = { gap: '0 dB', max: 'none' } } = section;
   return {
     cells: section.cells,
     antennas: section.antennas,
@@ -106,12 +130,15 @@ export function toNetwork(section: NetworkSection): Network {
     noiseW: perUser(POWER, section.noise),
     isPresent: groupOfUser.map(() => true),
     maxPowerW: range(section.cells).map((cell) => {
-      const limit = Array.isArray(section.maxPower) ? section.maxPower[cell] : section.maxPower;
-      // The scenario in a result of an earlier release lacks the key.
-      return limit === undefined || limit === 'none' ? Infinity : measure(POWER, limit);
+      const limit = Array.isArray(maxPower) ? maxPower[cell] : maxPower;
+      return limit === 'none' ? Infinity : measure(POWER, limit);
     }),
+    rate: { gapDb: measure(DECIBELS, rate.gap), max: rate.max === 'none' ? Infinity : rate.max },
   };
 }
+
+export const bandwidthHzOf = ({ bandwidth = 'none' }: NetworkSection): number | null =>
+  bandwidth === 'none' ? null : measure(BANDWIDTH_HZ, bandwidth);
 
 function totals(section: NetworkSection): { groups: number; users: number } {
   const groups = section.cellOfGroup?.length ?? section.groups!;

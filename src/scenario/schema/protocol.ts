@@ -139,7 +139,7 @@ export function toProtocol(
   section: ProtocolSection,
   stop: StopSection,
   network: Network,
-  world: Pick<ProtocolSettings, 'fades' | 'knowsChannel' | 'roundingStep'>,
+  world: Pick<ProtocolSettings, 'fades' | 'knowsChannel' | 'feedbackAgeMs' | 'roundingStep'>,
 ): ProtocolSettings {
   const { scheme, coordination, recovery, randomizations, interference } = section;
   const level = (cell: number, user: number): number => {

@@ -1,3 +1,4 @@
+import { quantile } from '../../math/lists.js';
 import { pow, square } from '../../kernel/pow.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
@@ -138,7 +139,7 @@ export class Tally {
 
 function describeAll(sorted: Float64Array): Partial<NumberStatistics> {
   const [medianAllLow, medianAllHigh] = medianInterval(sorted);
-  return { medianAll: quantile(sorted, 0.5), p95All: quantile(sorted, 0.95), medianAllLow, medianAllHigh };
+  return { medianAll: quantileOf(sorted, 0.5), p95All: quantileOf(sorted, 0.95), medianAllLow, medianAllHigh };
 }
 
 /** The mean with Student's interval, and quantiles by linear interpolation. */
@@ -149,7 +150,7 @@ export function describeNumbers(values: readonly number[]): NumberStatistics {
   const squares = values.reduce((sum, value) => sum + square(value - mean), 0);
   const [low, high] = meanInterval(mean, squares, count);
   const sorted = Float64Array.from(values).sort();
-  const [median, p95] = [quantile(sorted, 0.5), quantile(sorted, 0.95)];
+  const [median, p95] = [quantileOf(sorted, 0.5), quantileOf(sorted, 0.95)];
   const [medianLow, medianHigh] = medianInterval(sorted);
   return { count, mean: count > 0 ? mean : null, low, high, median, p95, medianLow, medianHigh };
 }
@@ -192,13 +193,8 @@ export function describeShare(hits: number, count: number): ShareStatistics {
   };
 }
 
-function quantile(sorted: Float64Array, share: number): Estimate {
-  if (sorted.length === 0) return null;
-  const position = share * (sorted.length - 1);
-  const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
-  // Infinity less itself is no number.
-  return below === above ? below : below + (position % 1) * (above - below);
-}
+const quantileOf = (sorted: Float64Array, share: number): Estimate =>
+  sorted.length > 0 ? quantile(sorted, share) : null;
 
 /** The 97.5th percentile of Student's t. Formula numbers are Abramowitz and Stegun's. */
 function studentQuantile(degrees: number): number {
