@@ -5,8 +5,21 @@ import { zeroFloats } from '../math/lists.js';
 import { type ChannelModel, drawChannel, meanGains } from './channel.js';
 import type { Channel, Network } from './network.js';
 
-/** The channel at an instant. What it returns is never changed, and is the same object until another instant is asked. */
+/** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
 export type ChannelAt = (atNs: number) => Channel;
+
+/** The present, and the pasts that an estimate and the users' reports tell of. */
+const INSTANTS_KEPT = 3;
+
+export function remembering(channelAt: ChannelAt): ChannelAt {
+  const known = new Map<number, Channel>();
+  return (atNs) => {
+    const channel = known.get(atNs) ?? channelAt(atNs);
+    known.delete(atNs);
+    if (known.set(atNs, channel).size > INSTANTS_KEPT) known.delete(known.keys().next().value!);
+    return channel;
+  };
+}
 
 /** The waves that add up to one entry. */
 const WAVES = 32;
@@ -32,18 +45,15 @@ export function channelOverTime(
     drawAmplitudes(initial[cell], gains, streams('fading', cell)),
   );
   const phasors = zeros(radiansPerNs.length / WAVES, WAVES);
-  let latest = { atNs: 0, channel: initial };
-  return (atNs) => {
+  return remembering((atNs) => {
     if (atNs === 0) return initial;
-    if (atNs === latest.atNs) return latest.channel;
     for (let at = 0; at < radiansPerNs.length; at++) {
       const phasor = phasorOf(radiansPerNs[at] * atNs);
       phasors.re[at] = phasor[0];
       phasors.im[at] = phasor[1];
     }
-    latest = { atNs, channel: amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas)) };
-    return latest.channel;
-  };
+    return amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas));
+  });
 }
 
 /** J0(2πfτ), as the mean over evenly spaced angles, which is exact to rounding once they outnumber its argument. */

@@ -1,7 +1,7 @@
 import { InputError } from '../errors/input-error.js';
 import { zeros } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
-import type { ChannelAt } from './fading.js';
+import { type ChannelAt, remembering } from './fading.js';
 import type { Channel, Network } from './network.js';
 
 type Cube = ArrayLike<ArrayLike<ArrayLike<number>>>;
@@ -43,9 +43,7 @@ export function ownChannelAt(own: OwnChannel, network: Network, dopplerHz: numbe
 function movingChannel(arraysAt: (atNs: number) => ChannelArrays, network: Network, name: string): ChannelAt {
   // The observer goes back to earlier instants, so a generator with a memory would silently give wrong gaps.
   const checksums = new Map<number, number>();
-  let latest: { atNs: number; channel: Channel } | undefined;
-  return (atNs) => {
-    if (atNs === latest?.atNs) return latest.channel;
+  return remembering((atNs) => {
     const channel = toChannel(arraysAt(atNs), network, `${name}(${atNs})`);
     const checksum = checksumOf(channel);
     if ((checksums.get(atNs) ?? checksum) !== checksum)
@@ -54,9 +52,8 @@ function movingChannel(arraysAt: (atNs: number) => ChannelArrays, network: Netwo
           'Make it depend on the time alone: draw random numbers before the run.',
       );
     if (checksums.size < CHECKSUMS_KEPT) checksums.set(atNs, checksum);
-    latest = { atNs, channel };
     return channel;
-  };
+  });
 }
 
 function checksumOf(channel: Channel): number {

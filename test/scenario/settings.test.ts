@@ -101,7 +101,7 @@ test('another channel model leaves the keys of the old one behind', () => {
     path: '/h.mat',
     conjugate: false,
     doppler: '0 Hz',
-    estimate: { error: 'none', age: '0 ms' },
+    estimate: { error: 'none', age: '0 ms', feedbackAge: '0 ms' },
   });
 });
 

@@ -43,10 +43,12 @@ export function recompute(events, { cellOfUser, gainAt, targetDb, marginDb, rule
   const end = deadline ?? Math.max(finishedAt, last.at);
   const powerOf = ({ powers }) => sum(powers.map((power) => power ?? 0));
   const marginsOf = (state) => state.present.map((user) => marginOf(state, user, state.at));
+  const rateOf = ({ target }) => Math.log2(1 + 10 ** (target / 10));
   const isServed = (state) => marginsOf(state).every((margin) => margin >= -rules.shortfallDb);
 
   const outages = users.map(() => []);
-  const seen = marginsOf(last);
+  const seen = users.map((user) => (last.present.includes(user) ? [marginOf(last, user, last.at)] : []));
+  const [presence, bits] = [users.map(() => 0), users.map(() => 0)];
   let [energy, userTime] = [0, 0];
   states.forEach((state, index) => {
     const [from, to] = [Math.max(state.at, rules.warmUp), states[index + 1]?.at ?? end];
@@ -56,11 +58,14 @@ export function recompute(events, { cellOfUser, gainAt, targetDb, marginDb, rule
     for (const user of state.present) {
       const [first, final] = [marginOf(state, user, state.at), marginOf(state, user, to)];
       const slope = (final - first) / (to - state.at);
-      seen.push(first + slope * (from - state.at), final);
+      seen[user].push(first + slope * (from - state.at), final);
+      presence[user] += to - from;
+      bits[user] += (to - from) * rateOf(state);
       const crossing = state.at - (first + rules.shortfallDb) / slope;
       const start = first >= -rules.shortfallDb ? Math.max(from, crossing) : from;
       const stop = final >= -rules.shortfallDb ? crossing : to;
       if (Math.min(first, final) >= -rules.shortfallDb || start >= stop) continue;
+      bits[user] -= (stop - start) * rateOf(state);
       if (outages[user].at(-1)?.stop === start) outages[user].at(-1).stop = stop;
       else outages[user].push({ start, stop });
     }
@@ -77,11 +82,24 @@ export function recompute(events, { cellOfUser, gainAt, targetDb, marginDb, rule
   const ms = (ns) => (Number.isFinite(ns) ? Math.max(0, ns) / 1e6 : null);
   const orNull = (value) => (Number.isFinite(value) ? value : null);
   const boundW = rules.bound ? leastPower(last, 0) : NaN;
+  const lowestOf = (margins) => orNull(Math.min(...margins.filter((margin) => !Number.isNaN(margin))));
+  const ownOf = (user) => {
+    const isShort = last.present.includes(user) ? Number(!(marginOf(last, user, last.at) >= -rules.shortfallDb)) : NaN;
+    const outageNs = sum(outages[user].map(({ start, stop }) => stop - start));
+    return {
+      cell: cellOfUser[user],
+      group: cellOfUser[user],
+      rate: orNull(deadline ? bits[user] / presence[user] : (1 - isShort) * rateOf(last)),
+      outage: orNull(deadline ? outageNs / presence[user] : isShort),
+      lowestMarginDb: lowestOf(seen[user]),
+    };
+  };
   return {
+    servedUsers: marginsOf(last).filter((margin) => margin >= -rules.shortfallDb).length,
     feasible: isServed(last),
     sumPowerW: powerOf(last),
     worstMarginDb: orNull(Math.min(...marginsOf(last))),
-    lowestMarginDb: orNull(Math.min(...seen.filter((margin) => !Number.isNaN(margin)))),
+    lowestMarginDb: lowestOf(seen.flat()),
     lowerBoundW: orNull(boundW),
     gap: isServed(last) ? orNull(powerOf(last) / boundW - 1) : null,
     outage: deadline ? sum(lengths) / userTime : null,
@@ -93,8 +111,8 @@ export function recompute(events, { cellOfUser, gainAt, targetDb, marginDb, rule
     resettledInMs: ms(settledAt - lastStep),
     users: users.map((user) =>
       last.present.includes(user)
-        ? { sinrDb: orNull(last.target + marginOf(last, user, last.at)), targetDb: last.target }
-        : { sinrDb: null, targetDb: last.target, absent: true },
+        ? { sinrDb: orNull(last.target + marginOf(last, user, last.at)), targetDb: last.target, ...ownOf(user) }
+        : { sinrDb: null, targetDb: last.target, absent: true, ...ownOf(user) },
     ),
   };
 }

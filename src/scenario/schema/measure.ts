@@ -13,7 +13,9 @@ export const measureSchema = mapping({
   settleAgainst: choice('bound', 'end')
     .default('bound')
     .describe("Close to what: the lower bound for the targets aimed at, or the run's own last power."),
-  warmUp: time.default('0 ms').describe('Left out of outage, meanPowerW, lowestMarginDb and longestOutageMs.'),
+  warmUp: time
+    .default('0 ms')
+    .describe('Left out of every mean, percentile and lowest margin, and of longestOutageMs.'),
   bound: flag.default(true).describe('False skips the centralized relaxation; lowerBoundW and gap are then null.'),
 });
 
