@@ -21,6 +21,20 @@ const REASONS: Partial<Record<string, string>> = {
   ENAMETOOLONG: 'the name is too long',
 };
 
+const OF_EACH_USER = ['rate', 'rateMbps', 'outage', 'lowestMarginDb'] as const;
+const OF_ALL_USERS = [
+  'servedUsers',
+  'meanRate',
+  'rateP5',
+  'meanRateMbps',
+  'rateP5Mbps',
+  'sinrP5Db',
+  'sinrP50Db',
+  'groupOutage',
+  'errorRate',
+  'ranAway',
+] as const;
+
 export interface Surroundings {
   /** The files that the run reads. */
   inputs: readonly string[];
@@ -104,9 +118,20 @@ const EXPORT_FORMATS: Record<string, (result: Result, network: Network) => Buffe
       sinrDb: row(result.users.map(({ sinrDb }) => sinrDb ?? -Infinity)),
       sumPowerW: row([result.sumPowerW]),
       feasible: row([Number(result.feasible)]),
+      ...serviceOf(result),
     }),
   '.npy': (result) => encodeNpy(beamformerMatrix(result)),
 };
+
+/** What each user got, and the figures over all of them. NaN stands for null. */
+function serviceOf(result: Result): Record<string, Matrix> {
+  const { users } = result;
+  return Object.fromEntries([
+    ['cellOfUser', row(users.map(({ cell }) => cell + 1))],
+    ...OF_EACH_USER.map((name) => [name, row(users.map((user) => user[name] ?? NaN))]),
+    ...OF_ALL_USERS.map((name) => [name, row([Number(result[name] ?? NaN)])]),
+  ]);
+}
 
 /**
  * How to use W, in words. The weights are the same under either `conjugate`: the file's numbers were conjugated on the

@@ -94,11 +94,24 @@ export function scalarOf(result: object, name: string): ScalarValue {
   return (value ?? null) as ScalarValue;
 }
 
-/** The numbers of each user that a sweep can draw, with their labels. All are in dB. */
-export const USER_NUMBERS: Readonly<Record<string, string>> = {
-  'users.marginDb': 'Margin',
-  'users.sinrDb': 'SINR',
-  'users.targetDb': 'SINR target',
-  'users.couplingLossDb': 'Coupling loss',
-  'users.geometryDb': 'Geometry',
-};
+/** The numbers of each user that a sweep can draw. */
+export const USER_NUMBERS: readonly ResultScalar[] = [
+  number('users.marginDb', 'Margin', { unit: 'dB' }),
+  number('users.sinrDb', 'SINR', { unit: 'dB' }),
+  number('users.targetDb', 'SINR target', { unit: 'dB' }),
+  number('users.couplingLossDb', 'Coupling loss', { unit: 'dB' }),
+  number('users.geometryDb', 'Geometry', { unit: 'dB' }),
+  number('users.rate', 'Rate', { unit: 'bit/s/Hz' }),
+  number('users.rateMbps', 'Rate', { unit: 'Mbps' }),
+  number('users.outage', 'Outage', { isShare: true }),
+  number('users.lowestMarginDb', 'Lowest margin', { unit: 'dB' }),
+];
+
+/** What a sweep's point has, and no single run: a figure of the users of all its realizations. */
+export const POOLED_NUMBERS: readonly ResultScalar[] = [
+  number('pooledRateP5', 'Pooled 5 % rate', { unit: 'bit/s/Hz' }),
+  number('pooledRateP5Mbps', 'Pooled 5 % rate', { unit: 'Mbps' }),
+];
+
+/** All that a plot may name. */
+export const PLOTTED: readonly ResultScalar[] = [...RESULT_SCALARS, ...USER_NUMBERS, ...POOLED_NUMBERS];

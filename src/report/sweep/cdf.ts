@@ -17,6 +17,7 @@ import {
 import { inSentence, type Measure, titleOf, valueText } from './measures.js';
 import type { Drawn, Panel, Source } from './panels.js';
 import { lackingRemark, lacksUsers, valuesOf } from './run-values.js';
+import { runawayRemark } from './runaways.js';
 import { Distribution, type Step } from './thinning.js';
 
 const MARKS_PER_CURVE = 5;
@@ -45,13 +46,13 @@ function curveOf(panel: Panel, measure: Measure, point: PointSummary, runsAt: So
   const distribution = new Distribution();
   let [covered, lacking, notPositive] = [0, 0, 0];
   for (const run of runsAt(point)) {
-    const values = valuesOf(measure, run, point);
+    const values = valuesOf(measure, run, point).filter((value) => !Number.isNaN(value));
     for (const value of values) {
       distribution.add(value);
       if (value <= 0) notPositive++;
     }
     if (values.length > 0) covered++;
-    if (measure.isOfUsers && lacksUsers(run)) lacking++;
+    if (lacksUsers(run, measure)) lacking++;
   }
   const { count, below, above, least, leastPositive } = distribution;
   const { steps, isThinned } = distribution.steps();
@@ -122,6 +123,7 @@ function chartOf(panel: Panel, curves: Curve[], peers: Curve[]): TopLevelSpec {
   const remarks = [
     `${runsEach(points, 'curve')}. Covers ${shareOfRuns(curves, 'curve')}.`,
     lackingRemark(panel, curves),
+    runawayRemark(measures, points),
     above && `${above} ${measure.isOfUsers ? 'are at +∞' : 'never get there'}, so a curve ends below 1.`,
     below && `${below} get no signal, so a curve starts above 0.`,
     x.isLog && notPositive && `${notPositive} are at or below 0, and count from the left edge.`,

@@ -27,6 +27,7 @@ import {
   valueText,
 } from './measures.js';
 import type { Drawn, Panel } from './panels.js';
+import { runawayRemark, runawayText } from './runaways.js';
 
 /** One mark of a chart. */
 interface Row extends CurveNames {
@@ -81,6 +82,7 @@ function rowsOf(panel: Panel, { positionOf }: XAxis, [floor, ceiling]: number[])
         `${nameOf(measure)}: ${value === null ? 'none' : `${valueText(measure, value)} ${measure.unit}`}`.trimEnd(),
         interval && `95 % interval: ${interval}`,
         `${measure.isMedian && measure.countsNever ? 'Came in' : 'From'} ${count} of ${counted(point.runs, 'run')}`,
+        runawayText(measure.key, [point]),
       ];
       const hasInterval = value !== null && high !== null;
       return {
@@ -136,6 +138,7 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
     isOfPoints && `${runsEach(points, 'point')}${rows.some(({ high }) => high !== null) ? '; 95 % intervals' : ''}.`,
     plain.length > 0 && `Covers ${shareWithValue(plain)}.`,
     endless.length > 0 && `${shareWithValue(endless)} have a time; the medians count never as infinite.`,
+    runawayRemark(measures, points),
     hasStalled && measures.some(({ name }) => name === 'finishedAtMs') && 'Stalled runs are left out.',
     isAllFeasible &&
       tellsFeasibility(panel) &&

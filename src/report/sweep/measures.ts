@@ -1,9 +1,9 @@
 import { toDb } from '../../radio/network.js';
-import { RESULT_SCALARS, USER_NUMBERS } from '../../scenario/result-scalars.js';
+import { PLOTTED, USER_NUMBERS } from '../../scenario/result-scalars.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import { inTableUnit, TABLE_UNITS } from '../../scenario/table-units.js';
 import { cellOf } from '../../study/sweep/plan.js';
-import { type PointSummary, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
+import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
 import { fileNameOf, significant } from '../format.js';
 import { wordsOf } from './key-words.js';
@@ -49,9 +49,18 @@ export const AT_DEADLINE = [
   'servedAtMs',
   'recoveredInMs',
   'resettledInMs',
+  'servedUsers',
   'users.marginDb',
   'users.sinrDb',
 ];
+
+/** The rates that are shown unasked, in Mbps if they can be. Without a deadline they only repeat the targets. */
+export function usualRatesOf(points: PointSummary[]): string[] {
+  const has = (name: string) => (point: PointSummary) => point.numbers[name].count > 0;
+  const rated = points.filter(has('meanRate'));
+  if (!rated.some(has('outage'))) return [];
+  return rated.every(has('meanRateMbps')) ? ['meanRateMbps', 'pooledRateP5Mbps'] : ['meanRate', 'pooledRateP5'];
+}
 
 /** A scalar is one measure; `outcome` is one for each outcome that occurred. */
 export function measuresOf(name: string, points: PointSummary[], isFading = false): Measure[] {
@@ -59,23 +68,12 @@ export function measuresOf(name: string, points: PointSummary[], isFading = fals
     name,
     key: name,
     isShare: false,
-    isOfUsers: false,
+    isOfUsers: USER_NUMBERS.some((each) => each.name === name),
     isMedian: false,
     countsNever: false,
     resolution: 0,
   };
-  if (name in USER_NUMBERS) {
-    const label = USER_NUMBERS[name] + (isFading && AT_DEADLINE.includes(name) ? ' at the deadline' : '');
-    return [{ ...usual, label, unit: 'dB', isOfUsers: true }];
-  }
-  const {
-    type,
-    label: plain,
-    unit,
-    values,
-    isShare,
-    mayNeverCome,
-  } = RESULT_SCALARS.find((scalar) => scalar.name === name)!;
+  const { type, label: plain, unit, values, isShare, mayNeverCome } = PLOTTED.find((scalar) => scalar.name === name)!;
   const label = isFading && AT_DEADLINE.includes(name) ? `${plain} at the deadline` : plain;
   const share = { ...usual, unit: '%', isShare: true };
   if (values)
@@ -101,7 +99,8 @@ export function shownValue({ unit }: Measure, value: number): number {
 
 /** Powers are averaged in watts, and only then put in decibels. */
 export function estimateOf(measure: Measure, point: PointSummary): Estimate {
-  const { count = 0 } = (measure.isShare ? point.shares : point.numbers)[measure.key] ?? {};
+  const { count = 0 } =
+    pooledOf(point, measure.key) ?? (measure.isShare ? point.shares : point.numbers)[measure.key] ?? {};
   const [value, low, high] = statisticsOf(measure, point).map((statistic) => {
     const shown = shownValue(measure, statistic ?? NaN);
     return shown > -Infinity ? shown : null;
@@ -109,8 +108,9 @@ export function estimateOf(measure: Measure, point: PointSummary): Estimate {
   return { value, low, high, count };
 }
 
-function statisticsOf(measure: Measure, { numbers, shares }: PointSummary): (number | null | undefined)[] {
-  const [share, number] = [shares[measure.key], numbers[measure.key]];
+function statisticsOf(measure: Measure, point: PointSummary): (number | null | undefined)[] {
+  const [share, number, pooled] = [point.shares[measure.key], point.numbers[measure.key], pooledOf(point, measure.key)];
+  if (pooled) return [pooled.value, pooled.low, pooled.high];
   if (measure.isShare) return [share?.share, share?.low, share?.high];
   if (!measure.isMedian) return [number?.mean, number?.low, number?.high];
   if (measure.countsNever) return [number?.medianAll, number?.medianAllLow, number?.medianAllHigh];
@@ -131,11 +131,14 @@ export function titleOf(measures: Measure[]): string {
   const [{ unit, isShare, isMedian, isOfUsers }] = measures;
   if (measures.length === 1) return withUnit(nameOf(measures[0]), isShare ? '% of runs' : unit);
   if (isShare) return 'Share of runs (%)';
+  const areAll = (pattern: RegExp): boolean => measures.every(({ name }) => pattern.test(name));
   const kinds: Record<string, string> = {
     dBW: 'Power',
     W: 'Power',
     ms: 'Time',
-    dB: isOfUsers ? 'Value' : 'Margin',
+    dB: isOfUsers ? 'Value' : areAll(/^sinr/) ? 'SINR' : areAll(/margin/i) ? 'Margin' : 'Value',
+    'bit/s/Hz': 'Rate',
+    Mbps: 'Rate',
     '%': 'Ratio',
   };
   return withUnit(nameOf({ label: kinds[unit] ?? 'Count', isMedian }), unit);

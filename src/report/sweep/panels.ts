@@ -7,7 +7,7 @@ import type { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import { counted } from '../format.js';
 import { PALETTE } from '../vega.js';
 import type { Remark } from './figure.js';
-import { labelOf, type Measure, measuresOf, onScale, rulerOf, settingOf } from './measures.js';
+import { labelOf, type Measure, measuresOf, onScale, rulerOf, settingOf, usualRatesOf } from './measures.js';
 import { spreadOver } from './thinning.js';
 
 const MOST_PANELS = 12;
@@ -46,7 +46,7 @@ export interface Source {
   isFading: boolean;
 }
 
-/** Outage, power, gap, time and traffic, against the key that makes the best axis, with a curve for each value of the next. */
+/** Outage, power, gap, time, traffic and rates, against the key that makes the best axis, with a curve for each value of the next. */
 export function defaultPlots({ vary }: SweepSection, points: PointSummary[], isFading = false): Plot[] {
   const isNumeric = (key: string): number => Number(rulerOf(vary[key]) !== undefined);
   const [x = 'realization', ...others] = Object.keys(vary)
@@ -59,6 +59,7 @@ export function defaultPlots({ vary }: SweepSection, points: PointSummary[], isF
   const wanted = [['outage'], ['meanPowerW'], ...finals, ['signalling.bytes']];
   const ys = wanted.map((names) => names.filter(hasValues));
   if (!isFading && points.some(({ shares }) => (shares.feasible.share ?? 1) < 1)) ys.push(['outcome']);
+  ys.push(usualRatesOf(points));
   return ys.filter((y) => y.length > 0).map((y) => ({ x, y, by }));
 }
 

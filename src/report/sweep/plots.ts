@@ -15,7 +15,10 @@ export function chartsOf(plot: Plot, source: Source): { charts: TopLevelSpec[]; 
   const charts = groupsOf(panels, ({ measures }) => kindOf(measures[0])).flatMap((peers) => {
     const { charts, why } = draw(plot, peers, source);
     const { measures } = peers[0];
-    const hint = HEXAGONAL_ONLY.includes(measures[0].name) ? ': it needs a hexagonal channel' : '';
+    const needed = HEXAGONAL_ONLY.includes(measures[0].name)
+      ? 'a hexagonal channel'
+      : measures[0].unit === 'Mbps' && 'network.bandwidth';
+    const hint = needed ? `: it needs ${needed}` : '';
     if (charts.length === 0) notes.push(`${titleOf(measures)} is not drawn. ${why || `No run has a value${hint}.`}`);
     return charts;
   });

@@ -8,10 +8,10 @@ import type { Remark } from './figure.js';
 import { type Measure, shownValue } from './measures.js';
 import type { Panel } from './panels.js';
 
-/** One for the run or one for each of its users, as shown; none if the run has no say. Never is Infinity. */
+/** One for the run or one for each of its users, as shown; none if the run has no say. Never is Infinity, and a user without a value NaN. */
 export function valuesOf(measure: Measure, { scalars, users }: RunRecord, point: PointSummary): number[] {
   const { key, name, isOfUsers } = measure;
-  if (isOfUsers) return users ? userValuesOf(users, name) : [];
+  if (isOfUsers) return users ? userValuesOf(users, name).map((value) => shownValue(measure, value)) : [];
   if (!scalars) return [];
   const value = numberOf(scalars, key);
   if (value !== undefined) return [shownValue(measure, value)];
@@ -19,12 +19,21 @@ export function valuesOf(measure: Measure, { scalars, users }: RunRecord, point:
   return isMeasured ? [Infinity] : [];
 }
 
-export const lacksUsers = ({ scalars, users }: RunRecord): boolean => scalars !== undefined && users === undefined;
+const OVER_TIME = ['users.rate', 'users.rateMbps', 'users.outage', 'users.lowestMarginDb'];
+
+/** Whether the run was stored before the users' numbers that `measures` need were. */
+export function lacksUsers({ scalars, users }: RunRecord, ...measures: Measure[]): boolean {
+  if (!scalars || !measures[0].isOfUsers) return false;
+  return !users || (users.rate === undefined && measures.some(({ name }) => OVER_TIME.includes(name)));
+}
 
 /** Each run is counted in one of the `parts` for each measure. */
-export function lackingRemark({ measures }: Panel, parts: { lacking: number }[]): Remark {
-  const runs = sum(parts.map(({ lacking }) => lacking)) / measures.length;
+export function lackingRemark({ measures }: Panel, parts: { measure: Measure; lacking: number }[]): Remark {
+  const runs = Math.max(
+    ...measures.map((each) => sum(parts.map(({ measure, lacking }) => (measure === each ? lacking : 0)))),
+  );
+  const what = measures.some(({ name }) => OVER_TIME.includes(name)) ? "these users' numbers" : 'users';
   return (
-    runs > 0 && `An older cobeam stored ${counted(runs, 'run')} without users; sweep into a new folder to get them.`
+    runs > 0 && `An older cobeam stored ${counted(runs, 'run')} without ${what}; sweep into a new folder to get them.`
   );
 }

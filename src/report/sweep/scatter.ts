@@ -37,10 +37,10 @@ export function scatterCharts(panels: Panel[], across: Measure, runsAt: Source['
       for (let index = 0; index < Math.min(xs.length, ys.length); index++) {
         if (Number.isFinite(xs[index] + ys[index]))
           sample.add({ x: xs[index], y: ys[index], realization: run.realization });
-        else infinite++;
+        else if (!Number.isNaN(xs[index]) && !Number.isNaN(ys[index])) infinite++;
       }
       if (sample.count > before) covered++;
-      if (measure.isOfUsers && lacksUsers(run)) lacking++;
+      if (lacksUsers(run, measure, across)) lacking++;
     }
     return {
       names: curveNamesOf(panel, measure, point),

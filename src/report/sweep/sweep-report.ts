@@ -11,9 +11,18 @@ import { counted, formatPercent, scenarioTextOf } from '../format.js';
 import { pageOf } from '../document.js';
 import { chartBlock, html, type Html } from '../page.js';
 import { svgOf, themed, withTextWidths } from '../vega.js';
-import { estimateOf, type Measure, measuresOf, TIME_AVERAGES, valueText, withShortPaths } from './measures.js';
+import {
+  estimateOf,
+  type Measure,
+  measuresOf,
+  TIME_AVERAGES,
+  usualRatesOf,
+  valueText,
+  withShortPaths,
+} from './measures.js';
 import { defaultPlots, type Source } from './panels.js';
 import { chartsOf } from './plots.js';
+import { runawayWarning } from './runaways.js';
 import { comparisonTable, summaryTable } from './tables.js';
 
 const CHARTS = 'charts';
@@ -87,7 +96,8 @@ export function sweepPage(
 ): string {
   const { points, versions } = result;
   const leading = (isFading ? TIME_AVERAGES : ['feasible', 'sumPowerW']).flatMap((name) => measuresOf(name, points));
-  const columns = new Map([...leading, ...measures].map((each) => [each.key, each]));
+  const rates = usualRatesOf(points).flatMap((name) => measuresOf(name, points));
+  const columns = new Map([...leading, ...measures, ...rates].map((each) => [each.key, each]));
   const body = html`<h1>${scenario.name}</h1>
     ${scenario.description && html`<p>${scenario.description}</p>`}
     <p id="overview">${overviewOf(scenario, result, isFading)}</p>
@@ -132,6 +142,7 @@ function warningsOf({ points, missing, versions }: SweepResult): string[] {
   return [
     missing.runs > 0 && `The sweep is unfinished: it lacks ${counted(missing.runs, 'run')}.`,
     failed > 0 && `${counted(failed, 'run')} failed and no statistic counts them; see the column "error" of runs.csv.`,
+    runawayWarning(points),
     versions.length > 1 && `The runs were made by several versions: ${versions.join(', ')}.`,
   ].filter((warning) => warning !== false);
 }

@@ -15,6 +15,7 @@ import {
   withShortPaths,
   withUnit,
 } from './measures.js';
+import { runawayText } from './runaways.js';
 
 const MOST_ROWS = 500;
 
@@ -41,7 +42,7 @@ function cellOf(measure: Measure, point: PointSummary): Html {
   if (estimate.value === null) return html`<td>–</td>`;
   const covered =
     estimate.count < point.runs ? `${measure.countsNever ? 'came in' : 'from'} ${counted(estimate.count, 'run')}` : '';
-  const details = [intervalText(measure, estimate), covered]
+  const details = [intervalText(measure, estimate), covered, runawayText(measure.key, [point])]
     .filter(Boolean)
     .map((text) => html`<small>${text}</small>`);
   return html`<td>${valueText(measure, estimate.value)}${details}</td>`;

@@ -1,13 +1,14 @@
 // A sweep's main figures as text, in the units of summary.csv.
 import { baselineOf } from '../../scenario/compare.js';
-import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
+import { POOLED_NUMBERS, RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import { isFading, type Scenario } from '../../scenario/scenario.js';
 import type { Comparison } from '../../study/sweep/comparisons.js';
 import { type Point, resolvePoint, sweepOf } from '../../study/sweep/plan.js';
-import { type PointSummary, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
+import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
 import { counted, significant } from '../format.js';
-import { AT_DEADLINE, inSentence, labelOf, TIME_AVERAGES, withShortPaths } from './measures.js';
+import { AT_DEADLINE, inSentence, labelOf, TIME_AVERAGES, usualRatesOf, withShortPaths } from './measures.js';
+import { runawayText } from './runaways.js';
 
 const MOST_ROWS = 40;
 const MOST_LABEL_CHARACTERS = 32;
@@ -24,7 +25,8 @@ const COMPARISON_NOTE = '(n %): only in this share of the runs did both give a v
 const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu;
 
 const LEADING = ['feasible', 'sumPowerW'];
-const USUAL = ['gap', 'settledAtMs', 'recoveredInMs', ...TIME_AVERAGES, 'finishedAtMs', 'signalling.bytes'];
+const USUAL = ['gap', 'settledAtMs', 'recoveredInMs', ...TIME_AVERAGES];
+const COSTS = ['finishedAtMs', 'signalling.bytes'];
 
 /** A scalar as the table shows it. */
 interface Figure {
@@ -32,7 +34,7 @@ interface Figure {
   key: string;
   label: string;
   unit: string;
-  statistic: 'share' | 'mean' | 'median';
+  statistic: 'share' | 'mean' | 'median' | 'pooled';
 }
 
 /** Two lines of heading, then a cell for each row. */
@@ -68,14 +70,14 @@ export function terminalTableOf(
   const runs = ['', 'Runs', ...shown.map((point) => String(point.runs))];
   const summaries = figures.map((figure) => [
     figure.label,
-    [figure.statistic, figure.unit].filter(Boolean).join(', '),
+    [figure.statistic !== 'pooled' && figure.statistic, figure.unit].filter(Boolean).join(', '),
     ...shown.map((point) => summaryCell(figure, point)),
   ]);
   const summary = layOut(labelsOf(shown), [runs, ...summaries], width);
   const lines = [...withNote(summary.lines, SUMMARY_NOTE), ...restOf(points.length, summary.leftOut, 'summary.csv')];
   if (compare && comparisons.length > 0) {
     const rows = comparisons.slice(0, MOST_ROWS);
-    const paired = figures.filter(({ key }) => rows.some(({ numbers }) => numbers[key].pairs > 0));
+    const paired = figures.filter(({ key }) => rows.some(({ numbers }) => numbers[key]?.pairs > 0));
     const differences = paired.map((figure) => [
       figure.label,
       figure.unit === '%' ? '% points' : figure.unit,
@@ -101,8 +103,11 @@ export function terminalTableOf(
 function figuresOf(scenario: Scenario, points: PointSummary[]): Figure[] {
   const fades = points.some((point) => isFading(resolvePoint(scenario, point).scenario));
   const plotted = sweepOf(scenario).plots.flatMap(({ y }) => y);
-  const usual = USUAL.filter((name) => !(fades && AT_DEADLINE.includes(name)));
+  const usual = [...USUAL, ...usualRatesOf(points), ...COSTS].filter((name) => !(fades && AT_DEADLINE.includes(name)));
   return [...new Set([...(fades ? TIME_AVERAGES : LEADING), ...plotted, ...usual])].flatMap((name): Figure[] => {
+    const pooled = POOLED_NUMBERS.find((each) => each.name === name);
+    if (pooled && points.some((point) => pooledOf(point, name)!.count > 0))
+      return [{ key: name, label: pooled.label, unit: pooled.unit, statistic: 'pooled' }];
     const scalar = RESULT_SCALARS.find((each) => each.name === name);
     if (!scalar || scalar.type === 'string') return [];
     const key = name === 'finishedAtMs' ? UNSTALLED_FINISH : name;
@@ -115,11 +120,19 @@ function figuresOf(scenario: Scenario, points: PointSummary[]): Figure[] {
   });
 }
 
-function summaryCell(figure: Figure, { numbers, shares, runs }: PointSummary): string {
+function summaryCell(figure: Figure, point: PointSummary): string {
+  const { numbers, shares, runs } = point;
   const { key, statistic } = figure;
+  if (statistic === 'pooled') {
+    const { value, low, high, count } = pooledOf(point, key)!;
+    const [from, to] = [low, high].map((end) => end !== null && textOf(figure, end, 3));
+    const interval = from === to ? '' : ` [${from}, ${to}]`;
+    return (value === null ? NONE : textOf(figure, value)) + interval + coverageOf(count, runs);
+  }
   const value = statistic === 'share' ? shares[key].share : (numbers[key].medianAll ?? numbers[key][statistic]);
   const text = value === null ? NONE : value === Infinity ? 'never' : textOf(figure, value);
-  return text + coverageOf((shares[key] ?? numbers[key]).count, runs);
+  const runaways = runawayText(key, [point]);
+  return text + coverageOf((shares[key] ?? numbers[key]).count, runs) + (runaways && `, ${runaways}`);
 }
 
 function differenceCell(figure: Figure, { numbers }: Comparison, runs: number): string {

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { didYouMean } from '../../errors/wording.js';
-import { RESULT_SCALARS, USER_NUMBERS } from '../result-scalars.js';
+import { PLOTTED, POOLED_NUMBERS, RESULT_SCALARS, USER_NUMBERS } from '../result-scalars.js';
 import { choice, either, listOf, mapping, text } from './fields.js';
 
 const oneOrMore = (wanted: string): z.ZodType<string | string[], string | string[]> =>
@@ -25,9 +25,11 @@ export const plotSchema = mapping({
 
 export type Plot = z.output<typeof plotSchema>;
 
-const PLOTTABLE = RESULT_SCALARS.filter(({ type, values }) => type !== 'string' || values).map(({ name }) => name);
+const PLOTTABLE = [...RESULT_SCALARS, ...POOLED_NUMBERS]
+  .filter(({ type, values }) => type !== 'string' || values)
+  .map(({ name }) => name);
 const OF_RUNS = RESULT_SCALARS.filter(({ type }) => type === 'number').map(({ name }) => name);
-const OF_USERS = Object.keys(USER_NUMBERS);
+const OF_USERS = USER_NUMBERS.map(({ name }) => name);
 
 /** Reports each name that does not suit the plot's kind, or the sweep's varied keys. */
 export function checkPlot(plot: Plot, varied: string[], report: (key: keyof Plot, message: string) => void): void {
@@ -74,6 +76,8 @@ export function checkPlot(plot: Plot, varied: string[], report: (key: keyof Plot
 function otherKindFor(name: string, key: keyof Plot, kind: Plot['kind'], varied: string[]): string | undefined {
   if (kind !== 'line') {
     if (varied.includes(name)) return 'Put it under by, or leave out kind.';
+    if (POOLED_NUMBERS.some((each) => each.name === name))
+      return 'A point has only one. Leave out kind, or draw users.rate.';
     return PLOTTABLE.includes(name) ? 'Leave out kind to draw its share of the runs.' : undefined;
   }
   if (key === 'y') return OF_USERS.includes(name) ? "A user's number needs kind: cdf or kind: scatter." : undefined;
@@ -81,7 +85,7 @@ function otherKindFor(name: string, key: keyof Plot, kind: Plot['kind'], varied:
 }
 
 function unitOf(name: string): string {
-  const scalar = RESULT_SCALARS.find((each) => each.name === name);
-  if (!scalar) return 'dB of a user';
+  const scalar = PLOTTED.find((each) => each.name === name);
+  if (!scalar || OF_USERS.includes(name)) return `${scalar?.unit ?? 'dB'} of a user`;
   return scalar.type !== 'number' ? 'share of runs' : scalar.isShare ? '%' : scalar.unit;
 }

@@ -36,13 +36,15 @@ export interface ChosenPacket {
 
 export type Kind = Trouble['kind'];
 
-/** What becomes of a drawn change of users or targets, or that none is drawn. */
+/** What becomes of a drawn change of users or targets, or that none is drawn. Nor is any under a least rate or SINR. */
 export type Changes = 'undone' | 'lasting' | 'none';
 
 const LINK_KINDS: Kind[] = ['loss', 'bursts', 'delay', 'duplicates', 'reordering', 'cut', 'partition', 'drop', 'late'];
 export const KINDS: readonly Kind[] = [...LINK_KINDS, 'crash', 'pause', 'leave', 'targets'];
 /** Figures that a user spoils by coming back, or a target by rising again, whatever the scheme does. */
-const DIP_KEYS = ['lowestMarginDb', 'outage', 'longestOutageMs', 'servedAtMs'];
+const DIP_KEYS = ['lowestMarginDb', 'outage', 'longestOutageMs', 'servedAtMs', 'groupOutage', 'errorRate'];
+/** Figures that fall with the targets, whatever the scheme does. */
+const LEVEL_KEYS = ['meanRate', 'rateP5', 'meanRateMbps', 'rateP5Mbps', 'sinrP5Db', 'sinrP50Db'];
 const MOST_FAULTS = 6;
 /** The rest of the time up to a deadline is left for recovery. */
 const SHARE_OF_DEADLINE = 0.8;
@@ -53,11 +55,14 @@ const SHARE_OF_DEADLINE = 0.8;
  * eased network would miss, none is drawn.
  */
 export function fairChanges({ expect }: Scenario): Changes {
-  if (!DIP_KEYS.some((key) => key in expect)) return 'undone';
   const sets = (expected: unknown, side: 'min' | 'max'): boolean =>
     typeof expected === 'number' || (isMapping(expected) && side in expected);
+  if (LEVEL_KEYS.some((key) => sets(expect[key], 'min'))) return 'none';
+  if (!DIP_KEYS.some((key) => key in expect)) return 'undone';
   const needsThisNetwork = Object.entries(expect).some(
-    ([key, expected]) => (key.endsWith('W') && sets(expected, 'min')) || (key.endsWith('Db') && sets(expected, 'max')),
+    ([key, expected]) =>
+      ((key.endsWith('W') || key === 'servedUsers') && sets(expected, 'min')) ||
+      (key.endsWith('Db') && sets(expected, 'max')),
   );
   return needsThisNetwork ? 'none' : 'lasting';
 }

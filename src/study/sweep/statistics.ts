@@ -5,6 +5,7 @@ import type { Scenario } from '../../scenario/scenario.js';
 import { traitsOf } from '../../schemes/table.js';
 import type { RunRecord } from './job.js';
 import type { Point } from './plan.js';
+import { PooledRates, type PooledStatistics } from './pooled-rates.js';
 
 type Estimate = number | null;
 
@@ -42,6 +43,15 @@ export interface PointSummary extends Point {
   numbers: Record<string, NumberStatistics>;
   /** Of true, by the boolean's name; and of each outcome, as in `outcome.stalled`. */
   shares: Record<string, ShareStatistics>;
+  /** The 5th percentile of `users.rate` over all the runs, in bit/s/Hz. Its interval resamples whole runs. */
+  pooledRateP5: PooledStatistics;
+  /** Covers no run without `network.bandwidth`. */
+  pooledRateP5Mbps: PooledStatistics;
+}
+
+/** Undefined unless `name` is one of `POOLED_NUMBERS`. */
+export function pooledOf(point: PointSummary, name: string): PooledStatistics | undefined {
+  return name === 'pooledRateP5' || name === 'pooledRateP5Mbps' ? point[name] : undefined;
 }
 
 /** The 97.5th percentile of the standard normal distribution. */
@@ -68,6 +78,9 @@ export function numberOf(scalars: Record<string, ScalarValue>, name: string): nu
   return typeof value === 'number' && (name !== 'sumPowerW' || scalars.feasible) ? value : undefined;
 }
 
+/** The shares that cannot leave 0..1, as a gap can. */
+const FRACTIONS = ['outage', 'groupOutage', 'errorRate'];
+
 const SHARES = RESULT_SCALARS.flatMap(({ name, type, values = [] }) =>
   type === 'boolean'
     ? [{ key: name, name, hit: true as boolean | string }]
@@ -90,13 +103,15 @@ export class Tally {
   private failed = 0;
   private readonly numbers = NUMBERS.map((name) => ({ name, values: [] as number[], nulls: 0 }));
   private readonly shares = SHARES.map((share) => ({ ...share, hits: 0, count: 0 }));
+  private readonly rates = new PooledRates();
 
   /** Under the `unmeasured` names, null does not mean never. */
   constructor(private readonly unmeasured: readonly string[] = []) {}
 
-  add({ scalars }: RunRecord): void {
+  add({ scalars, users }: RunRecord): void {
     this.runs++;
     if (!scalars) return void this.failed++;
+    if (users) this.rates.add(users);
     for (const number of this.numbers) {
       const value = numberOf(scalars, number.name);
       if (value !== undefined) number.values.push(value);
@@ -118,12 +133,13 @@ export class Tally {
         this.numbers.map(({ name, values }) => [
           name,
           {
-            ...(name === 'outage' ? describeFractions : describeNumbers)(values),
+            ...(FRACTIONS.includes(name) ? describeFractions : describeNumbers)(values),
             ...(MAY_NEVER_COME.includes(name) && describeAll(this.timesOf(name))),
           },
         ]),
       ),
       shares: Object.fromEntries(this.shares.map(({ key, hits, count }) => [key, describeShare(hits, count)])),
+      ...this.rates.describe(),
     };
   }
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
-import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
+import { POOLED_NUMBERS, RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { OutputFolder } from '../output-folder.js';
 import { namesIn } from '../output.js';
@@ -12,6 +12,7 @@ import {
   MAY_NEVER_COME,
   type NumberStatistics,
   type PointSummary,
+  pooledOf,
   type ShareStatistics,
   Tally,
   unmeasuredIn,
@@ -41,6 +42,15 @@ const RUN_COLUMNS = [
 const OF_A_NUMBER = ['mean', 'low', 'high', 'median', 'p95', 'count'] as const;
 const OF_A_SHARE = ['share', 'low', 'high', 'count'] as const;
 
+/** They follow the columns of `ranAway`, and stay there when a release adds a scalar. */
+const POOLED_COLUMNS = POOLED_NUMBERS.flatMap(({ name }): Column<PointSummary>[] => [
+  { key: name, name, cellIn: (point) => pooledOf(point, name)!.value },
+  ...(['low', 'high', 'count'] as const).map((suffix) =>
+    statistic(name, suffix, (point: PointSummary) => pooledOf(point, name)![suffix]),
+  ),
+  statistic(name, 'covered', (point) => (point.runs > 0 ? pooledOf(point, name)!.count / point.runs : null)),
+]).map((column) => ({ ...column, key: 'ranAway' }));
+
 const COMPARISONS = 'comparisons.csv';
 const COMPARISON_COLUMNS = COMPARED.flatMap((name): Column<Comparison>[] => [
   statistic(name, 'diff', ({ numbers }) => numbers[name].diff),
@@ -51,7 +61,7 @@ const COMPARISON_COLUMNS = COMPARED.flatMap((name): Column<Comparison>[] => [
 
 const CHART_FILE = /^plot-([1-9]\d*)(?:-\d+)?\.(?:svg|vl\.json)$/;
 /** How many the report may choose, if the scenario lists none. */
-const MOST_DEFAULT_PLOTS = 7;
+const MOST_DEFAULT_PLOTS = 8;
 
 /** The files in a sweep's folder that are named like the charts of its first `plots` plots. */
 export function chartsIn(folder: string, plots = Infinity): string[] {
@@ -157,6 +167,7 @@ function summaryColumnsOf({ shares, numbers }: PointSummary): Column<PointSummar
       statistic(name, 'p95_all', (point) => point.numbers[name].p95All),
     ]),
     ...columnsOf(UNSTALLED_FINISH),
+    ...POOLED_COLUMNS,
   ];
 }
 

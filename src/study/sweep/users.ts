@@ -3,7 +3,7 @@ import type { Result } from '../../simulation/result.js';
 
 /**
  * Of the users present at the end. Each list is base64 of little-endian 32-bit floats, so the most users that a network
- * may have take 88 kB, far less than a log's longest line.
+ * may have take 153 kB, far less than a log's longest line.
  */
 export interface PackedUsers {
   sinrDb: string;
@@ -11,6 +11,12 @@ export interface PackedUsers {
   targetDb: string | number;
   couplingLossDb?: string;
   geometryDb?: string;
+  /** These go on with the users who have left. NaN is a user who was never measured. Older runs lack them. */
+  rate?: string;
+  outage?: string;
+  lowestMarginDb?: string;
+  /** Mbps for each bit/s/Hz; 0 if no user has a rate to tell it by. */
+  bandwidthMHz?: number;
 }
 
 const FLOAT_BYTES = 4;
@@ -19,6 +25,8 @@ const FLOAT_BYTES = 4;
 export function packUsers(all: Result['users']): PackedUsers {
   const users = all.filter(({ absent }) => !absent);
   const targetsDb = users.map(({ targetDb }) => targetDb);
+  const everyone = [...users, ...all.filter(({ absent }) => absent)];
+  const served = all.find(({ rate }) => rate);
   return {
     sinrDb: packed(users.map(({ sinrDb }) => sinrDb ?? -Infinity)),
     targetDb: new Set(targetsDb).size === 1 ? targetsDb[0] : packed(targetsDb),
@@ -26,15 +34,25 @@ export function packUsers(all: Result['users']): PackedUsers {
       couplingLossDb: packed(users.map(({ couplingLossDb }) => couplingLossDb!)),
       geometryDb: packed(users.map(({ geometryDb }) => geometryDb ?? Infinity)),
     }),
+    rate: packed(everyone.map(({ rate }) => rate ?? NaN)),
+    outage: packed(everyone.map(({ outage }) => outage ?? NaN)),
+    lowestMarginDb: packed(
+      everyone.map(({ lowestMarginDb, rate }) => lowestMarginDb ?? (rate === 0 ? -Infinity : NaN)),
+    ),
+    ...(all[0]?.rateMbps !== undefined && { bandwidthMHz: served ? served.rateMbps! / served.rate! : 0 }),
   };
 }
 
-/** Each user's value under one of the names of `USER_NUMBERS`; none if the channel model has no such number. */
+/** Each user's value under one of the names of `USER_NUMBERS`; none if the run has no such number. */
 export function userValuesOf(users: PackedUsers, name: string): number[] {
   if (name === 'users.marginDb') {
     const targetsDb = userValuesOf(users, 'users.targetDb');
     // Both at one precision, so that a target met exactly has a margin of 0.
     return unpacked(users.sinrDb).map((sinrDb, user) => sinrDb - Math.fround(targetsDb[user]));
+  }
+  if (name === 'users.rateMbps') {
+    const { bandwidthMHz } = users;
+    return bandwidthMHz === undefined ? [] : userValuesOf(users, 'users.rate').map((rate) => rate * bandwidthMHz);
   }
   const list = users[name.slice('users.'.length) as keyof PackedUsers] ?? '';
   if (typeof list === 'string') return unpacked(list);
