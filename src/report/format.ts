@@ -21,7 +21,20 @@ export function formatPercent(share: number): string {
   return Math.abs(share) < 1e-5 ? '0.00 %' : `${share >= 10 ? Math.round(100 * share) : significant(100 * share, 3)} %`;
 }
 
+/** Stands for the margin of a user whose beam is zero, since JSON has no infinity. */
+export const NO_SIGNAL_DB = -1000;
+
+/** Percentiles are known to 0.1 dB, and are null where they fall on users without a signal. */
+export function formatSinr(sinrDb: number | null): string {
+  return sinrDb === null ? 'no signal' : `${sinrDb.toFixed(1)} dB`;
+}
+
+export function formatRate(rate: number, mbps?: number | null): string {
+  return `${significant(rate)} bit/s/Hz${typeof mbps === 'number' ? ` (${significant(mbps)} Mbps)` : ''}`;
+}
+
 export function formatMargin(marginDb: number): string {
+  if (marginDb <= NO_SIGNAL_DB) return 'no signal';
   return Math.abs(marginDb) < 0.0005 ? '0.000 dB' : `${marginDb > 0 ? '+' : ''}${marginDb.toFixed(3)} dB`;
 }
 

@@ -1,6 +1,6 @@
 // What is worth a word about a scenario that runs.
 import { didYouMean } from '../errors/wording.js';
-import { SCHEMES } from '../schemes/table.js';
+import { SCHEMES, traitsOf } from '../schemes/table.js';
 import type { Scenario } from './scenario.js';
 import { measure, POWER } from './units.js';
 
@@ -18,6 +18,26 @@ export function powerWarningOf({ network, channel }: Scenario, peakPowerW: numbe
     `A station transmitted ${Number(peakPowerW.toPrecision(4))} W, and nothing limits its power. ` +
     'Set network.maxPower, such as 40 W, to keep to what a real one can do.'
   );
+}
+
+/** What to tell of a run that `ranAway`, with the cures that fit its settings. */
+export function runawayWarningOf({ network, protocol }: Scenario): string {
+  const { keys = ['neighbours'] } = traitsOf(protocol.scheme);
+  const { coordination, neighbours } = protocol;
+  const hasLimit = [network.maxPower].flat().every((limit) => limit !== 'none');
+  return [
+    'The power ran away, to over 1,000 times what the users would need without interference.',
+    `${hasLimit ? 'Lower' : 'Set'} network.maxPower to what a station can transmit.`,
+    keys.includes('coordination') &&
+      coordination === 'stale' &&
+      'Stations that go on with old messages can drive each other up: try protocol.coordination: barrier.',
+    keys.includes('neighbours') &&
+      neighbours !== 'all' &&
+      neighbours < network.cells - 1 &&
+      'Stations that are not neighbours can only outshout each other: raise protocol.neighbours, or set it to all.',
+  ]
+    .filter(Boolean)
+    .join(' ');
 }
 
 /** The options that a built-in scheme ignores. They may be meant for another scheme of the same sweep. */

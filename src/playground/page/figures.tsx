@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { LOG_PREFIX, showCount } from '../../errors/wording.js';
-import { formatMargin, formatMs, formatPercent, significant } from '../../report/format.js';
+import { formatMargin, formatMs, formatPercent, formatSinr, significant } from '../../report/format.js';
 import { courseOf, headlineOf } from '../../report/run/summary.js';
 import { RESULT_SCALARS, type ResultScalar, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
@@ -13,13 +13,23 @@ interface Compared {
 }
 
 const COSTS = ['rounds', 'signalling.messages', 'signalling.bytes'];
-const STEADY = ['sumPowerW', 'gap', 'lowestMarginDb', 'servedAtMs', 'settledAtMs', 'longestOutageMs', ...COSTS];
+const STEADY = ['sumPowerW', 'gap', 'lowestMarginDb', 'servedAtMs', 'settledAtMs', 'longestOutageMs'];
 /** On a fading channel the last instant says little. */
-const FADING = ['meanPowerW', 'peakPowerW', 'lowestMarginDb', 'longestOutageMs', 'outage', ...COSTS];
+const FADING = ['meanPowerW', 'peakPowerW', 'lowestMarginDb', 'longestOutageMs', 'outage'];
 /** The reason stands under the headline. A fingerprint can hash the absolute path of a trace, which the page lacks. */
 const UNLISTED = ['formatVersion', 'reason', 'fingerprint'];
 
-const mainFieldsOf = ({ scenario }: Result): string[] => (isFading(scenario) ? FADING : STEADY);
+/** Rates are in Mbps where there is a bandwidth. Where all are served for good, the rest is under "More results". */
+function mainFieldsOf({ scenario, feasible, meanRateMbps }: Result): string[] {
+  const [mean, low] = meanRateMbps === null ? ['meanRate', 'rateP5'] : ['meanRateMbps', 'rateP5Mbps'];
+  if (isFading(scenario)) return [...FADING, mean, low, ...COSTS];
+  return [
+    ...STEADY,
+    ...(feasible ? [] : ['servedUsers']),
+    ...(feasible && meanRateMbps === null ? [] : [mean]),
+    ...COSTS,
+  ];
+}
 
 /** Warnings and missed expectations stand under the headline, since the notes are off the first screen. */
 const isAlarm = (note: string): boolean => Object.values(LOG_PREFIX).some((prefix) => note.startsWith(prefix!));
@@ -133,7 +143,7 @@ function Figure({ scalar, of, isPinned }: { scalar: ResultScalar; of: Result; is
 /** This run minus the pinned one. */
 function Difference({ scalar, result, pinned }: Required<Compared> & { scalar: ResultScalar }): JSX.Element | null {
   const [now, before] = [result, pinned].map((each) => scalarOf(each, scalar.name));
-  if (typeof now !== 'number' || typeof before !== 'number') return null;
+  if (typeof now !== 'number' || typeof before !== 'number' || !Number.isFinite(now - before)) return null;
   const size = textOf(scalar, Math.abs(now - before)).replace('+', '');
   const isTooSmallToShow = textOf(scalar, now) === textOf(scalar, before) || size === textOf(scalar, 0);
   const words = isTooSmallToShow ? 'about the same' : `${now > before ? '+' : '-'}${size}`;
@@ -149,12 +159,13 @@ function wasAwaited({ name }: ResultScalar, { lowerBoundW }: Result): boolean {
   return name === 'servedAtMs' || (name === 'settledAtMs' && lowerBoundW !== null);
 }
 
-function textOf({ unit, isShare }: ResultScalar, value: ScalarValue): string {
+function textOf({ name, unit, isShare }: ResultScalar, value: ScalarValue): string {
   if (value === null) return '–';
   if (typeof value === 'boolean') return value ? 'yes' : 'no';
   if (typeof value === 'string') return value;
   if (isShare) return formatPercent(value);
   if (unit === 'ms') return formatMs(value);
+  if (name.startsWith('sinr')) return formatSinr(value);
   if (unit === 'dB') return formatMargin(value);
   return `${Number.isInteger(value) ? showCount(value) : significant(value, 5)} ${unit}`.trim();
 }

@@ -43,12 +43,16 @@ export interface PacketRecord {
   lostOn?: readonly [number, number];
 }
 
-/** What was on the air. A merged span holds the highest power and each user's worst margin. */
+/** What was on the air; under fading, the lower of a margin's two ends. A merged span holds the highest power and each user's worst margin. */
 export interface AirSpan extends Span {
   sumPowerW: number;
   marginsDb: (number | null)[];
   /** The users who had left throughout. Their margins are null. */
   absent?: readonly number[];
+  /** Those whose margin is null because a station on the air sent them nothing. */
+  leftOut?: readonly number[];
+  /** In a merged span, the lowest margin that gave way to a null. */
+  maskedDb?: number;
 }
 
 /** Two stations' copies of their levels, in dB over noise; null for a station that has none. */
@@ -149,6 +153,11 @@ export class Track<Value> {
     if (this.spans.length >= this.limit) this.coarsen();
   }
 
+  /** Changes the value that was set last, from its start on. */
+  amend(change: (value: Value) => Value): void {
+    if (this.open) this.open.value = change(this.open.value);
+  }
+
   until(endMs: number): (Span & Value)[] {
     return this.open ? [...this.spans, { ...this.open.value, fromMs: this.open.fromMs, toMs: endMs }] : [];
   }
@@ -170,9 +179,14 @@ export class Track<Value> {
   }
 }
 
-export type Air = Pick<AirSpan, 'sumPowerW' | 'marginsDb' | 'absent'>;
+export type Air = Pick<AirSpan, 'sumPowerW' | 'marginsDb' | 'absent' | 'leftOut' | 'maskedDb'>;
 
 export const isAbsent = ({ absent }: Air, user: number): boolean => absent?.includes(user) ?? false;
+
+export const isLeftOut = ({ leftOut }: Air, user: number): boolean => leftOut?.includes(user) ?? false;
+
+export const isSilent = (air: Air, user: number): boolean =>
+  air.marginsDb[user] === null && !isAbsent(air, user) && !isLeftOut(air, user);
 
 /** From here on the lanes are narrow, and the history keeps more states and fewer packets. */
 export const MANY_STATIONS = 20;
@@ -191,12 +205,22 @@ export function airTrack(users: number, shortfallDb: number): Track<Air> {
 
 export function worseAir(a: Air, b: Air, shortfallDb: number): Air {
   const absent = a.absent?.filter((user) => isAbsent(b, user)) ?? [];
+  let maskedDb = Math.min(a.maskedDb ?? Infinity, b.maskedDb ?? Infinity);
+  const marginsDb = a.marginsDb.map((marginDb, user) => {
+    if (isAbsent(a, user)) return b.marginsDb[user];
+    if (isAbsent(b, user)) return marginDb;
+    const worseDb = worseMargin(marginDb, b.marginsDb[user], shortfallDb);
+    if (worseDb === null) maskedDb = Math.min(maskedDb, marginDb ?? b.marginsDb[user] ?? Infinity);
+    return worseDb;
+  });
+  const leftOut = [...new Set([...(a.leftOut ?? []), ...(b.leftOut ?? [])])].filter(
+    (user) => marginsDb[user] === null && !isSilent(a, user) && !isSilent(b, user),
+  );
   return {
     sumPowerW: Math.max(a.sumPowerW, b.sumPowerW),
-    marginsDb: a.marginsDb.map((marginDb, user) => {
-      if (isAbsent(a, user)) return b.marginsDb[user];
-      return isAbsent(b, user) ? marginDb : worseMargin(marginDb, b.marginsDb[user], shortfallDb);
-    }),
+    marginsDb,
+    ...(leftOut.length > 0 && { leftOut }),
+    ...(maskedDb < Infinity && { maskedDb }),
     ...(absent.length > 0 && { absent }),
   };
 }

@@ -179,11 +179,11 @@ function missedMark({ x, y }: Pixel): Html {
 
 function tipOf({ network, layout, servingSites, users }: CellMap, user: number): string {
   const cell = network.cellOfUser[user];
-  const { sinrDb, targetDb } = users[user];
+  const { sinrDb, targetDb, leftOut } = users[user];
   const metres = distanceM(servingSites[user], layout.users[user]);
   return [
     `User ${user}, group ${network.groupOfUser[user]}`,
     `${metres.toFixed(0)} m from station ${cell}, loss ${layout.lossDb[cell][user].toFixed(1)} dB`,
-    `${sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB`,
+    `${leftOut ? 'Sent nothing' : sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB`,
   ].join('\n');
 }

@@ -1,5 +1,5 @@
 // What a user is told after a run, besides its figures.
-import { powerWarningOf, strayOptionWarning } from '../../scenario/warnings.js';
+import { powerWarningOf, runawayWarningOf, strayOptionWarning } from '../../scenario/warnings.js';
 import { unmetExpectations } from '../../scenario/schema/expect.js';
 import type { Result } from '../../simulation/result.js';
 import { counted } from '../format.js';
@@ -19,7 +19,7 @@ export function notesOf(result: Result): Note[] {
     scenario.channel.model === 'file' &&
       (lowerBoundW ?? 0) > IMPLAUSIBLE_POWER_W &&
       'The powers are enormous. If the channel includes path loss, set network.noise, such as -95 dBm.',
-    powerWarningOf(scenario, peakPowerW),
+    result.ranAway ? runawayWarningOf(scenario) : powerWarningOf(scenario, peakPowerW),
     strayOptionWarning([scenario.protocol]),
   ];
   return [

@@ -3,7 +3,8 @@ import { range } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
 import type { Settings } from '../../scenario/settings.js';
 import type { RunEvent, ScriptEvent } from '../../simulation/events.js';
-import type { Result } from '../../simulation/result.js';
+import type { Margins, Result } from '../../simulation/result.js';
+import { NO_SIGNAL_DB } from '../format.js';
 import { type Air, airTrack, type History, HISTORY_VERSION, MANY_STATIONS, shareOf, Track } from './history.js';
 import { HopLog } from './hops.js';
 import { LevelLog, PacketLog, PriceLog, StationLog } from './logs.js';
@@ -57,9 +58,15 @@ export class HistoryRecorder {
       case 'prices':
         return this.prices.move(event, atMs);
       case 'measure': {
-        const { sumPowerW, marginsDb, absent } = event;
+        const { sumPowerW, marginsDb, absent, leftOut, agedMarginsDb } = event;
+        if (agedMarginsDb) this.air.amend((air) => aged(air, agedMarginsDb));
         this.lastChangeMs = atMs;
-        return this.air.set(atMs, { sumPowerW, marginsDb: marginsDb.map(rounded), ...(absent && { absent }) });
+        return this.air.set(atMs, {
+          sumPowerW,
+          marginsDb: marginsDb.map(rounded),
+          ...(absent && { absent }),
+          ...(leftOut && { leftOut }),
+        });
       }
       case 'script':
         this.lastChangeMs = atMs;
@@ -108,6 +115,11 @@ export class HistoryRecorder {
   }
 }
 
+function aged(air: Air, agedDb: Margins): Air {
+  const marginsDb = air.marginsDb.map((db, user) => (db === null ? null : Math.min(db, rounded(agedDb[user]) ?? db)));
+  return { ...air, marginsDb };
+}
+
 function rounded(marginDb: number | null): number | null {
-  return marginDb === null ? null : Math.round(marginDb * 1e5) / 1e5;
+  return marginDb === null ? null : Math.round(Math.max(marginDb, NO_SIGNAL_DB) * 1e5) / 1e5;
 }

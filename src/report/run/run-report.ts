@@ -7,6 +7,7 @@ import { mapSection } from './map.js';
 import { RUN_STYLE, timeSection, trafficSection, verdictSection } from './sections.js';
 import { readRun, RUN_FILES, type StoredRun } from './stored-run.js';
 import { chartsSection } from './timeline.js';
+import { usersSection } from './users.js';
 
 /** Makes the report from the files in `folder` alone. Returns the page's path. */
 export async function writeRunReport(
@@ -20,6 +21,7 @@ export async function writeRunReport(
   const body = [
     verdictSection(run),
     charts,
+    usersSection(run),
     mapSection(run),
     graphSection(run),
     timeSection(run),

@@ -2,6 +2,7 @@
 import { showCount } from '../../errors/wording.js';
 import { sum } from '../../math/lists.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
+import { runawayWarningOf } from '../../scenario/warnings.js';
 import { counted, formatMs } from '../format.js';
 import { type Content, cssColourOf, html } from '../page.js';
 import { COLOURS } from '../vega.js';
@@ -58,6 +59,7 @@ export function verdictSection({ result }: StoredRun): Content {
 <h1>${headlineOf(result)}</h1>
 <p>${courseOf(result)}</p>
 ${reason && html`<p class="warning">${reason}</p>`}
+${result.ranAway && html`<p class="warning">${runawayWarningOf(scenario)}</p>`}
 ${numericalFailures > 0 && html`<p class="warning">${counted(numericalFailures, 'solve')} ended in a numerical failure.</p>`}
 ${scenario.description && html`<p>${scenario.description}</p>`}
 <dl class="figures">${figuresOf(result).map(([label, text]) => html`<div><dt>${label}</dt><dd>${text}</dd></div>`)}</dl>`;

@@ -1,9 +1,9 @@
 import { range } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
 import { isShort } from '../../simulation/result.js';
-import { formatMargin, formatMs, formatWatts } from '../format.js';
+import { formatMargin, formatMs, formatWatts, NO_SIGNAL_DB } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
-import { type AirSpan, isAbsent, type Span, worseAir } from './history.js';
+import { type AirSpan, isAbsent, isLeftOut, isSilent, type Span, worseAir } from './history.js';
 import {
   barLayer,
   hoverLayer,
@@ -23,6 +23,7 @@ import {
 
 const POWER: Key = { label: 'on the air', colour: COLOURS.blue, shape: 'line' };
 const PARTIAL: Key = { label: 'with a station silent', colour: COLOURS.grey, shape: 'line' };
+const SELECTIVE: Key = { label: 'with a user sent nothing', colour: COLOURS.orange, shape: 'line' };
 const BOUND: Key = { label: 'lower bound', colour: COLOURS.black, shape: 'dashes' };
 
 const SERVICE = {
@@ -30,9 +31,11 @@ const SERVICE = {
   near: { label: 'short by up to 0.1 dB', colour: TINTS.paleRed, shape: 'box' },
   short: { label: 'short by over 0.1 dB', colour: COLOURS.vermilion, shape: 'box' },
   silent: { label: 'station silent', colour: COLOURS.grey, shape: 'box' },
+  leftOut: { label: 'sent nothing', colour: COLOURS.orange, shape: 'box' },
   absent: { label: 'has left', colour: TINTS.rule, shape: 'box' },
 } satisfies Record<string, Key>;
 const NEAR_DB = 0.1;
+const FOOT_DB = 3;
 // What a browser still zooms smoothly.
 const MOST_STEPS = 16_000;
 const MOST_STRETCHES = 6000;
@@ -47,11 +50,14 @@ export function powerPanel(
   const when = isFading ? ' at the deadline' : changedAtMs > 0 ? ' for the last users and targets' : '';
   const boundKey = { ...BOUND, label: BOUND.label + when };
   const y = valueAxis('db', 'Sum power (dBW)');
-  const isPartial = (span: AirSpan): boolean =>
-    span.sumPowerW > 0 && span.marginsDb.some((db, user) => db === null && !isAbsent(span, user));
-  const line = ({ colour }: Key, isDrawn: (span: AirSpan) => boolean): Layer[] => {
-    const steps = stepsOf(air, (span) => ({ db: span.sumPowerW > 0 && isDrawn(span) ? toDb(span.sumPowerW) : null }));
-    return [lineLayer(steps, { stroke: colour, strokeWidth: 2 }, { y }), roomAround(y, steps)];
+  const keyOf = (span: AirSpan): Key | null => {
+    if (span.sumPowerW === 0) return null;
+    return span.marginsDb.some((_, user) => isSilent(span, user)) ? PARTIAL : span.leftOut ? SELECTIVE : POWER;
+  };
+  const keys = [POWER, PARTIAL, SELECTIVE].filter((key) => air.some((span) => keyOf(span) === key));
+  const line = (key: Key): Layer[] => {
+    const steps = stepsOf(air, (span) => ({ db: keyOf(span) === key ? toDb(span.sumPowerW) : null }));
+    return [lineLayer(steps, { stroke: key.colour, strokeWidth: 2 }, { y }), roomAround(y, steps)];
   };
   const bound = (boundW: number): Layer => ({
     data: { values: [{ db: toDb(boundW), fromMs: changedAtMs }] },
@@ -61,15 +67,10 @@ export function powerPanel(
   return {
     id: 'power',
     title: 'What it cost',
-    keys: [
-      ...(air.some((span) => span.sumPowerW > 0 && !isPartial(span)) ? [POWER] : []),
-      ...(air.some(isPartial) ? [PARTIAL] : []),
-      ...(lowerBoundW ? [boundKey] : []),
-    ],
+    keys: [...keys, ...(lowerBoundW ? [boundKey] : [])],
     height: 130,
     layers: [
-      ...line(PARTIAL, isPartial),
-      ...line(POWER, (span) => !isPartial(span)),
+      ...[PARTIAL, ...keys.filter((key) => key === SELECTIVE), POWER].flatMap(line),
       ...(lowerBoundW ? [bound(lowerBoundW)] : []),
       hoverLayer(air, ({ sumPowerW }) => `Sum power ${formatWatts(sumPowerW)}`),
     ],
@@ -77,12 +78,16 @@ export function powerPanel(
 }
 
 /** A line for each of the spans' margins. `whose` says what a line is. */
-export function marginPanel(air: readonly AirSpan[], whose: string, shortfallDb: number): Panel {
+export function marginPanel(measured: readonly AirSpan[], whose: string, shortfallDb: number): Panel {
+  const air = drawable(measured);
   const y = valueAxis('db', 'SINR margin (dB)');
   const users = air[0].marginsDb.length;
   const ofEach = linesOf(air);
   const isCrowded = ofEach.length > MOST_STEPS;
   const lines = isCrowded ? linesOf(air.map((span) => ({ ...span, marginsDb: spreadOf(span) }))) : ofEach;
+  const masked = air.some(({ maskedDb }) => maskedDb !== undefined)
+    ? stepsOf(air, ({ maskedDb = null }) => ({ user: users, db: maskedDb }))
+    : [];
   const opacity = isCrowded ? 1 : Math.max(0.25, Math.min(0.9, 8 / users));
   const shortfalls = stepsOf(air, (span) => ({ db: lowestOf(span) })).filter(({ db }) => isShort(db, shortfallDb));
   return {
@@ -91,16 +96,18 @@ export function marginPanel(air: readonly AirSpan[], whose: string, shortfallDb:
     keys: [
       { label: isCrowded ? 'the best, the median and the worst user' : whose, colour: COLOURS.blue, shape: 'line' },
       ...(shortfalls.length > 0 ? [{ ...SERVICE.short, label: 'the worst shortfall' }] : []),
+      ...(air === measured ? [] : [{ ...SERVICE.short, label: 'no signal, drawn at the foot' }]),
     ],
     height: 140,
     layers: [
       reaching(y, [-NEAR_DB, NEAR_DB]),
       barLayer(shortfalls, { fill: COLOURS.vermilion, opacity: 0.75 }, { y, y2: { datum: 0 } }),
-      lineLayer(lines, { strokeWidth: 1, opacity }, { y, detail: { field: 'user' } }),
-      hoverLayer(air, (span) => {
+      lineLayer([...lines, ...masked], { strokeWidth: 1, opacity }, { y, detail: { field: 'user' } }),
+      hoverLayer(measured, (span) => {
         const lowestDb = lowestOf(span);
-        if (lowestDb === null) return 'Silence';
-        return `Lowest margin ${formatMargin(lowestDb)}${users > 1 ? ` (user ${span.marginsDb.indexOf(lowestDb)})` : ''}`;
+        if (lowestDb === null) return span.leftOut ? 'Sent nothing' : 'Silence';
+        const user = span.marginsDb.indexOf(lowestDb);
+        return `Lowest margin ${formatMargin(lowestDb)}${users > 1 && user >= 0 ? ` (user ${user})` : ''}`;
       }),
     ],
   };
@@ -150,6 +157,16 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
   };
 }
 
+/** No signal has no place on an axis in dB, so it goes a little below all else. */
+export function drawable(air: readonly AirSpan[]): readonly AirSpan[] {
+  if (!air.some(({ marginsDb }) => marginsDb.includes(NO_SIGNAL_DB))) return air;
+  const lowestDb = air
+    .flatMap(({ marginsDb }) => marginsDb)
+    .reduce<number>((lowest, db) => (db === null || db === NO_SIGNAL_DB ? lowest : Math.min(lowest, db)), 0);
+  const placed = (db: number | null): number | null => (db === NO_SIGNAL_DB ? lowestDb - FOOT_DB : db);
+  return air.map((span) => ({ ...span, marginsDb: span.marginsDb.map(placed) }));
+}
+
 function linesOf(air: readonly AirSpan[]): Span[] {
   return range(air[0].marginsDb.length).flatMap((user) =>
     stepsOf(air, ({ marginsDb: { [user]: db } }) => ({ user, db: db && Math.round(db * 1000) / 1000 })),
@@ -174,7 +191,7 @@ function stretchesOf(
         toMs,
         marginsDb: { [user]: db },
       } = span;
-      return { fromMs, toMs, db, key: isAbsent(span, user) ? SERVICE.absent : serviceOf(db, shortfallDb) };
+      return { fromMs, toMs, db, key: serviceOf(span, user, shortfallDb) };
     }),
     (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b),
   );
@@ -189,12 +206,18 @@ function halved(air: readonly AirSpan[], shortfallDb: number): AirSpan[] {
   return [...pairs, ...air.slice(2 * pairs.length)];
 }
 
-function serviceOf(marginDb: number | null, shortfallDb: number): Key {
+function serviceOf(span: AirSpan, user: number, shortfallDb: number): Key {
+  const marginDb = span.marginsDb[user];
+  if (isAbsent(span, user)) return SERVICE.absent;
+  if (isLeftOut(span, user)) return SERVICE.leftOut;
   if (marginDb === null) return SERVICE.silent;
   if (!isShort(marginDb, shortfallDb)) return SERVICE.met;
   return marginDb < -NEAR_DB ? SERVICE.short : SERVICE.near;
 }
 
-export function lowestOf({ marginsDb }: AirSpan): number | null {
-  return marginsDb.reduce((lowest, db) => (lowest === null || (db !== null && db < lowest) ? db : lowest), null);
+export function lowestOf({ marginsDb, maskedDb }: AirSpan): number | null {
+  return marginsDb.reduce(
+    (lowest, db) => (lowest === null || (db !== null && db < lowest) ? db : lowest),
+    maskedDb ?? null,
+  );
 }

@@ -9,10 +9,13 @@ import {
   formatMargin,
   formatMs,
   formatPercent,
+  formatRate,
+  formatSinr,
   formatWatts,
   oneLineOf,
   significant,
 } from '../format.js';
+import { lackOf } from './users.js';
 
 /** What was run. */
 export function subjectOf({ scenario, realization, users, beamformers }: Result): string {
@@ -24,7 +27,7 @@ export function subjectOf({ scenario, realization, users, beamformers }: Result)
 export function headlineOf(result: Result): string {
   const tolerance = `${significant(shortfallDbOf(result.scenario))} dB`;
   const service = (isFading(result.scenario) ? trackingOf : serviceOf)(result, tolerance);
-  return `${result.outcome === 'stalled' ? 'The run stalled. ' : ''}${service}.`;
+  return `${result.outcome === 'stalled' ? 'The run stalled. ' : ''}${result.ranAway ? 'The power ran away. ' : ''}${service}.`;
 }
 
 /** How the run got there, and how it ended. */
@@ -54,7 +57,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ['Sum power', formatWatts(result.sumPowerW)],
     ['Lower bound', result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW)],
     ['Gap', result.gap === null ? null : formatPercent(result.gap)],
-    ['Margin at the end', worstMarginDb === null ? 'a station is silent' : formatMargin(worstMarginDb)],
+    ['Margin at the end', worstMarginDb === null ? lackInWords(result) : formatMargin(worstMarginDb)],
     ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
     ['Served from', sinceOf(result.servedAtMs)],
     ['Settled at', sinceOf(settledAtMs)],
@@ -63,6 +66,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ['Longest outage', timeOf(result.longestOutageMs)],
     ['Warm-up left out', warmUpMs > 0 ? formatMs(warmUpMs) : null],
     ['Outage', outage === null ? null : formatPercent(outage)],
+    ...userFiguresOf(result),
     ['Time-average power', meanPowerW === null ? null : formatWatts(meanPowerW)],
     ['Ranks', ranks && (result.rankOne ? 'all one' : ranksInWords(ranks))],
     ['Backhaul', messages === 0 ? 'unused' : traffic],
@@ -73,6 +77,41 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ]),
   ];
   return figures.filter((figure): figure is [string, string] => figure[1] !== null);
+}
+
+/** Each only where it adds to the others. */
+function userFiguresOf(result: Result): [string, string | null][] {
+  if (result.servedUsers === undefined) return [];
+  const { servedUsers, users, feasible, outage, groupOutage, errorRate, meanRate, rateP5, sinrP5Db, sinrP50Db } =
+    result;
+  const shareOf = (share: number | null): string | null => (share ? formatPercent(share) : null);
+  const mean = meanRate === null ? null : formatRate(meanRate, result.meanRateMbps);
+  const low = rateP5 === null ? null : formatRate(rateP5, result.rateP5Mbps);
+  const isSinrPlain = sinrP5Db === sinrP50Db && (feasible || sinrP50Db === null);
+  return [
+    ['Group outage', shareOf(groupOutage) === shareOf(outage) ? null : shareOf(groupOutage)],
+    ['Error rate', shareOf(errorRate) === shareOf(outage) ? null : shareOf(errorRate)],
+    [
+      'Users on target',
+      feasible ? null : `${servedUsers} of ${users.filter(({ absent }) => !absent).length} at the end`,
+    ],
+    ['Mean rate', mean],
+    ['5th-pct. rate', low === mean ? null : low],
+    ['SINR', isSinrPlain ? null : `median ${formatSinr(sinrP50Db)}, 5th percentile ${formatSinr(sinrP5Db)}`],
+  ];
+}
+
+/** Why a run ends with no worst margin. */
+function lackInWords(result: Result): string {
+  const lacks = result.users.map((user) => lackOf(user, result));
+  const usersWho = (lack: (typeof lacks)[number], what: string): string | false =>
+    lacks.includes(lack) && `${counted(lacks.filter((each) => each === lack).length, 'user')} ${what}`;
+  const parts = [
+    lacks.includes('station silent') && 'a station is silent',
+    usersWho('sent nothing', 'sent nothing'),
+    usersWho('no signal', 'with no signal'),
+  ];
+  return parts.filter(Boolean).join('; ') || 'every user has left';
 }
 
 function endingOf({ outcome, finishedAtMs, rounds }: Result): string {

@@ -6,19 +6,20 @@ import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { inOrderOfPlay } from '../../scenario/schema/script.js';
 import { measure, TIME } from '../../scenario/units.js';
-import type { Result } from '../../simulation/result.js';
+import type { Result, TimelinePoint } from '../../simulation/result.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
 import { counted, formatMs } from '../format.js';
 import { chartBlock, type Content, html, Html, scriptJson } from '../page.js';
 import { type Fault, faultShading, faultsOf } from './faults.js';
-import { type AirSpan, airTrack, type History, type PacketRecord } from './history.js';
+import { type Air, type AirSpan, airTrack, type History, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
 import { levelPanels } from './levels.js';
 import { held, legendOf, MARGINS, type Panel, specOf, type TimeAxis } from './panel.js';
 import { pricePanel } from './prices.js';
 import { receiverChoice, sequencePanel } from './sequence.js';
-import { marginPanel, powerPanel, servicePanel } from './service.js';
+import { lowestOf, marginPanel, powerPanel, servicePanel } from './service.js';
 import type { StoredRun } from './stored-run.js';
+import { cutAtWarmUp, withWarmUp } from './warm-up.js';
 
 /** The charts of a run that share the time axis. */
 interface Timeline {
@@ -35,18 +36,22 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
   const axis = axisOf({ result, history });
   const { cells, cellOfUser } = toNetwork(result.scenario.network);
   const faults = faultsOf(history?.script ?? [], axis, cells, result.scenario.backhaul.topology ?? 'mesh');
-  const air = held(history?.air ?? airOfResult(result), axis);
+  const air = history ? cutAtWarmUp(held(history.air, axis), result) : held(powersOfResult(result), axis);
+  const margins = history ? air : cutAtWarmUp(held(marginsOfResult(result), axis), result, [result]);
   const shortfallDb = shortfallDbOf(result.scenario);
   const wasOnAir = air.some(({ sumPowerW }) => sumPowerW > 0);
-  const panels = [
-    ...(history ? [sequencePanel(history, keysOf(result, history), faults, axis)] : []),
+  const airPanels = [
     ...(wasOnAir
       ? [powerPanel(air, result.lowerBoundW, isFading(result.scenario), lastChangeOfNetworkMs(result))]
       : []),
-    ...(air.some(({ marginsDb }) => marginsDb.some((db) => db !== null))
-      ? [marginPanel(air, history ? 'a user' : 'the worst user', shortfallDb)]
+    ...(margins.some((span) => lowestOf(span) !== null)
+      ? [marginPanel(margins, history ? 'a user' : 'the worst user', shortfallDb)]
       : []),
     ...(history ? [servicePanel(air, cellOfUser, shortfallDb)] : []),
+  ];
+  const panels = [
+    ...(history ? [sequencePanel(history, keysOf(result, history), faults, axis)] : []),
+    ...airPanels.map((panel) => withWarmUp(panel, result)),
     ...(history?.prices ? [pricePanel(history.prices, cellOfUser, axis)] : []),
     ...(history?.levels ? levelPanels(history.levels, cellOfUser, axis) : []),
   ];
@@ -86,10 +91,26 @@ function activeUntilMs({ packets, lastChangeMs }: History): number {
     .reduce((latestMs, { sentMs, endMs }) => Math.max(latestMs, endMs ?? sentMs), lastChangeMs);
 }
 
-/** A Result knows only the worst margin. */
-function airOfResult({ timeline, finishedAtMs, scenario }: Result): AirSpan[] {
+/** A timeline does not say why a user has no margin, so how the run ended decides. */
+function powersOfResult(result: Result): AirSpan[] {
+  const leavesOut = result.users.some(({ leftOut }) => leftOut);
+  return airOfResult(result, ({ worstMarginDb }) => ({
+    marginsDb: [worstMarginDb],
+    ...(leavesOut && worstMarginDb === null && { leftOut: [0] }),
+  }));
+}
+
+/** The points of earlier releases have no lowest margin. */
+const marginsOfResult = (result: Result): AirSpan[] =>
+  airOfResult(result, ({ lowestMarginDb, worstMarginDb }) => ({ marginsDb: [lowestMarginDb ?? worstMarginDb] }));
+
+/** A Result knows only of the worst user. */
+function airOfResult(
+  { timeline, finishedAtMs, scenario }: Result,
+  userAt: (point: TimelinePoint) => Omit<Air, 'sumPowerW'>,
+): AirSpan[] {
   const track = airTrack(1, shortfallDbOf(scenario));
-  for (const { atMs, sumPowerW, worstMarginDb } of timeline) track.set(atMs, { sumPowerW, marginsDb: [worstMarginDb] });
+  for (const point of timeline) track.set(point.atMs, { sumPowerW: point.sumPowerW, ...userAt(point) });
   return track.until(finishedAtMs);
 }
 

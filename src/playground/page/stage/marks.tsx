@@ -4,7 +4,7 @@ import { cssColourOf } from '../../../report/page.js';
 import { type Point, textOf } from './layout.js';
 import type { Service } from './moment.js';
 
-export const SERVICES: Service[] = ['on target', 'short', 'silent', 'absent'];
+export const SERVICES: Service[] = ['on target', 'short', 'silent', 'sent nothing', 'absent'];
 
 const disc = (at: Point, r: number): string =>
   `M${textOf(at)}m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
@@ -14,7 +14,7 @@ const square = (at: Point, r: number): string => `M${textOf(at)}m${-r},${-r}h${2
 export const cross = (at: Point, r: number): string =>
   `M${textOf(at)}m${-r},${-r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
 
-const USER_SHAPES = { 'on target': disc, short: triangle, silent: disc, absent: dash };
+const USER_SHAPES = { 'on target': disc, short: triangle, silent: disc, 'sent nothing': square, absent: dash };
 
 interface Marks {
   points: readonly Point[];

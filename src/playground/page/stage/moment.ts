@@ -1,6 +1,6 @@
 // What holds at one time of a run. A change counts from its own instant on.
 import { NS_PER_MS } from '../../../kernel/duration.js';
-import { type AirSpan, isAbsent, PAUSED, type Span, type StateSpan } from '../../../report/run/history.js';
+import { type AirSpan, isAbsent, isLeftOut, PAUSED, type Span, type StateSpan } from '../../../report/run/history.js';
 import type { Scenario } from '../../../scenario/scenario.js';
 import { directionsOf, inOrderOfPlay, linksAcross } from '../../../scenario/schema/script.js';
 import { meetsTarget } from '../../../simulation/result.js';
@@ -14,7 +14,7 @@ export interface Faults {
   paused: Set<number>;
 }
 
-export type Service = 'on target' | 'short' | 'silent' | 'absent';
+export type Service = 'on target' | 'short' | 'silent' | 'sent nothing' | 'absent';
 
 export const hopKey = (from: number, to: number): string => `${from} ${to}`;
 
@@ -69,6 +69,7 @@ export function faultsAt({ script, network, backhaul }: Scenario, atMs: number):
 export function servicesOf(air: AirSpan, shortfallDb: number): Service[] {
   return air.marginsDb.map((marginDb, user) => {
     if (isAbsent(air, user)) return 'absent';
+    if (isLeftOut(air, user)) return 'sent nothing';
     if (marginDb === null) return 'silent';
     return meetsTarget(marginDb, shortfallDb) ? 'on target' : 'short';
   });
