@@ -55,11 +55,13 @@ export const AT_DEADLINE = [
 ];
 
 /** The rates that are shown unasked, in Mbps if they can be. Without a deadline they only repeat the targets. */
-export function usualRatesOf(points: PointSummary[]): string[] {
+export function usualRatesOf(points: PointSummary[], asked: string[] = []): string[] {
   const has = (name: string) => (point: PointSummary) => point.numbers[name].count > 0;
   const rated = points.filter(has('meanRate'));
   if (!rated.some(has('outage'))) return [];
-  return rated.every(has('meanRateMbps')) ? ['meanRateMbps', 'pooledRateP5Mbps'] : ['meanRate', 'pooledRateP5'];
+  const unit = rated.every(has('meanRateMbps')) ? 'Mbps' : '';
+  const isAsked = (name: string): boolean => asked.includes(name) || asked.includes(`${name}Mbps`);
+  return ['meanRate', 'pooledRateP5'].filter((name) => !isAsked(name)).map((name) => name + unit);
 }
 
 /** A scalar is one measure; `outcome` is one for each outcome that occurred. */

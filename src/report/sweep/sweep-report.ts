@@ -96,7 +96,8 @@ export function sweepPage(
 ): string {
   const { points, versions } = result;
   const leading = (isFading ? TIME_AVERAGES : ['feasible', 'sumPowerW']).flatMap((name) => measuresOf(name, points));
-  const rates = usualRatesOf(points).flatMap((name) => measuresOf(name, points));
+  const asked = measures.map(({ name }) => name);
+  const rates = usualRatesOf(points, asked).flatMap((name) => measuresOf(name, points));
   const columns = new Map([...leading, ...measures, ...rates].map((each) => [each.key, each]));
   const body = html`<h1>${scenario.name}</h1>
     ${scenario.description && html`<p>${scenario.description}</p>`}

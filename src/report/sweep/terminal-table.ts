@@ -103,7 +103,9 @@ export function terminalTableOf(
 function figuresOf(scenario: Scenario, points: PointSummary[]): Figure[] {
   const fades = points.some((point) => isFading(resolvePoint(scenario, point).scenario));
   const plotted = sweepOf(scenario).plots.flatMap(({ y }) => y);
-  const usual = [...USUAL, ...usualRatesOf(points), ...COSTS].filter((name) => !(fades && AT_DEADLINE.includes(name)));
+  const usual = [...USUAL, ...usualRatesOf(points, plotted), ...COSTS].filter(
+    (name) => !(fades && AT_DEADLINE.includes(name)),
+  );
   return [...new Set([...(fades ? TIME_AVERAGES : LEADING), ...plotted, ...usual])].flatMap((name): Figure[] => {
     const pooled = POOLED_NUMBERS.find((each) => each.name === name);
     if (pooled && points.some((point) => pooledOf(point, name)!.count > 0))
