@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { MOST_YAML_DEPTH } from '../errors/limits.js';
 import { inAnyCase } from '../errors/wording.js';
 import { isMapping, type Override } from './overrides.js';
-import { PLOTTED, RESULT_SCALARS } from './result-scalars.js';
+import { PLOTTED } from './result-scalars.js';
 import { scenarioSchema } from './scenario.js';
 import { quantities } from './schema/fields.js';
 import { type Quantity, respellQuantity } from './units.js';
@@ -12,7 +12,6 @@ import type { Source } from './yaml.js';
 type Forms = readonly z.core.$ZodType[];
 
 const ROOT: Forms = [scenarioSchema];
-const SCALAR_NAMES = RESULT_SCALARS.map(({ name }) => name);
 const PLOTTED_NAMES = PLOTTED.map(({ name }) => name);
 
 /** Puts keys, names and units in the schema's letter case. What the schema does not know stays, for it to refuse. */
