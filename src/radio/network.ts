@@ -21,6 +21,10 @@ export interface Network {
   readonly rate: { readonly gapDb: number; readonly max: number };
 }
 
+/** What a scheme seeks. docs/schemes.md defines each. */
+export const OBJECTIVES = ['power', 'admit', 'max-min', 'proportional-fair', 'sum-rate'] as const;
+export type Objective = (typeof OBJECTIVES)[number];
+
 /** Per cell, a matrix with one row `h` per user of the whole network, who receives `hᴴw`. */
 export type Channel = readonly ComplexMatrix[];
 

@@ -7,7 +7,7 @@ import { checkBackhaul, checkTopology } from './schema/backhaul.js';
 import { checkChannel, dopplerHzOf, fadingOf } from './schema/channel.js';
 import { checkMeasure } from './schema/measure.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
-import { checkProtocol } from './schema/protocol.js';
+import { checkProtocol, withProtocolDefaults } from './schema/protocol.js';
 import { checkScript, playChanges } from './schema/script.js';
 import { checkWorkload } from './schema/size.js';
 import { checkStop, withStopDefaults } from './schema/stop.js';
@@ -38,7 +38,9 @@ export function resolveScenario({ document, locate }: Source, resolvePath: Resol
 
   const stop = withStopDefaults(parsed.data.stop, dopplerHzOf(parsed.data.channel));
   // A copy, since the values under a script's `set` are still the caller's.
-  const scenario: Scenario = JSON.parse(JSON.stringify({ ...parsed.data, stop }));
+  const scenario: Scenario = JSON.parse(
+    JSON.stringify({ ...parsed.data, protocol: withProtocolDefaults(parsed.data.protocol), stop }),
+  );
   if ('speed' in scenario.channel) delete scenario.channel.doppler;
   renameFiles(scenario, resolvePath);
   if (scenario.sweep) scenario.sweep.directory = resolvePath(scenario.sweep.directory ?? '.');

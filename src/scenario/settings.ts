@@ -55,6 +55,8 @@ export interface Settings {
   options: Readonly<Record<string, unknown>>;
   /** Null for twice the mean latency. */
   waitForNs: number | null;
+  /** Null for `auto`. */
+  periodNs: number | null;
   /** Per station. */
   solveTimes: Duration[];
   /** Per station; null where it is the same as `solveTimes`. */
@@ -109,6 +111,7 @@ export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
     }),
     options: protocol.options,
     waitForNs: protocol.waitFor === 'auto' ? null : measure(TIME, protocol.waitFor),
+    periodNs: protocol.period === 'auto' ? null : measure(TIME, protocol.period!),
     deadlineNs: stop.deadline === 'none' ? null : measure(TIME, stop.deadline),
     patienceNs: measure(TIME, stop.patience),
     measure: measureOf(scenario),
@@ -120,7 +123,7 @@ export function toSettings(scenario: Scenario, files: DecodedFiles): Settings {
 
 function toModules(scenario: Scenario, network: Network, dopplerHz: number, files: DecodedFiles): Settings['modules'] {
   const checks: Record<ModuleRole, (module: UserModule) => unknown> = {
-    scheme: (module) => checkOwnProtocol(module, scenario.protocol),
+    scheme: (module) => checkOwnProtocol(module, scenario.protocol, network),
     step: (module) => stepRuleFrom(module)(),
     operator: linkOperatorFrom,
     channel: (module) => channelFrom(module, network, dopplerHz, 0)(0),
@@ -130,9 +133,9 @@ function toModules(scenario: Scenario, network: Network, dopplerHz: number, file
   );
 }
 
-function checkOwnProtocol(module: UserModule, section: Scenario['protocol']): void {
+function checkOwnProtocol(module: UserModule, section: Scenario['protocol'], network: Network): void {
   const { options: defaults, traits } = moduleScheme(module);
-  const [unfit] = checkScheme(section, traits);
+  const [unfit] = checkScheme(section, traits, network);
   if (unfit) throw new KeyError(unfit);
   const known = Object.keys(defaults);
   for (const [name, value] of Object.entries(section.options)) {

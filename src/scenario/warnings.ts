@@ -1,6 +1,6 @@
 // What is worth a word about a scenario that runs.
 import { didYouMean } from '../errors/wording.js';
-import { SCHEMES, traitsOf } from '../schemes/table.js';
+import { builtInOf, traitsOf } from '../schemes/table.js';
 import type { Scenario } from './scenario.js';
 import { measure, POWER } from './units.js';
 
@@ -22,7 +22,7 @@ export function powerWarningOf({ network, channel }: Scenario, peakPowerW: numbe
 
 /** What to tell of a run that `ranAway`, with the cures that fit its settings. */
 export function runawayWarningOf({ network, protocol }: Scenario): string {
-  const { keys = ['neighbours'] } = traitsOf(protocol.scheme);
+  const { keys = ['neighbours'] } = traitsOf(protocol);
   const { coordination, neighbours } = protocol;
   const hasLimit = [network.maxPower].flat().every((limit) => limit !== 'none');
   return [
@@ -40,21 +40,25 @@ export function runawayWarningOf({ network, protocol }: Scenario): string {
     .join(' ');
 }
 
+type Protocol = Scenario['protocol'];
+
 /** The options that a built-in scheme ignores. They may be meant for another scheme of the same sweep. */
-export function strayOptionsOf({ scheme, options = {} }: { scheme: string; options?: object }): string[] {
-  if (!Object.hasOwn(SCHEMES, scheme)) return [];
-  return Object.keys(options).filter((name) => !Object.hasOwn(SCHEMES[scheme].options ?? {}, name));
+export function strayOptionsOf(protocol: Protocol): string[] {
+  const builtIn = builtInOf(protocol);
+  return builtIn
+    ? Object.keys(protocol.options ?? {}).filter((name) => !Object.hasOwn(builtIn.options ?? {}, name))
+    : [];
 }
 
 /** For the first option that none of these protocols takes. */
-export function strayOptionWarning(protocols: readonly { scheme: string; options?: object }[]): string | null {
+export function strayOptionWarning(protocols: readonly Protocol[]): string | null {
   const isTaken = (name: string): boolean =>
     protocols.some((protocol) => name in (protocol.options ?? {}) && !strayOptionsOf(protocol).includes(name));
   const protocol = protocols.find((each) => !strayOptionsOf(each).every(isTaken));
   if (!protocol) return null;
   const [name, known] = [
     strayOptionsOf(protocol).find((each) => !isTaken(each)),
-    Object.keys(SCHEMES[protocol.scheme].options ?? {}),
+    Object.keys(builtInOf(protocol)!.options ?? {}),
   ];
   const cure = didYouMean(name, known) ?? `It has ${known.join(', ') || 'none'}.`;
   return `protocol.options.${name} has no effect, as ${protocol.scheme} has no such option. ${cure}`;

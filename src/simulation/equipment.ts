@@ -44,7 +44,10 @@ interface RunState {
   solveTimeNs(cell: number, problem: 'local' | 'central'): number;
 }
 
-type OfOneStation = Pick<Station, 'cell' | 'peers' | 'restarts' | 'waitForMs' | 'finishRound' | 'hasRoundsLeft'> & {
+type OfOneStation = Pick<
+  Station,
+  'cell' | 'peers' | 'restarts' | 'waitForMs' | 'periodMs' | 'finishRound' | 'hasRoundsLeft'
+> & {
   random: Random;
 };
 

@@ -17,7 +17,7 @@ import { type Access, type Network, dutyOf, toDb } from '../radio/network.js';
 import { Reception } from '../radio/reception.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
-import { SCHEMES } from '../schemes/table.js';
+import { builtInOf } from '../schemes/table.js';
 import { builtInScheme } from '../station/chart.js';
 import type { Envelope, Inspect } from '../station/host.js';
 import { moduleScheme } from '../station/module.js';
@@ -107,7 +107,7 @@ class Run {
     this.channelAt = channelAt;
     this.estimateAt = knowledge.channelAt;
     const module = modules.scheme && moduleScheme(modules.scheme);
-    const scheme = module ?? builtInScheme(SCHEMES[protocol.scheme]);
+    const scheme = module ?? builtInScheme(builtInOf(protocol)!);
     this.computingStates = module?.computingStates;
     const onRelaxing = (isRelaxing: boolean): void => this.tell(isRelaxing ? 'relaxing' : 'simulating');
     // V8 puts a function that is written straight into a field in the old generation, and with it the whole run.

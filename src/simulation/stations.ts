@@ -1,14 +1,16 @@
-import { overdueNs } from '../backhaul/routing.js';
+import { meanLatencyNs, overdueNs } from '../backhaul/routing.js';
 import type { Beams } from '../beamforming/problem.js';
 import { withinLimit } from '../beamforming/power-limit.js';
 import { InputError } from '../errors/input-error.js';
 import type { Timer } from '../kernel/clock.js';
-import { type Duration, durationSampler, NS_PER_MS } from '../kernel/duration.js';
+import { type Duration, durationSampler, meanNs, NS_PER_MS } from '../kernel/duration.js';
 import type { Random } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
 import type { OnAir } from '../radio/network.js';
+import { USUAL_PERIOD } from '../scenario/schema/protocol.js';
 import type { Conditions, Settings } from '../scenario/settings.js';
+import { measure, TIME } from '../scenario/units.js';
 import {
   type Envelope,
   type Host,
@@ -32,6 +34,7 @@ interface StationWiring extends SharedByStations, Pick<HostWiring, 'inspect' | '
 
 /** Keeps `waitFor: auto` from timing out ahead of a message that takes no time. */
 const SHORTEST_WAIT_NS = 1000;
+const PLANS_PER_DOPPLER_PERIOD = 100;
 /** Per station. */
 const MOST_CHANGES_IN_AN_INSTANT = 3000;
 
@@ -162,7 +165,7 @@ export class Stations {
   /** Periodic stations only ever pause. */
   haveFinished(): boolean {
     const { scheme } = this.wiring;
-    return this.finished.size === this.cells.length && !isPeriodic(scheme.traits, this.settings.protocol);
+    return !this.someIsUnfinished() && !isPeriodic(scheme.traits, this.settings.protocol);
   }
 
   /** For when no step of the script can call them back. */
@@ -172,7 +175,7 @@ export class Stations {
 
   /** Some wait for a message or are down, and none will move on by itself. */
   areStuck(): boolean {
-    return this.finished.size < this.cells.length && !this.statuses().some(({ isBusy }) => isBusy);
+    return this.someIsUnfinished() && !this.statuses().some(({ isBusy }) => isBusy);
   }
 
   someIsAtWork(): boolean {
@@ -187,6 +190,11 @@ export class Stations {
     return this.hosts.map((host, cell) =>
       this.paused.has(cell) ? { ...host.status(), isDown: false, isBusy: false, isPaused: true } : host.status(),
     );
+  }
+
+  private someIsUnfinished(): boolean {
+    const canSpareCrashed = this.wiring.scheme.traits.pacesItself && this.crashed.size < this.cells.length;
+    return canSpareCrashed ? this.someIsAtWork() : this.finished.size < this.cells.length;
   }
 
   private putOnAir(cell: number, beams: Beams | null): void {
@@ -246,12 +254,30 @@ export class Stations {
     emit({ atNs, type: 'state', station, state });
   }
 
+  private autoPeriodNs(cell: number): number {
+    const { solveTimes, backhaul, dopplerHz } = this.settings;
+    if (!this.wiring.scheme.traits.pacesItself) return measure(TIME, USUAL_PERIOD);
+    const solveNs = meanNs(solveTimes[cell]);
+    const latenciesNs = this.wiring.peers[cell].map((peer) => meanLatencyNs(backhaul, peer, cell));
+    const periodNs =
+      dopplerHz > 0 ? 1e9 / (PLANS_PER_DOPPLER_PERIOD * dopplerHz) : solveNs + Math.max(0, ...latenciesNs);
+    return Math.ceil(Math.max(periodNs, solveNs, SHORTEST_WAIT_NS));
+  }
+
   private boot(cell: number): Host {
     const { protocol, backhaul, waitForNs } = this.settings;
     const { scheme, streams, inspect, fail } = this.wiring;
     const [peers, restarts] = [this.wiring.peers[cell], this.restarts[cell]];
     const waitNs = waitForNs ?? Math.max(SHORTEST_WAIT_NS, ...peers.map((peer) => overdueNs(backhaul, peer, cell)));
-    const own = { cell, peers, restarts, waitForMs: waitNs / NS_PER_MS, random: streams('protocol', cell, restarts) };
+    const periodNs = this.settings.periodNs ?? this.autoPeriodNs(cell);
+    const own = {
+      cell,
+      peers,
+      restarts,
+      waitForMs: waitNs / NS_PER_MS,
+      periodMs: periodNs / NS_PER_MS,
+      random: streams('protocol', cell, restarts),
+    };
     const wiring: HostWiring = {
       clock: this.clockOf(cell),
       equip: (rounds) => (this.given[cell] = equip(this.wiring, this, { ...own, ...rounds })),
@@ -260,7 +286,7 @@ export class Stations {
       fail,
     };
     return isPeriodic(scheme.traits, protocol)
-      ? new PeriodicHost(scheme, wiring, cell, Math.round(protocol.periodMs * NS_PER_MS))
+      ? new PeriodicHost(scheme, wiring, cell, periodNs)
       : new ProtocolHost(scheme, wiring);
   }
 }

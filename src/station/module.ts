@@ -4,6 +4,7 @@ import { InputError } from '../errors/input-error.js';
 import { MOST_EVENTS, MOST_STEPS_IN_AN_INSTANT, MOST_STEPS_IN_A_ROUND } from '../errors/limits.js';
 import { ModuleError, type UserModule } from '../errors/user-module.js';
 import { didYouMean, showCount } from '../errors/wording.js';
+import { OBJECTIVES } from '../radio/network.js';
 import { announcing, chartOf, ChartProtocol, Thrown } from './chart.js';
 import { checkedStanding, checkedStation, copyOf, shown } from './checked.js';
 import { type Berth, PastLastRound, type Protocol, type Scheme } from './host.js';
@@ -38,6 +39,9 @@ export function moduleScheme(module: UserModule): Scheme & { computingStates: st
 const TRAIT_TYPES: Record<keyof Traits, string> = {
   keys: 'object',
   ranges: 'object',
+  objectives: 'object',
+  pacesItself: 'boolean',
+  needsPowerLimit: 'boolean',
   refusal: 'function',
   guardedChart: 'object',
   access: 'string',
@@ -53,12 +57,13 @@ const TRAIT_TYPES: Record<keyof Traits, string> = {
 const isRange = (range: unknown): boolean => Array.isArray(range) && range.length === 2 && range[0] <= range[1];
 const FORMS: Record<string, (trait: object) => boolean> = {
   keys: Array.isArray,
+  objectives: (names) => Array.isArray(names) && names.every((name) => OBJECTIVES.includes(name)),
   ranges: (ranges) => Object.values(ranges).every(isRange),
   guardedChart: (chart) => isMachine(chart),
   access: (access) => ['simultaneous', 'time-shared'].includes(String(access)),
 };
 
-function exportsOf(module: UserModule): Required<SchemeExports> {
+function exportsOf(module: UserModule): Required<Omit<SchemeExports, 'beyondPower'>> {
   const { default: chart, options = {}, traits = {} } = module.evaluate();
   const refuse = (name: string, problem: string): never => {
     throw new ModuleError(module.placeOfName(name), problem);
@@ -77,7 +82,7 @@ function exportsOf(module: UserModule): Required<SchemeExports> {
     const fits = typeof value === TRAIT_TYPES[name as keyof Traits] && value !== null && (FORMS[name]?.(value) ?? true);
     if (!fits) refuse(name, `the trait ${name} cannot be ${shown(value)}. docs/own-protocol.md gives its form.`);
   }
-  return { default: chart, options, traits } as Required<SchemeExports>;
+  return { default: chart, options, traits } as Required<Omit<SchemeExports, 'beyondPower'>>;
 }
 
 const isMachine = (logic: unknown): logic is AnyStateMachine =>

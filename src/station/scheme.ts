@@ -1,7 +1,7 @@
 // A scheme is a chart, its options, and its traits: what the rest of cobeam needs to know of it.
 import type { AnyMachineSnapshot, AnyStateMachine } from 'xstate';
 import type { Failure } from '../beamforming/problem.js';
-import type { Access } from '../radio/network.js';
+import type { Access, Objective } from '../radio/network.js';
 import type { ProtocolSettings } from './station.js';
 
 /** What a protocol's module exports. The built-in schemes export the same. */
@@ -10,6 +10,8 @@ export interface SchemeExports {
   default: AnyStateMachine;
   options?: Readonly<Record<string, unknown>>;
   traits?: Traits;
+  /** A built-in scheme that runs in this one's place under any objective but `power`. */
+  beyondPower?: SchemeExports;
 }
 
 /** The `protocol` keys that only some schemes heed. */
@@ -20,6 +22,12 @@ export interface Traits {
   keys?: readonly HeededKey[];
   /** The least and the most of each option that is a number. */
   ranges?: Readonly<Record<string, readonly [least: number, most: number]>>;
+  /** By default `power` alone, and for a module all. */
+  objectives?: readonly Objective[];
+  /** It plans every `protocol.period` and waits for nobody. So `auto` follows the channel and the backhaul, and a run can finish with a station down. */
+  pacesItself?: boolean;
+  /** Even under `power`. */
+  needsPowerLimit?: boolean;
   /** A key whose value it cannot go with, and why. */
   refusal?(
     settings: Pick<ProtocolSettings, 'coordination' | 'neighbours' | 'recovery'>,

@@ -2,7 +2,7 @@
 // Lists run over all the network's users, and interference is a multiple of the noise of the user that it strikes.
 import type { Failure, Recovery } from '../beamforming/problem.js';
 import type { NestedComplex } from '../math/complex-matrix.js';
-import type { Network } from '../radio/network.js';
+import type { Network, Objective } from '../radio/network.js';
 import type { Direction } from '../math/quantizer.js';
 
 /** Beamformers in √W, each part `[own group][antenna]`. A user receives `hᴴw`. */
@@ -133,7 +133,9 @@ export const LOWEST_LEVEL = 1e-9;
 export interface ProtocolSettings {
   /** A built-in scheme's name, or a module's path. */
   readonly scheme: string;
-  readonly objective: 'power';
+  readonly objective: Objective;
+  /** The share of its data that link adaptation lets a user lose. */
+  readonly outageTarget: number;
   readonly coordination: 'barrier' | 'stale' | 'guarded';
   readonly neighbours: number;
   /** The starting levels, `[cell][user]`. */
@@ -143,7 +145,6 @@ export interface ProtocolSettings {
   readonly randomizations: number;
   readonly controller: number | null;
   readonly marginDb: number;
-  readonly periodMs: number;
   /** The most that it may take. */
   readonly rounds: number;
   readonly tolerance: number;
@@ -176,6 +177,8 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   readonly network: Network;
   /** `protocol.waitFor`, with `auto` worked out for this station. */
   readonly waitForMs: number;
+  /** `protocol.period`, likewise. */
+  readonly periodMs: number;
   /** The user's own rule, which replaces `step`. */
   readonly stepRule: StepRule | null;
 

@@ -53,7 +53,7 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
         label="Coordination"
         value={protocol.coordination ?? PROTOCOL.coordination}
         values={COORDINATIONS}
-        unusedBy={heeds(traitsOf(String(scheme)), 'coordination') ? undefined : nameOf(scheme)}
+        unusedBy={heeds(traitsOf({ scheme: String(scheme) }), 'coordination') ? undefined : nameOf(scheme)}
         onSet={(value) => onSet('protocol.coordination', value)}
       />
       <Latency

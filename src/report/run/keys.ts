@@ -54,7 +54,7 @@ export function keysOf({ scenario, computingStates = [] }: Result, { time, traff
   const taken = [...Object.values(known), ...(isOwn ? [] : [REPEAT])].map(({ colour }) => colour);
   const freeColours = STATE_COLOURS.filter((colour) => !taken.includes(colour));
   const states = new Map([...coloured(otherStates, freeColours, box), ...Object.entries(known)]);
-  const namesKinds = !traitsOf(scenario.protocol.scheme).hasPlainMessages;
+  const namesKinds = !traitsOf(scenario.protocol).hasPlainMessages;
   const named = traffic.map(({ kind }) => kind).filter((kind) => namesKinds && kind !== 'ack');
   const kinds = new Map(coloured(named, MESSAGE_COLOURS, line));
 

@@ -13,7 +13,7 @@ const MOST_LISTED = 4;
 
 /** By part of the scenario. What the scheme ignores is left out, and so are the defaults that go without saying. */
 export function settingsOf(scenario: Scenario): [part: string, settings: string[]][] {
-  const talks = scenario.network.cells > 1 && !traitsOf(scenario.protocol.scheme).sendsNothing;
+  const talks = scenario.network.cells > 1 && !traitsOf(scenario.protocol).sendsNothing;
   const parts: [string, Setting[]][] = [
     ['Radio', [...networkSettings(scenario), ...channelSettings(scenario)]],
     ['Protocol', protocolSettings(scenario)],
@@ -58,8 +58,8 @@ function modelSettings(channel: Scenario['channel']): Setting[] {
 
 function protocolSettings(scenario: Scenario): Setting[] {
   const { protocol, stop } = scenario;
-  const { scheme, centralSolveTime = 'same' } = protocol;
-  const traits = traitsOf(scheme);
+  const { centralSolveTime = 'same' } = protocol;
+  const traits = traitsOf(protocol);
   const [hasRounds, isCentral] = [heeds(traits, 'coordination'), heeds(traits, 'controller')];
   const options = Object.keys(protocol.options ?? {}).filter((name) => !strayOptionsOf(protocol).includes(name));
   return [

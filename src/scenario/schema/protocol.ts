@@ -3,12 +3,12 @@ import { MOST_RANDOMIZATIONS } from '../../errors/limits.js';
 import { show } from '../../errors/wording.js';
 import { NS_PER_MS } from '../../kernel/duration.js';
 import { range } from '../../math/lists.js';
-import { fromDb, type Network } from '../../radio/network.js';
-import { DEFAULT_SCHEME, SCHEMES, traitsOf } from '../../schemes/table.js';
+import { fromDb, type Network, OBJECTIVES } from '../../radio/network.js';
+import { builtInOf, DEFAULT_SCHEME, SCHEMES, schemesFor, traitsOf } from '../../schemes/table.js';
 import type { Traits } from '../../station/scheme.js';
 import type { ProtocolSettings } from '../../station/station.js';
 import type { Problem } from '../problems.js';
-import { DECIBELS, measure, TIME } from '../units.js';
+import { DECIBELS, measure, PERCENTAGE, TIME } from '../units.js';
 import {
   choice,
   decibels,
@@ -16,12 +16,15 @@ import {
   DURATION_FORMS,
   either,
   expecting,
+  fillIn,
   listOf,
   mapping,
   modulePath,
   OR_MODULE,
   positiveTime,
+  toProbability,
   wholeNumber,
+  withUnit,
 } from './fields.js';
 import type { StopSection } from './stop.js';
 
@@ -29,6 +32,12 @@ const stepSize = z.number({ error: expecting('a number above 0') }).positive();
 const levelTable = listOf(listOf(decibels.nullable(), 'a row with one ratio per user'), 'one row per cell');
 const durations = listOf(duration, 'one time per station');
 const SOLVE_TIME_FORMS = `${DURATION_FORMS}, or a list with one per station`;
+
+const period = either('auto, or a time such as 10 ms', [choice('auto'), positiveTime]);
+const OUTAGE_TARGET = 'a share from 0.01 % to 90 %, such as 10 %';
+
+/** What `auto` means to a scheme that does not pace itself. */
+export const USUAL_PERIOD = '10 ms';
 
 const schemeName = choice(...(Object.keys(SCHEMES) as [string, ...string[]]));
 const json = z.json().optional();
@@ -40,6 +49,9 @@ export const protocolSchema = mapping({
   scheme: either(`one of ${schemeName.options.join(', ')}, ${OR_MODULE}`, [schemeName, modulePath])
     .default(DEFAULT_SCHEME)
     .describe('How the stations find their beamformers: a built-in scheme, or the path of a module.'),
+  objective: choice(...OBJECTIVES)
+    .default('power')
+    .describe('What the stations seek. All but power need network.maxPower.'),
   options: z
     .record(z.string(), option, { error: expecting('a mapping such as { headroom: 0.05 }') })
     .default({})
@@ -79,17 +91,53 @@ export const protocolSchema = mapping({
   centralSolveTime: either(`same, or ${SOLVE_TIME_FORMS}`, [choice('same'), ...duration.options, durations])
     .default('same')
     .describe('The simulated time of a centralized solve, when it differs from solveTime.'),
-  period: positiveTime.default('10 ms').describe('Under fading, how often a scheme without rounds starts afresh.'),
+  period: period
+    .optional()
+    .describe(
+      'How often elastic plans (auto by default), and how often a scheme without rounds starts afresh under fading (10 ms).',
+    ),
+  outageTarget: either(OUTAGE_TARGET, [
+    z
+      .number({ error: expecting(OUTAGE_TARGET) })
+      .min(1e-4)
+      .max(0.9),
+    withUnit(PERCENTAGE, OUTAGE_TARGET, (share) => share >= 1e-4 && share <= 0.9),
+  ])
+    .default('10 %')
+    .describe('The error rate that link adaptation aims at, where the channel moves.'),
   margin: decibels.default('0 dB').describe('How far above the targets the stations aim.'),
+  filledIn: mapping({ period: period.optional().describe('The period.') })
+    .optional()
+    .describe('Written by cobeam: the values that were not given but filled in.'),
 });
 
 export type ProtocolSection = z.output<typeof protocolSchema>;
 
+/** Only a module itself can tell whether it paces itself. */
+export function withProtocolDefaults(section: ProtocolSection): ProtocolSection {
+  return fillIn(section, { period: !builtInOf(section) || traitsOf(section).pacesItself ? 'auto' : USUAL_PERIOD });
+}
+
 /** Where the section does not fit the scheme that has these traits. */
-export function checkScheme(
-  { coordination, recovery, neighbours, options }: ProtocolSection,
-  traits: Traits,
-): Problem[] {
+export function checkScheme(section: ProtocolSection, traits: Traits, { maxPowerW }: Network): Problem[] {
+  const { scheme, objective, coordination, recovery, neighbours, options } = section;
+  const objectives = traits.objectives ?? (builtInOf(section) ? ['power'] : OBJECTIVES);
+  if (!objectives.includes(objective)) {
+    const message = `${builtInOf(section) ? scheme : 'this module'} seeks only ${objectives.join(', ')}. For ${objective}, write one of these under protocol.scheme: ${schemesFor(objective).join(', ')}.`;
+    return [{ path: ['protocol', 'objective'], message }];
+  }
+  if (maxPowerW.includes(Infinity) && (objective !== 'power' || traits.needsPowerLimit)) {
+    const cause =
+      objective === 'power'
+        ? `${builtInOf(section) ? scheme : 'this module'}, whose budgets are shares of it`
+        : `protocol.objective: ${objective}`;
+    return [
+      {
+        path: ['network', 'maxPower'],
+        message: `is needed at every station for ${cause}. Write a power such as 46 dBm.`,
+      },
+    ];
+  }
   const refusal = traits.refusal?.({
     coordination,
     recovery,
@@ -105,8 +153,9 @@ export function checkScheme(
 }
 
 /** Where the section does not fit the network, or a built-in scheme. */
-export function checkProtocol(section: ProtocolSection, { cells, cellOfUser }: Network): Problem[] {
-  const problems = checkScheme(section, traitsOf(section.scheme));
+export function checkProtocol(section: ProtocolSection, network: Network): Problem[] {
+  const { cells, cellOfUser } = network;
+  const problems = checkScheme(section, traitsOf(section), network);
   const report = (path: Problem['path'], message: string): number =>
     problems.push({ path: ['protocol', ...path], message });
 
@@ -148,7 +197,8 @@ export function toProtocol(
   };
   return {
     scheme,
-    objective: 'power',
+    objective: section.objective,
+    outageTarget: toProbability(section.outageTarget),
     coordination,
     neighbours: section.neighbours === 'all' ? Infinity : section.neighbours,
     interference: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
@@ -157,7 +207,6 @@ export function toProtocol(
     randomizations,
     controller: section.controller === 'none' ? null : section.controller,
     marginDb: measure(DECIBELS, section.margin),
-    periodMs: measure(TIME, section.period) / NS_PER_MS,
     rounds: stop.rounds === 'none' ? Infinity : stop.rounds,
     tolerance: stop.tolerance,
     deadlineMs: stop.deadline === 'none' ? Infinity : measure(TIME, stop.deadline) / NS_PER_MS,

@@ -5,7 +5,7 @@ import { traitsOf } from '../../schemes/table.js';
 import type { Problem } from '../problems.js';
 import { measure, TIME } from '../units.js';
 import type { Fading } from './fields.js';
-import type { ProtocolSection } from './protocol.js';
+import { type ProtocolSection, USUAL_PERIOD } from './protocol.js';
 
 const problemsAt = (key: string, message: string | undefined): Problem[] =>
   message ? [{ path: key.split('.'), message }] : [];
@@ -19,13 +19,14 @@ export const checkSize = (size: NetworkSize): Problem[] => problemsAt('network',
 /** The limits that the protocol and the fading share with the network's size. */
 export function checkWorkload(
   { cells, antennas, cellOfGroup, cellOfUser }: Network,
-  { scheme, randomizations, period }: ProtocolSection,
+  protocol: ProtocolSection,
   { dopplerHz, key, still }: Fading,
   deadline: string,
 ): Problem[] {
+  const { randomizations, period = 'auto' } = protocol;
   const users = cellOfUser.length;
   const tracks = dopplerHz > 0;
-  const hasPeriods = tracks && traitsOf(scheme).isOneShot && deadline !== 'none';
+  const hasPeriods = tracks && traitsOf(protocol).isOneShot && deadline !== 'none';
   return [
     ...pastLimit(
       'protocol.randomizations',
@@ -43,7 +44,7 @@ export function checkWorkload(
     ),
     ...pastLimit(
       'protocol.period',
-      hasPeriods ? measure(TIME, deadline) / measure(TIME, period) : 0,
+      hasPeriods ? measure(TIME, deadline) / measure(TIME, period === 'auto' ? USUAL_PERIOD : period) : 0,
       'periods before stop.deadline',
       MOST_PERIODS,
       'Write a longer period, or an earlier deadline.',

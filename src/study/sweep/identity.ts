@@ -3,8 +3,10 @@ import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { isMapping } from '../../scenario/overrides.js';
 import { modulesOf, renameFiles, type Scenario } from '../../scenario/scenario.js';
+import { USUAL_PERIOD } from '../../scenario/schema/protocol.js';
 import { TABLE_UNITS } from '../../scenario/table-units.js';
 import { measure, PERCENTAGE } from '../../scenario/units.js';
+import { builtInOf } from '../../schemes/table.js';
 import type { Job } from './job.js';
 import { type Point, pointsOf, resolvePoint, sweepOf } from './plan.js';
 
@@ -91,7 +93,11 @@ function essenceAt({ scenario: whole, files }: Manifest, point: Point): unknown 
   const setsPreset = JSON.stringify(scenario.script).includes('preset');
   const backhaul = setsPreset ? scenario.backhaul : { ...scenario.backhaul, filledIn: {} };
   const stop = { ...scenario.stop, filledIn: {} };
-  return canonical({ ...scenario, name: '', description: '', expect: {}, backhaul, stop }, '');
+  // Before there were objectives a module could not read its period, so the default of then is that of now.
+  const wasUnread =
+    !('objective' in whole.protocol) && !builtInOf(scenario.protocol) && scenario.protocol.period === USUAL_PERIOD;
+  const protocol = { ...scenario.protocol, ...(wasUnread && { period: 'auto' }), filledIn: {} };
+  return canonical({ ...scenario, name: '', description: '', expect: {}, backhaul, protocol, stop }, '');
 }
 
 function canonical(value: unknown, key: string): unknown {

@@ -90,7 +90,7 @@ const SHARES = RESULT_SCALARS.flatMap(({ name, type, values = [] }) =>
 /** The times that are null in every run of a scenario, though they may well have come. */
 export function unmeasuredIn({ script, measure, protocol }: Scenario): string[] {
   const lacksBound =
-    measure.settleAgainst === 'bound' && (!measure.bound || traitsOf(protocol.scheme).access === 'time-shared');
+    measure.settleAgainst === 'bound' && (!measure.bound || traitsOf(protocol).access === 'time-shared');
   return [
     ...(script.length === 0 ? ['recoveredInMs', 'resettledInMs'] : []),
     ...(lacksBound ? ['settledAtMs', 'resettledInMs'] : []),

@@ -1,0 +1,151 @@
+// Link adaptation: what a station expects its users to receive, and the SINR for which it codes their data.
+// A group's level is the SINR over the target, in dB, of its worst user.
+import { type Beams, fromDb, type Station, toDb } from '../../protocol.js';
+
+/** How fast a static channel's misjudgements are learnt, and its back-off forgotten. */
+const STATIC_PACE = 0.3;
+const MOST_BACKOFF_DB = 30;
+/** Below this SINR a group is as good as silent. */
+export const LOWEST_SINR_DB = -40;
+/** A smaller gain is not worth coding anew. */
+const RECODING_DB = 0.0005;
+
+/** What went on the air. */
+export interface Sent {
+  beams: Beams;
+  /** By own group: the users who are sent data, and the level for which it is coded. */
+  members: number[][];
+  levelsDb: number[];
+}
+
+export class Link {
+  /** By own group, how far the coded SINR lies below the expected one. */
+  readonly backoffsDb: number[];
+  /** By user, how much too high the SINR is by the station's estimate of a static channel. */
+  readonly misjudgedDb: number[];
+  sent: Sent | null = null;
+  private readonly station: Station<unknown>;
+  private readonly stepDb: number;
+
+  constructor(station: Station<unknown>, stepDb: number) {
+    const { cellOfGroup, cellOfUser } = station.network;
+    this.station = station;
+    this.stepDb = stepDb;
+    this.backoffsDb = cellOfGroup.filter((cell) => cell === station.cell).map(() => 0);
+    this.misjudgedDb = cellOfUser.map(() => 0);
+  }
+
+  /** The scenario's own. `protocol.margin` is a back-off that stays. */
+  targetDb(user: number): number {
+    return this.station.network.targetDb[user] - this.station.marginDb;
+  }
+
+  meanTargetDb(users: number[]): number {
+    return users.reduce((totalDb, user) => totalDb + this.targetDb(user), 0) / (users.length || 1);
+  }
+
+  /** The highest level that is worth coding for. */
+  ceilingDb(users: number[]): number {
+    const { objective, network } = this.station;
+    if (objective === 'power' || objective === 'admit') return 0;
+    if (objective === 'max-min' || network.rate.max === Infinity) return Infinity;
+    const lowestTargetDb = Math.min(...users.map((user) => this.targetDb(user)));
+    return toDb(fromDb(network.rate.max * toDb(2)) - 1) + network.rate.gapDb - lowestTargetDb;
+  }
+
+  /** By user, the error of each entry of the channel, over the noise, at the mean age of beams that are planned now. */
+  errors(solveMs: number): number[] {
+    const { station } = this;
+    const { noiseW } = station.network;
+    if (station.knowsChannel && !station.fades) return noiseW.map(() => 0);
+    return station.channelError(solveMs + station.periodMs / 2).map((error, user) => error / noiseW[user]);
+  }
+
+  /** By user, its expected SINR, and its noise and all its interference, if so much comes from outside. */
+  expect(beams: Beams, members: number[][], outside: number[]): { sinrsDb: number[]; disturbances: number[] } {
+    const gains = this.station.gains(beams);
+    const [sinrsDb, disturbances]: number[][] = [[], []];
+    members.forEach((users, group) => {
+      for (const user of users) {
+        const inside = gains.reduce((total, byUser, other) => (other === group ? total : total + byUser[user]), 0);
+        disturbances[user] = 1 + outside[user] + inside;
+        sinrsDb[user] = toDb(gains[group][user] / disturbances[user]) - this.misjudgedDb[user];
+      }
+    });
+    return { sinrsDb, disturbances };
+  }
+
+  levelOf(users: number[], sinrsDb: (number | null)[]): number {
+    return Math.min(...users.map((user) => (sinrsDb[user] ?? -Infinity) - this.targetDb(user)));
+  }
+
+  /** Codes for the expected SINRs, less the back-off. */
+  transmit(beams: Beams, members: number[][], sinrsDb: number[]): Sent {
+    const safeDb = (users: number[], group: number): number =>
+      this.levelOf(users, sinrsDb) - this.backoffsDb[group] - this.station.marginDb;
+    const levelsDb = members.map((users, group) => Math.min(safeDb(users, group), this.ceilingDb(users)));
+    return this.put({ beams, members, levelsDb });
+  }
+
+  /** The users' reports on what was sent have come. */
+  takeReport({ beams, members, levelsDb }: Sent): void {
+    const { station, backoffsDb, misjudgedDb } = this;
+    const { fades, knowsChannel, outageTarget, feedbackAgeMs, periodMs } = station;
+    const sinrsDb = station.measureSinr();
+    const expectedDb = fades || knowsChannel ? null : this.expect(beams, members, station.measure()).sinrsDb;
+    // Late reports take smaller steps, or each would be answered many times over.
+    const pace = 1 / (1 + feedbackAgeMs / periodMs / 4);
+    members.forEach((all, group) => {
+      const users = all.filter((user) => Number.isFinite(sinrsDb[user]));
+      if (users.length === 0) return;
+      const missesDb = users.map((user) => this.targetDb(user) + levelsDb[group] - sinrsDb[user]!);
+      const missed = missesDb.filter((missDb) => missDb > 0).length / users.length;
+      // Under fading the steps balance when the share that misses is the aim.
+      const moveDb = fades
+        ? (this.stepDb * (missed - outageTarget)) / (1 - outageTarget)
+        : Math.max(2 * Math.max(...missesDb), -STATIC_PACE * backoffsDb[group]);
+      backoffsDb[group] = Math.min(Math.max(backoffsDb[group] + pace * moveDb, 0), MOST_BACKOFF_DB);
+      if (expectedDb)
+        for (const user of users) misjudgedDb[user] += pace * STATIC_PACE * (expectedDb[user] - sinrsDb[user]!);
+    });
+  }
+
+  /** Whether the users measure what their data is coded for, or nearly so where no target is at stake. */
+  holds(): boolean {
+    const measuredDb = this.measuredLevelsDb();
+    const slackDb = ['power', 'admit'].includes(this.station.objective) ? 0 : 0.1;
+    const { members, levelsDb } = this.sent ?? { members: [], levelsDb: [] };
+    return members.every(
+      (users, group) =>
+        measuredDb[group] >= Math.min(levelsDb[group] + this.backoffsDb[group], this.ceilingDb(users)) - slackDb,
+    );
+  }
+
+  needsRecoding(): boolean {
+    if (!this.sent || this.station.fades) return false;
+    const { levelsDb } = this.sent;
+    return this.measuredLevelsDb().some((db, group) => db < levelsDb[group] || db > levelsDb[group] + RECODING_DB);
+  }
+
+  recode(): void {
+    if (this.needsRecoding()) this.put({ ...this.sent!, levelsDb: this.measuredLevelsDb() });
+  }
+
+  private measuredLevelsDb(): number[] {
+    const sinrsDb = this.station.measureSinr();
+    return (this.sent?.members ?? []).map((users) =>
+      users.length > 0 ? Math.min(this.levelOf(users, sinrsDb), this.ceilingDb(users)) : 0,
+    );
+  }
+
+  private put(sent: Sent): Sent {
+    const codedDb: (number | null)[] = this.misjudgedDb.map(() => null);
+    sent.members.forEach((users, group) => {
+      // Just below, so that rounding cannot cost a user its data.
+      for (const user of users)
+        codedDb[user] = Math.max(this.targetDb(user) + sent.levelsDb[group] - 1e-12, 2 * LOWEST_SINR_DB);
+    });
+    this.station.transmit(sent.beams, { codedDb });
+    return (this.sent = sent);
+  }
+}
