@@ -17,3 +17,14 @@ export function playFeasible(size, targetDb, count, scheme = 'admm') {
   }
   return results;
 }
+
+const limited = (size: number[], targetDb: number) => ({ network: { ...sized(size, targetDb), maxPower: '10 W' } });
+
+/** Scenarios whose targets cannot all be met. The small ones have few enough users to try every subset. */
+export const BEYOND_REACH = {
+  small: [limited([2, 4, 12, 6], 10), limited([3, 3, 9, 4], 10)],
+  large: [
+    limited([2, 4, 24, 8], 5),
+    { network: { ...sized([7, 14, 56, 8], 8), maxPower: '46 dBm' }, channel: { model: 'hexagonal' } },
+  ],
+};
