@@ -1,6 +1,6 @@
 import { log10 } from '../kernel/exp-log.js';
 import { pow } from '../kernel/pow.js';
-import { type ComplexMatrix, squaredNorm } from '../math/complex-matrix.js';
+import type { ComplexMatrix } from '../math/complex-matrix.js';
 
 /** Who serves whom, and what each user needs. Every cell has one station and at least one group. */
 export interface Network {
@@ -30,19 +30,6 @@ export type Channel = readonly ComplexMatrix[];
 
 /** Per cell, a row of beamformer weights for each of its groups; null while the station is silent. */
 export type OnAir = readonly (ComplexMatrix | null)[];
-
-/** Stations transmit all at once, or each in its own equal share of the time. */
-export type Access = 'simultaneous' | 'time-shared';
-
-/** The share of the time in which a station transmits. */
-export function dutyOf(network: Network, access: Access): number {
-  return access === 'time-shared' ? 1 / network.cells : 1;
-}
-
-/** Averaged over the time slots. */
-export function sumPowerW(network: Network, onAir: OnAir, access: Access): number {
-  return dutyOf(network, access) * onAir.reduce((totalW, beams) => totalW + (beams ? squaredNorm(beams) : 0), 0);
-}
 
 export function toDb(ratio: number): number {
   return 10 * log10(ratio);

@@ -1,7 +1,7 @@
-import { pow } from '../kernel/pow.js';
 import { type ComplexMatrix, squaredInnerProduct } from '../math/complex-matrix.js';
 import { indicesOf, range, zeroFloats } from '../math/lists.js';
-import type { Access, Channel, Network, OnAir } from './network.js';
+import { type Access, atRateTimes, dutyOf, interferersOf } from './access.js';
+import type { Channel, Network, OnAir } from './network.js';
 
 /** What each user receives from each of a station's beams, `[user * beams.rows + row]`. */
 interface Received {
@@ -28,16 +28,17 @@ export class Reception {
     const users = cellOfUser.length;
     const [signalW, disturbanceW] = [zeroFloats(users), zeroFloats(users)];
     disturbanceW.set(network.noiseW);
-    const hearsOtherCells = access === 'simultaneous';
+    const slotOfUser = cellOfUser.map((cell) => access.slotOfCell[cell]);
     for (let cell = 0; cell < network.cells; cell++) {
       const beams = onAir[cell];
       if (!beams) continue;
       const powersW = this.powersW(cell, channel[cell], beams);
+      const slot = access.slotOfCell[cell];
       for (let row = 0; row < beams.rows; row++) {
         const group = this.groupsOfCell[cell][row];
         for (let user = 0; user < users; user++) {
           if (groupOfUser[user] === group) signalW[user] = powersW[user * beams.rows + row];
-          else if (hearsOtherCells || cellOfUser[user] === cell) disturbanceW[user] += powersW[user * beams.rows + row];
+          else if (slotOfUser[user] === slot) disturbanceW[user] += powersW[user * beams.rows + row];
         }
       }
     }
@@ -52,8 +53,7 @@ export class Reception {
   /** As `sinrs`, for some users of one station that is on the air. */
   sinrsOf(users: readonly number[], network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
     const cell = network.cellOfUser[users[0]];
-    const others = range(network.cells).filter((other) => other !== cell && access === 'simultaneous');
-    const heard = this.interference(users, others, network, channel, onAir);
+    const heard = this.interference(users, interferersOf(access, cell), network, channel, onAir);
     return users.map((user, at) => {
       let [signal, disturbance] = [0, 1 + heard[at]];
       this.groupsOfCell[cell].forEach((group, row) => {
@@ -98,5 +98,5 @@ export class Reception {
   }
 }
 
-const atEqualRate = (sinr: number, { cells }: Network, access: Access): number =>
-  access === 'time-shared' ? pow(1 + sinr, 1 / cells) - 1 : sinr;
+const atEqualRate = (sinr: number, { rate }: Network, access: Access): number =>
+  access.isTimeShared ? atRateTimes(dutyOf(access), sinr, rate) : sinr;

@@ -1,9 +1,10 @@
 // `fixed`, `nulling`, `orthogonal` and `uncoordinated`: one solve, and not a word to anyone.
-import { setup } from 'xstate';
-import { pow } from '../kernel/pow.js';
-import { fromDb, toDb } from '../radio/network.js';
+// Under an objective other than `power`, the last two are `elastic` without its messages.
+import { type AnyStateMachine, createMachine, setup } from 'xstate';
 import type { SchemeExports, Traits } from '../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../station/station.js';
+import * as elastic from './elastic.js';
+import { inSlotDb, withinSlot } from './in-slot.js';
 import { pairsOf, termsAt } from './levels/pair.js';
 import { failureIn, named, solveTime, publish } from './parts.js';
 
@@ -46,16 +47,44 @@ function atFixedLevels(station: Station): Context['terms'] {
   return () => termsAt(station, pairs);
 }
 
-/** A station is alone in its time slot, where the same rate takes a higher SINR. */
-const inOwnSlot = ({ network }: Station): SolveTerms => ({
-  targetDb: network.targetDb.map((targetDb) => toDb(pow(1 + fromDb(targetDb), network.cells) - 1)),
+const inOwnSlot = (station: Station): SolveTerms => ({
+  targetDb: station.network.targetDb.map((targetDb) => inSlotDb(station, targetDb)),
 });
+
+/** With the same power limit, measurements and link adaptation, so that a comparison shows what the messages are worth. */
+function elasticAlone(access: Traits['access']): SchemeExports {
+  const { config, implementations } = elastic.default as AnyStateMachine;
+  const context = ({ input }: { input: elastic.Elastic }): object => elastic.contextOf(withinSlot(input));
+  const cure = (): string => 'To have the stations spare each other, try scheme: elastic.';
+  return {
+    default: createMachine({ ...config, context }, implementations as object),
+    options: elastic.options,
+    traits: {
+      ...elastic.traits,
+      ...{ access, keys: [], sendsNothing: true, hasNoPeers: true, refusal: () => null, advice: { cure } },
+    },
+  };
+}
 
 export const fixed = solvingOnce(atFixedLevels, { keys: ['interference'] });
 export const nulling = solvingOnce(() => () => ({ nulled: true }), {});
-export const orthogonal = solvingOnce((station) => () => inOwnSlot(station), { access: 'time-shared' });
-export const uncoordinated = solvingOnce(() => () => ({}), {
-  advice: {
-    shortfall: "By design, each station ignores the others' interference. To serve every user, try scheme: pricing.",
-  },
-});
+export const orthogonal: SchemeExports = {
+  ...solvingOnce((station) => () => inOwnSlot(station), {
+    access: 'time-shared',
+    advice: {
+      cure: ({ reuse, interference }) =>
+        reuse < interference.length
+          ? "Stations that share a slot ignore each other's interference. Raise protocol.margin or protocol.reuse."
+          : undefined,
+    },
+  }),
+  beyondPower: elasticAlone('time-shared'),
+};
+export const uncoordinated: SchemeExports = {
+  ...solvingOnce(() => () => ({}), {
+    advice: {
+      shortfall: "By design, each station ignores the others' interference. To serve every user, try scheme: pricing.",
+    },
+  }),
+  beyondPower: elasticAlone('simultaneous'),
+};

@@ -6,9 +6,10 @@ import { NS_PER_MS } from '../kernel/duration.js';
 import type { Random, RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, fromNestedArrays, type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
 import { indicesOf, mapFloats, range, zeroList } from '../math/lists.js';
+import { type Access, interferersOf } from '../radio/access.js';
 import type { Knowledge } from '../radio/estimate.js';
 import type { ChannelAt } from '../radio/fading.js';
-import { type Access, type Network, type OnAir, toDb } from '../radio/network.js';
+import { type Network, type OnAir, toDb } from '../radio/network.js';
 import type { Reception } from '../radio/reception.js';
 import type { Envelope } from '../station/host.js';
 import { type Answer, LocalSolver } from '../station/local-solver.js';
@@ -62,9 +63,9 @@ export function changeable(
 export function equip(world: SharedByStations, state: RunState, own: OfOneStation): Station {
   const { settings, clock, channelAt, knowledge, reception, emit } = world;
   const { cell, peers } = own;
-  const { cells, cellOfUser } = state.aim.network;
+  const { cellOfUser } = state.aim.network;
   const channel = (): ComplexMatrix => knowledge.channelAt(clock.nowNs)[cell];
-  const others = range(cells).filter((other) => other !== cell);
+  const others = interferersOf(world.access, cell);
   const sources = { all: others, strangers: others.filter((other) => !peers.includes(other)) };
   const rounded: Station['quantize'] = (values, direction) =>
     mapFloats(values as number[], (value) => quantize(value, settings.roundingStep, direction));
@@ -75,6 +76,7 @@ export function equip(world: SharedByStations, state: RunState, own: OfOneStatio
     Station,
     keyof OfOneStation | keyof SharedByStations['settings'] | keyof ReturnType<typeof changeable>
   > = {
+    slots: world.access.slots,
     channel: () => nestedOf(channel()),
     channelError: (afterMs = 0) => knowledge.errorsAt(clock.nowNs, cell, afterMs * NS_PER_MS),
     gains: (beams) => solver.gains(beams),

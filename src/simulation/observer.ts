@@ -3,7 +3,8 @@ import { NS_PER_MS } from '../kernel/duration.js';
 import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
 import { indicesOf, zeroList } from '../math/lists.js';
 import type { ChannelAt } from '../radio/fading.js';
-import { type Access, type Network, type OnAir, sumPowerW, toDb } from '../radio/network.js';
+import { type Access, dutyOf, sumPowerW } from '../radio/access.js';
+import { type Network, type OnAir, toDb } from '../radio/network.js';
 import { rateAt } from '../radio/rate.js';
 import type { Reception } from '../radio/reception.js';
 import type { MeasureSettings } from '../scenario/schema/measure.js';
@@ -103,7 +104,7 @@ export class Observer {
     this.onAir = onAir;
     if (demand !== this.demand) this.absent = demand.network.isPresent.flatMap((is, user) => (is ? [] : [user]));
     this.demand = demand;
-    this.powerW = sumPowerW(this.demand.network, this.onAir, this.world.access);
+    this.powerW = sumPowerW(this.onAir, this.world.access);
     this.takeCoding(codedDb);
     this.measure();
     this.record(agedDb);
@@ -174,7 +175,8 @@ export class Observer {
   }
 
   private takeCoding(byCell: Air['codedDb']): void {
-    const { cellOfUser, isPresent, targetDb, rate } = this.demand.network;
+    const { cellOfUser, isPresent, targetDb, rate: inSlot } = this.demand.network;
+    const rate = { ...inSlot, max: inSlot.max * dutyOf(this.world.access) };
     this.leftOut = [];
     cellOfUser.forEach((cell, user) => {
       const codedDb = (byCell[cell] ?? targetDb)[user];
@@ -256,7 +258,7 @@ export class Observer {
 
   private gapTo(bound: Solution, powerW: number): number | null {
     // Time sharing is outside the problem that the bound belongs to, and can beat it.
-    if (this.world.access === 'time-shared') return null;
+    if (this.world.access.isTimeShared) return null;
     return bound.status === 'optimal' && bound.powerW > 0 ? powerW / bound.powerW - 1 : null;
   }
 

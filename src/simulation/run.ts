@@ -8,12 +8,13 @@ import { Clock } from '../kernel/clock.js';
 import { NS_PER_MS } from '../kernel/duration.js';
 import { randomStreams } from '../kernel/random.js';
 import { squaredNorm } from '../math/complex-matrix.js';
+import { type Access, dutyOf, simultaneous, timeShared } from '../radio/access.js';
 import { layoutOf, meanGains } from '../radio/channel.js';
 import { knowledgeOf } from '../radio/estimate.js';
 import { type ChannelAt, channelOverTime } from '../radio/fading.js';
 import { couplingOf, type Layout } from '../radio/geometry.js';
 import { gainsOf, neighboursOf } from '../radio/neighbours.js';
-import { type Access, type Network, dutyOf, toDb } from '../radio/network.js';
+import { type Network, toDb } from '../radio/network.js';
 import { Reception } from '../radio/reception.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
@@ -130,7 +131,10 @@ class Run {
     const { aim, truth } = this.aimAt(network);
     this.truth = truth;
     this.traits = scheme.traits;
-    const access = (this.access = scheme.traits.access ?? 'simultaneous');
+    const access = (this.access =
+      scheme.traits.access === 'time-shared'
+        ? timeShared(network.cells, protocol.reuse, this.layout?.sites)
+        : simultaneous(network.cells));
     this.hasOperator = own.linkOperator !== undefined;
     this.counters = new Counters(network.cellOfGroup);
     this.backhaul = new Backhaul<Envelope>(settings.backhaul, {
@@ -157,7 +161,8 @@ class Run {
       this.backhaul.send(from, to, envelope);
     };
     const gains = (): number[][] => modelGains() ?? gainsOf(channelAt(0));
-    const peers = neighboursOf(network, heeds(scheme.traits, 'neighbours') ? protocol.neighbours : Infinity, gains);
+    const neighbours = heeds(scheme.traits, 'neighbours') ? protocol.neighbours : Infinity;
+    const peers = neighboursOf(network, scheme.traits.hasNoPeers ? 0 : neighbours, gains);
     const reception = new Reception(network, writeGains);
     const readable = {
       ...protocol,
@@ -182,7 +187,7 @@ class Run {
     const lastStepNs = script.findLast((step) => step.atNs <= clock.nowNs)?.atNs ?? null;
     const ending = { finishedAtNs: atNs, lastStepNs };
     const { bound, beamformers, users, timeline, timelineThinnedFrom, ...figures } = observer.findings(ending);
-    const relaxation = counters.relaxation(dutyOf(network, this.access));
+    const relaxation = counters.relaxation(dutyOf(this.access));
     const present = users.filter(({ absent }) => !absent);
     const verdict = verdictOf({
       halt,

@@ -47,6 +47,7 @@ const TRAIT_TYPES: Record<keyof Traits, string> = {
   access: 'string',
   isOneShot: 'boolean',
   sendsNothing: 'boolean',
+  hasNoPeers: 'boolean',
   endsItself: 'boolean',
   listens: 'boolean',
   hasPlainMessages: 'boolean',

@@ -1,7 +1,7 @@
 // A scheme is a chart, its options, and its traits: what the rest of cobeam needs to know of it.
 import type { AnyMachineSnapshot, AnyStateMachine } from 'xstate';
 import type { Failure } from '../beamforming/problem.js';
-import type { Access, Objective } from '../radio/network.js';
+import type { Objective } from '../radio/network.js';
 import type { ProtocolSettings } from './station.js';
 
 /** What a protocol's module exports. The built-in schemes export the same. */
@@ -34,11 +34,13 @@ export interface Traits {
   ): { key: string; problem: string } | null;
   /** Its chart under `coordination: guarded`, for a station that has peers. */
   guardedChart?: AnyStateMachine;
-  /** `simultaneous` by default. */
-  access?: Access;
+  /** `simultaneous` by default. Stations that share the time have the slots that `protocol.reuse` gives. */
+  access?: 'simultaneous' | 'time-shared';
   /** It has no rounds, and so follows a fading channel by starting afresh every `protocol.period`. */
   isOneShot?: boolean;
   sendsNothing?: boolean;
+  /** Whatever `protocol.neighbours` says. */
+  hasNoPeers?: boolean;
   /** It heeds `stop.rounds` itself and rests in `done`, so nobody stops it, and a late message can call it back. */
   endsItself?: boolean;
   /** In `done` it gets `interferenceChanged` whenever another station's beams change. */
@@ -53,7 +55,7 @@ export interface Traits {
 /** Whole sentences for a Result's `reason`. */
 export interface Advice {
   /** What to try when it leaves users unserved who could be served. `allSolved`: every last relaxation had an optimum. */
-  cure?(settings: ProtocolSettings, ending: { allSolved: boolean; lackedRounds: boolean }): string;
+  cure?(settings: ProtocolSettings, ending: { allSolved: boolean; lackedRounds: boolean }): string | undefined;
   /** Why its users miss their targets although every station has solved its problem. */
   shortfall?: string;
   /** What to try when `coordination: stale` leaves users short. */

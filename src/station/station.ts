@@ -138,6 +138,7 @@ export interface ProtocolSettings {
   readonly outageTarget: number;
   readonly coordination: 'barrier' | 'stale' | 'guarded';
   readonly neighbours: number;
+  readonly reuse: number;
   /** The starting levels, `[cell][user]`. */
   readonly interference: readonly (readonly number[])[];
   readonly step: { kind: 'adaptive' } | { kind: 'constant' | 'diminishing'; size: number };
@@ -179,6 +180,8 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   readonly waitForMs: number;
   /** `protocol.period`, likewise. */
   readonly periodMs: number;
+  /** How many time slots the stations share out; 1 unless the scheme's `access` is `time-shared`. */
+  readonly slots: number;
   /** The user's own rule, which replaces `step`. */
   readonly stepRule: StepRule | null;
 
@@ -188,7 +191,7 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   channelError(afterMs?: number): number[];
   /** What each beam would deliver by `channel()`, over the noise, as `[own group][user]`; 0 beyond its peers' users. */
   gains(beams: Beams): number[][];
-  /** The interference that its users report from all other cells, or from those that are no peers; 0 for other users. */
+  /** The interference that its users report from all other cells in its slot, or from those that are no peers; 0 for other users. */
   measure(from?: 'all' | 'strangers'): number[];
   /** The SINR in dB that its users report; null for other users, and while it is silent. */
   measureSinr(): (number | null)[];

@@ -3,6 +3,7 @@ import { writeGains } from '../../src/beamforming/gains.js';
 import { gaussian, randomStreams } from '../../src/kernel/random.js';
 import { fromNestedArrays, squaredInnerProduct } from '../../src/math/complex-matrix.js';
 import { indicesOf, range } from '../../src/math/lists.js';
+import { simultaneous } from '../../src/radio/access.js';
 import { Reception } from '../../src/radio/reception.js';
 
 const random = randomStreams(1, 0)('reception');
@@ -40,7 +41,7 @@ it('gives the plain sums to the last bit, while beams and channels are replaced 
     expect(reception.interference(users, [0, 2], network, channel, onAir)).toEqual(
       users.map((user) => totalW(user, [0, 3, 4, 5], 0) / network.noiseW[user]),
     );
-    expect(reception.sinrs(network, channel, onAir, 'simultaneous')).toEqual(
+    expect(reception.sinrs(network, channel, onAir, simultaneous(3))).toEqual(
       range(6).map((user) => receivedW(user, user) / totalW(user, range(6).toSpliced(user, 1), network.noiseW[user])),
     );
   }

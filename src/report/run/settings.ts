@@ -66,6 +66,7 @@ function protocolSettings(scenario: Scenario): Setting[] {
     hasRounds && named('coordination', protocol.coordination),
     hasRounds && protocol.coordination !== 'barrier' && named('waits for', protocol.waitFor, 'auto'),
     heeds(traits, 'neighbours') && named('neighbours', protocol.neighbours, 'all'),
+    traits.access === 'time-shared' && named('reuse', protocol.reuse ?? 'all', 'all'),
     heeds(traits, 'step') && named('step', protocol.step, 'adaptive'),
     heeds(traits, 'interference') && !hasRounds && named('levels', protocol.interference),
     isCentral && named('controller', protocol.controller, 'none'),

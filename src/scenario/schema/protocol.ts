@@ -65,6 +65,9 @@ export const protocolSchema = mapping({
   neighbours: either('all, or a whole number of stations', [choice('all'), wholeNumber(0)])
     .default('all')
     .describe('Where the scheme allows it, how many of the most strongly coupled stations each one talks to.'),
+  reuse: either('all, or a whole number of time slots', [choice('all'), wholeNumber(1)])
+    .default('all')
+    .describe('Under orthogonal, how many time slots the stations share out; with all, each has its own.'),
   interference: either('a ratio such as -5 dB, or a [cell][user] table of them', [decibels, levelTable])
     .default('-5 dB')
     .describe("The starting interference level over the user's noise: one value, or a [cell][user] table."),
@@ -201,6 +204,7 @@ export function toProtocol(
     outageTarget: toProbability(section.outageTarget),
     coordination,
     neighbours: section.neighbours === 'all' ? Infinity : section.neighbours,
+    reuse: section.reuse === 'all' ? Infinity : section.reuse,
     interference: range(network.cells).map((cell) => network.cellOfUser.map((_, user) => level(cell, user))),
     step: toStep(section.step),
     recovery,
