@@ -5,7 +5,7 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 export default defineConfig(
-  { ignores: ['dist', 'results', '**/*.generated.ts'] },
+  { ignores: ['dist', 'results', '**/*.generated.ts', 'scenarios/protocols/*.js'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

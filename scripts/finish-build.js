@@ -1,8 +1,9 @@
-// What tsc leaves undone in dist/.
+// What tsc leaves undone.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { scenarioJsonSchema } from '../dist/scenario/scenario.js';
+import './build-protocols.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');

@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { OBJECTIVES } from '../../src/radio/network.js';
 import { SCHEMES } from '../../src/schemes/table.js';
-import { playWithEvents, SMALL } from '../support/runs.js';
+import { playWithEvents, sized, SMALL } from '../support/runs.js';
 
 const pathOf = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 
@@ -33,6 +34,38 @@ describe.each(['pricing', 'admm'])('%s as a module', (name) => {
     const builtIn = play(name, scenario);
     expect(builtIn.events).not.toEqual(play(name, {}).events);
     expect(play(asModule, scenario)).toEqual(builtIn);
+  });
+});
+
+describe('the module that init protocols/elastic writes', () => {
+  const path = pathOf('scenarios/protocols/elastic.js');
+
+  it('keeps the comments, and imports only cobeam/protocol', () => {
+    const text = readFileSync(path, 'utf8');
+    expect(text.match(/(?<=^import [^;]* from ).*/gm)).toEqual(["'cobeam/protocol';"]);
+    const sources = ['elastic.ts', ...readdirSync(pathOf('src/schemes/elastic')).map((name) => `elastic/${name}`)];
+    for (const name of sources) {
+      const comments = readFileSync(pathOf(`src/schemes/${name}`), 'utf8').match(/(?<=^ *(\/\/|\/\*\*) ).*\w/gm);
+      expect(comments.filter((comment) => !text.includes(comment))).toEqual([]);
+    }
+  });
+
+  describe.each([
+    ['static', {}, { rounds: 12 }],
+    ['fading', { doppler: '5 Hz', estimate: { error: '-20 dB' } }, { deadline: '40 ms' }],
+  ])('on a %s channel', (_, channel, stop) => {
+    it.each(OBJECTIVES)("gives the built-in's result under %s, through a crash and users who leave", (objective) => {
+      const network = { ...sized([3, 6, 9, 3], 5), maxPower: '20 W' };
+      const script = [{ at: '8 ms', leave: [0, 2, 3] }, ...crash];
+      const play = (scheme) => {
+        const protocol = { scheme, objective };
+        const { result, events } = playWithEvents({ network, channel, backhaul: { loss: 0.1 }, protocol, stop, script });
+        return { events, result: { ...result, scenario: null, modules: null, computingStates: null } };
+      };
+      const builtIn = play('elastic');
+      expect(builtIn.result.rounds).toBeGreaterThan(3);
+      expect(play(path)).toEqual(builtIn);
+    });
   });
 });
 

@@ -25,7 +25,7 @@ export function initCommand(): Command {
     .description('write a commented scenario to start from, or one of the examples')
     .argument(
       '[example]',
-      'a name from --list (default: a scenario that runs and sweeps); protocol also writes a module',
+      'a name from --list (default: a scenario that runs and sweeps); protocol and protocols/elastic also write a module',
     )
     .addOption(new Option('--list', 'list the examples').conflicts('out'))
     .option('--out <dir>', 'where to write (default: the current folder)')
