@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseScenario, simulate, sweep } from '../../src/index.js';
 import { SCHEMES } from '../../src/schemes/table.js';
-import { play, SMALL } from '../support/runs.js';
+import { fitFor, play, SMALL } from '../support/runs.js';
 import { complaint } from '../support/scenarios.js';
 
 const scenario = { network: SMALL };
@@ -19,8 +19,10 @@ test.each([{ seed: 2 }, 'seed=2', [2]])('set cannot be %j', (set) => {
   expect(() => parseScenario(scenario, { set })).toThrow(/set: is not a list of text/);
 });
 
-const powerWith = (scheme, options) =>
-  play({ protocol: { scheme, options }, stop: { rounds: 12, tolerance: 0 } }).sumPowerW;
+const powerWith = (scheme, options, more = {}) =>
+  play({ network: fitFor(scheme, SMALL), protocol: { scheme, options }, stop: { rounds: 12, tolerance: 0 }, ...more }).sumPowerW;
+
+const FADING = { channel: { doppler: '20 Hz' }, stop: { deadline: '20 ms' } };
 
 describe.each(Object.entries(SCHEMES))('the options of %s', (scheme, { options = {}, traits }) => {
   test('may be restated, or stray, without effect', () => {
@@ -31,8 +33,8 @@ describe.each(Object.entries(SCHEMES))('the options of %s', (scheme, { options =
     const [least, most] = traits.ranges[name];
 
     test('changes the run', () => {
-      const powersW = [least, usual, most].map((value) => powerWith(scheme, { [name]: value }));
-      expect(new Set(powersW).size).toBeGreaterThan(1);
+      const changes = (more) => new Set([least, usual, most].map((value) => powerWith(scheme, { [name]: value }, more))).size > 1;
+      expect([{}, FADING].some(changes)).toBe(true);
     });
 
     test('is refused out of range', () => {

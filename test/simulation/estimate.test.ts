@@ -1,17 +1,18 @@
 import { expect, test } from 'vitest';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { stationsOf } from '../support/charts.js';
-import { play, sized } from '../support/runs.js';
+import { fitFor, play, sized } from '../support/runs.js';
 
 const network = sized([2, 2, 4, 4], 5);
 const estimate = { error: '-20 dB' };
 
 test.each(Object.keys(SCHEMES))('%s plans on the estimate, and is judged on the same true channel', (scheme) => {
-  const [exact, erring] = [{}, { estimate }].map((channel) => play({ network, channel, protocol: { scheme } }));
+  const [exact, erring] = [{}, { estimate }].map((channel) => play({ network: fitFor(scheme, network), channel, protocol: { scheme } }));
   expect(erring.lowerBoundW).toBe(exact.lowerBoundW);
   expect(erring.sumPowerW).not.toBe(exact.sumPowerW);
   expect(erring.outcome).toBe(exact.outcome);
-  expect(erring.reason).toContain('channel.estimate');
+  // Only elastic learns from its users' reports how far the estimate is off.
+  expect(erring.reason).toEqual(scheme === 'elastic' ? null : expect.stringContaining('channel.estimate'));
 });
 
 test('under fading too, the true channel does not change', () => {

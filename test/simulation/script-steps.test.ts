@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { chart, playModule } from '../support/charts.js';
-import { play, playWithEvents, sized } from '../support/runs.js';
+import { fitFor, play, playWithEvents, sized } from '../support/runs.js';
 
 const network = sized([2, 2, 4, 4], 3);
 const at = (ms, step) => ({ at: `${ms} ms`, ...step });
@@ -14,7 +14,8 @@ const PROTOCOLS = [
 ];
 
 describe.each(PROTOCOLS)('under %j', (protocol) => {
-  const run = (script, more = {}) => play({ network, protocol, stop: { rounds: 4 }, script, ...more });
+  const fit = fitFor(protocol.scheme, network);
+  const run = (script, more = {}) => play({ network: fit, protocol, stop: { rounds: 4 }, script, ...more });
 
   test('a pause of all stations from the start shifts the finish by its length', () => {
     const plain = run([]);
@@ -24,7 +25,7 @@ describe.each(PROTOCOLS)('under %j', (protocol) => {
   });
 
   test('a partition equals its cuts, and heal: all their heals', () => {
-    const three = { network: sized([3, 3, 3, 4], 0), stop: { rounds: 2 } };
+    const three = { network: fitFor(protocol.scheme, sized([3, 3, 3, 4], 0)), stop: { rounds: 2 } };
     const cuts = [at(2, { cut: [0, 2] }), at(2, { cut: [1, 2] }), at(30, { heal: [0, 2] }), at(30, { heal: [1, 2] })];
     const byLinks = run(cuts, three);
     const { finishedAtMs, signalling, timeline } = byLinks;
@@ -34,7 +35,7 @@ describe.each(PROTOCOLS)('under %j', (protocol) => {
 
   test('a station that is done and paused hears of a change when it resumes', () => {
     const script = [at(900, { pause: 1 }), at(1000, target(5)), at(1100, { resume: 1 })];
-    const { result, events } = playWithEvents({ network, protocol, stop: { rounds: 4 }, script });
+    const { result, events } = playWithEvents({ network: fit, protocol, stop: { rounds: 4 }, script });
     const moves = events.filter(({ type, station, atNs }) => type === 'state' && station === 1 && atNs > 900e6);
     expect(moves[0].atNs).toBe(1100e6);
     expect(moves.at(-1).state).toBe('done');

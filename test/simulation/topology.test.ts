@@ -4,7 +4,7 @@ import { parseScenario } from '../../src/index.js';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { playModule } from '../support/charts.js';
 import { ownProtocol } from '../support/own-protocol.js';
-import { play, playWithEvents, sized } from '../support/runs.js';
+import { fitFor, play, playWithEvents, sized } from '../support/runs.js';
 import { complaint } from '../support/scenarios.js';
 
 const cellsOf = (cells) => sized([cells, cells, cells, cells + 2], 3);
@@ -77,7 +77,15 @@ describe('on a line, with latency L = 5 ms and solve time S = 1 ms', () => {
 });
 
 describe('every topology', () => {
-  test.each(Object.keys(SCHEMES))('gives %s the beamformers of the mesh, whatever is lost', (scheme) => {
+  // One that paces itself goes on without a late message, so its beams do depend on the backhaul.
+  const waiting = Object.keys(SCHEMES).filter((scheme) => !SCHEMES[scheme].traits.pacesItself);
+
+  test.each(TOPOLOGIES)('lets elastic serve everyone, whatever is lost: %j', (topology) => {
+    const backhaul = { topology, loss: 0.1, duplication: 0.1 };
+    expect(play({ network: fitFor('elastic', network), backhaul, protocol: { scheme: 'elastic' } }).feasible).toBe(true);
+  });
+
+  test.each(waiting)('gives %s the beamformers of the mesh, whatever is lost', (scheme) => {
     const over = (backhaul) => play({ network, backhaul, protocol: { scheme }, stop });
     const { beamformers, outcome } = over({});
     for (const topology of TOPOLOGIES)

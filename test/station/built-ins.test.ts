@@ -55,8 +55,8 @@ describe('the module that init protocols/elastic writes', () => {
     ['fading', { doppler: '5 Hz', estimate: { error: '-20 dB' } }, { deadline: '40 ms' }],
   ])('on a %s channel', (_, channel, stop) => {
     it.each(OBJECTIVES)("gives the built-in's result under %s, through a crash and users who leave", (objective) => {
-      const network = { ...sized([3, 6, 9, 3], 5), maxPower: '20 W' };
-      const script = [{ at: '8 ms', leave: [0, 2, 3] }, ...crash];
+      const network = { ...sized([3, 6, 12, 3], 5), maxPower: '20 W' };
+      const script = [{ at: '8 ms', leave: [0, 3, 4] }, ...crash];
       const play = (scheme) => {
         const protocol = { scheme, objective };
         const { result, events } = playWithEvents({ network, channel, backhaul: { loss: 0.1 }, protocol, stop, script });

@@ -1,4 +1,5 @@
 import { parseScenario, simulate } from '../../src/index.js';
+import { traitsOf } from '../../src/schemes/table.js';
 
 export const SMALL = { cells: 2, groups: 4, users: 8, antennas: 8, sinrTarget: '10 dB' };
 
@@ -10,6 +11,10 @@ export const sized = ([cells, groups, users, antennas], targetDb = 10) => ({
   antennas,
   sinrTarget: `${targetDb} dB`,
 });
+
+/** With a generous power limit, if the scheme cannot do without one. */
+export const fitFor = (scheme, network) =>
+  traitsOf({ scheme }).needsPowerLimit ? { maxPower: '1000 W', ...network } : network;
 
 export const play = (scenario, options = {}) => simulate(parseScenario({ network: SMALL, ...scenario }), options);
 

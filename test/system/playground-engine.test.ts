@@ -2,6 +2,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { SCHEMES } from '../../src/schemes/table.js';
+import { fitFor } from '../support/runs.js';
 import { launchChromium } from '../support/browser.js';
 import { folderWith } from '../support/cli.js';
 import { ownProtocol } from '../support/own-protocol.js';
@@ -18,7 +19,7 @@ const SMALL = stringify({ network });
 const LONG = stringify({ network, stop: { rounds: 400_000, tolerance: 0 } });
 
 const SCENARIOS = {
-  ...Object.fromEntries(Object.keys(SCHEMES).map((scheme) => [scheme, { protocol: { scheme } }])),
+  ...Object.fromEntries(Object.keys(SCHEMES).map((scheme) => [scheme, { network: fitFor(scheme, network), protocol: { scheme } }])),
   stale: { protocol: { coordination: 'stale' } },
   guarded: { protocol: { coordination: 'guarded' } },
   'guarded pricing': { protocol: { scheme: 'pricing', coordination: 'guarded' } },

@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { randomStreams } from '../../src/kernel/random.js';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { chart, playModule } from '../support/charts.js';
-import { play, sized } from '../support/runs.js';
+import { fitFor, play, sized } from '../support/runs.js';
 
 const EASY = sized([2, 2, 4, 4]);
 const TIGHT = sized([2, 2, 4, 2], 0);
@@ -34,12 +34,12 @@ test('whenever users are left unserved, the reason says how many, by how much, a
     const shortfallDb = pick(0.001, 0.1);
     const { feasible, outcome, reason, users } = play({
       seed,
-      network: pick(EASY, TIGHT),
+      network: fitFor(scheme, pick(EASY, TIGHT)),
       channel: isFading ? { doppler: '10 Hz' } : {},
       backhaul: { latency: '2 ms', loss: pick(0, 0.3) },
       protocol: {
         scheme,
-        coordination: pick('barrier', 'stale', ...(['admm', 'common'].includes(scheme) ? [] : ['guarded'])),
+        coordination: pick('barrier', 'stale', ...(['admm', 'common', 'elastic'].includes(scheme) ? [] : ['guarded'])),
         margin: pick('0 dB', '0 dB', '3 dB'),
       },
       measure: { shortfall: `${shortfallDb} dB`, bound: pick(true, true, false) },
