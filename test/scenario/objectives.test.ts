@@ -5,10 +5,16 @@ import { complaint, scenarioWith } from '../support/scenarios.js';
 const LIMIT = 'network.maxPower=10 W';
 
 test.each([
-  [['protocol.objective=max-min', LIMIT], /protocol\.objective: distributed seeks only power.*protocol\.scheme: .*orthogonal, uncoordinated, elastic/],
+  [
+    ['protocol.objective=max-min', LIMIT],
+    /protocol\.objective: distributed seeks only power.*protocol\.scheme: .*orthogonal, uncoordinated, elastic/,
+  ],
   [['protocol.scheme=elastic'], /network\.maxPower: .*elastic.*Write a power such as/],
   [['protocol.scheme=elastic', 'network.maxPower=[1 W, none]'], /network\.maxPower: is needed at every station/],
-  [['protocol.scheme=orthogonal', 'protocol.objective=admit'], /network\.maxPower: .*protocol\.objective: admit\. Write/],
+  [
+    ['protocol.scheme=orthogonal', 'protocol.objective=admit'],
+    /network\.maxPower: .*protocol\.objective: admit\. Write/,
+  ],
   [['protocol.scheme=elastic', 'protocol.coordination=guarded', LIMIT], /protocol\.coordination: .*Leave it out/],
 ])('%j is refused with the key and the cure', (set, message) => {
   expect(complaint(() => scenarioWith(...set))).toMatch(message);

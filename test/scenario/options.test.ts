@@ -20,7 +20,8 @@ test.each([{ seed: 2 }, 'seed=2', [2]])('set cannot be %j', (set) => {
 });
 
 const powerWith = (scheme, options, more = {}) =>
-  play({ network: fitFor(scheme, SMALL), protocol: { scheme, options }, stop: { rounds: 12, tolerance: 0 }, ...more }).sumPowerW;
+  play({ network: fitFor(scheme, SMALL), protocol: { scheme, options }, stop: { rounds: 12, tolerance: 0 }, ...more })
+    .sumPowerW;
 
 const FADING = { channel: { doppler: '20 Hz' }, stop: { deadline: '20 ms' } };
 
@@ -33,7 +34,8 @@ describe.each(Object.entries(SCHEMES))('the options of %s', (scheme, { options =
     const [least, most] = traits.ranges[name];
 
     test('changes the run', () => {
-      const changes = (more) => new Set([least, usual, most].map((value) => powerWith(scheme, { [name]: value }, more))).size > 1;
+      const changes = (more) =>
+        new Set([least, usual, most].map((value) => powerWith(scheme, { [name]: value }, more))).size > 1;
       expect([{}, FADING].some(changes)).toBe(true);
     });
 

@@ -7,7 +7,9 @@ const network = sized([2, 2, 4, 4], 5);
 const estimate = { error: '-20 dB' };
 
 test.each(Object.keys(SCHEMES))('%s plans on the estimate, and is judged on the same true channel', (scheme) => {
-  const [exact, erring] = [{}, { estimate }].map((channel) => play({ network: fitFor(scheme, network), channel, protocol: { scheme } }));
+  const [exact, erring] = [{}, { estimate }].map((channel) =>
+    play({ network: fitFor(scheme, network), channel, protocol: { scheme } }),
+  );
   expect(erring.lowerBoundW).toBe(exact.lowerBoundW);
   expect(erring.sumPowerW).not.toBe(exact.sumPowerW);
   expect(erring.outcome).toBe(exact.outcome);

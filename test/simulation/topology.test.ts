@@ -82,7 +82,9 @@ describe('every topology', () => {
 
   test.each(TOPOLOGIES)('lets elastic serve everyone, whatever is lost: %j', (topology) => {
     const backhaul = { topology, loss: 0.1, duplication: 0.1 };
-    expect(play({ network: fitFor('elastic', network), backhaul, protocol: { scheme: 'elastic' } }).feasible).toBe(true);
+    expect(play({ network: fitFor('elastic', network), backhaul, protocol: { scheme: 'elastic' } }).feasible).toBe(
+      true,
+    );
   });
 
   test.each(waiting)('gives %s the beamformers of the mesh, whatever is lost', (scheme) => {

@@ -59,7 +59,14 @@ describe('the module that init protocols/elastic writes', () => {
       const script = [{ at: '8 ms', leave: [0, 3, 4] }, ...crash];
       const play = (scheme) => {
         const protocol = { scheme, objective };
-        const { result, events } = playWithEvents({ network, channel, backhaul: { loss: 0.1 }, protocol, stop, script });
+        const { result, events } = playWithEvents({
+          network,
+          channel,
+          backhaul: { loss: 0.1 },
+          protocol,
+          stop,
+          script,
+        });
         return { events, result: { ...result, scenario: null, modules: null, computingStates: null } };
       };
       const builtIn = play('elastic');

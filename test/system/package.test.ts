@@ -105,6 +105,8 @@ test.each([
   expect(read('results/scenario-sweep/runs.csv').match(/completed/g)).toHaveLength(100);
   for (const folder of ['scenario', 'scenario-sweep']) expect(read(`results/${folder}/report.html`)).toContain('<svg');
 
+  succeed(project, bin, 'init', 'protocols/elastic');
+  expect(succeed(project, bin, 'run', 'elastic.yaml')).toContain('Mean rate');
   succeed(project, bin, 'init', 'protocol');
   succeed(project, bin, 'play', 'protocol.yaml');
   const browser = await launchChromium();

@@ -1,10 +1,12 @@
 // The engine in Chromium against the command line, and how it takes long runs.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { fitFor } from '../support/runs.js';
 import { launchChromium } from '../support/browser.js';
-import { folderWith } from '../support/cli.js';
+import { folderWith, ROOT } from '../support/cli.js';
 import { ownProtocol } from '../support/own-protocol.js';
 import { differences, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
 
@@ -19,7 +21,9 @@ const SMALL = stringify({ network });
 const LONG = stringify({ network, stop: { rounds: 400_000, tolerance: 0 } });
 
 const SCENARIOS = {
-  ...Object.fromEntries(Object.keys(SCHEMES).map((scheme) => [scheme, { network: fitFor(scheme, network), protocol: { scheme } }])),
+  ...Object.fromEntries(
+    Object.keys(SCHEMES).map((scheme) => [scheme, { network: fitFor(scheme, network), protocol: { scheme } }]),
+  ),
   stale: { protocol: { coordination: 'stale' } },
   guarded: { protocol: { coordination: 'guarded' } },
   'guarded pricing': { protocol: { scheme: 'pricing', coordination: 'guarded' } },
@@ -64,6 +68,16 @@ test('every scheme and model gives the result and the log of the command line, a
     expect(drawn, name).toEqual(expect.arrayContaining(entered));
   }
   expect([...messages, ...requests]).toEqual([]);
+});
+
+test('the module of init protocols/elastic gives the result of the command line', async () => {
+  const [yaml, module] = ['yaml', 'js'].map((type) =>
+    readFileSync(join(ROOT, `scenarios/protocols/elastic.${type}`), 'utf8'),
+  );
+  const folder = folderWith({ 's.yaml': yaml, 'elastic.js': module });
+  const { run, message } = await (await openEngine(browser, folder, 's.yaml')).ask(yaml);
+  expect(message).toBeUndefined();
+  expect(differences(run.result, ranOnCommandLine(folder, yaml).result)).toEqual([]);
 });
 
 test('mistakes are told in the words of the command line', async () => {
