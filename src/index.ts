@@ -14,7 +14,13 @@ export { loadScenario, parseScenario } from './scenario/files/load.js';
 export { InputError } from './errors/input-error.js';
 export type { RunEvent } from './simulation/events.js';
 export type { OwnChannel } from './radio/own-channel.js';
-export { solve, type SolveInput, type SolveOutput } from './beamforming/solve.js';
+export {
+  type ObjectiveInput,
+  type ObjectiveOutput,
+  solve,
+  type SolveInput,
+  type SolveOutput,
+} from './beamforming/solve.js';
 export type { PointSummary } from './study/sweep/statistics.js';
 export type { Result, RunOptions, Scenario, ScenarioInput, StressOptions, SweepOptions, SweepResult };
 

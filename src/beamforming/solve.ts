@@ -1,12 +1,10 @@
-import { z } from 'zod';
-import { InputError } from '../errors/input-error.js';
 import { randomStreams } from '../kernel/random.js';
-import { fromNestedArrays, type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
-import type { Channel, Network } from '../radio/network.js';
-import { excessOfSize, type NetworkSize } from '../radio/size.js';
-import { CentralSolver } from './central.js';
+import { type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
+import type { Objective } from '../radio/network.js';
+import { CentralSolver, problemOf } from './central.js';
+import { OVERFLOWED, Reference, sinrsDbOf } from './objectives/reference.js';
 import type { Covariance } from './problem.js';
+import { checkedInput } from './solve-input.js';
 
 /** A network and its channel, as plain numbers. */
 export interface SolveInput {
@@ -21,6 +19,29 @@ export interface SolveInput {
   /** One value, or one per station. No limit by default, or at Infinity. */
   maxPowerW?: number | number[];
 }
+
+export interface ObjectiveInput extends SolveInput {
+  /** All but `power` need `maxPowerW`. */
+  objective: Objective;
+  /** How far the codes are from Shannon's limit, and the most bit/s/Hz that they carry. By default 0 dB and no limit. */
+  rate?: { gapDb?: number; max?: number };
+}
+
+export type ObjectiveOutput =
+  | {
+      /** The search ended well. Its optimum may be a local one. */
+      status: 'optimal';
+      /** `[group][antenna]` in √W. */
+      beamformers: NestedComplex;
+      /** Per user; null for one who is sent nothing. */
+      sinrDb: (number | null)[];
+    }
+  | { status: 'numerical-failure'; reason: string };
+
+/** With `objective: 'power'`, an optimum also has `sinrDb`, which is null where `beamformers` is. */
+export type PowerOutput =
+  | (Extract<SolveOutput, { status: 'optimal' }> & { sinrDb: (number | null)[] | null })
+  | Exclude<SolveOutput, { status: 'optimal' }>;
 
 export type SolveOutput =
   | {
@@ -47,10 +68,19 @@ export type SolveOutput =
  * const channel = { re: [[[1, 0]]], im: [[[0, 1]]] };
  * solve({ channel, cellOfGroup: [0], groupOfUser: [0], sinrTargetDb: 10, noiseW: 1 }); // relaxedPowerW: 5
  */
-export function solve(input: SolveInput): SolveOutput {
-  const [network, channel] = checked(input);
-  const solver = new CentralSolver(network, { recovery: 'polished', randomizations: 100 }, randomStreams(1, 0));
-  const { relaxed: optimum, beams } = solver.solve(channel);
+export function solve(input: ObjectiveInput & { objective: 'power' }): PowerOutput;
+export function solve(input: ObjectiveInput & { objective: Exclude<Objective, 'power'> }): ObjectiveOutput;
+export function solve(input: ObjectiveInput): PowerOutput | ObjectiveOutput;
+export function solve(input: SolveInput): SolveOutput;
+export function solve(input: SolveInput | ObjectiveInput): SolveOutput | PowerOutput | ObjectiveOutput {
+  const { network, channel, objective } = checkedInput(input);
+  const [settings, streams] = [{ recovery: 'polished', randomizations: 100 } as const, randomStreams(1, 0)];
+  if (objective && objective !== 'power') {
+    const plan = new Reference(network, settings, streams).plan(objective, channel);
+    if (!plan) return { status: 'numerical-failure', reason: OVERFLOWED };
+    return { status: 'optimal', beamformers: toNestedArrays(plan.beams), sinrDb: plan.sinrsDb };
+  }
+  const { relaxed: optimum, beams } = new CentralSolver(network, settings, streams).solve(channel);
   if (optimum.status === 'infeasible') {
     const { status, certificate, powerWeights } = optimum;
     return { status, certificate: [...certificate], ...(powerWeights && { powerWeights: [...powerWeights] }) };
@@ -66,64 +96,6 @@ export function solve(input: SolveInput): SolveOutput {
       eigenvectors: toNestedArrays(eigenvectors),
     })),
     beamformers: beams && toNestedArrays(beams),
+    ...(objective && { sinrDb: beams && sinrsDbOf(problemOf(network, channel), beams) }),
   };
-}
-
-type CheckedInput = SolveInput & Record<'sinrTargetDb' | 'noiseW' | 'maxPowerW', number[]>;
-
-// Building a schema costs as much as a small solve, and callers mostly loop over one size.
-let latest: { key: string; schema: z.ZodType<CheckedInput> } | undefined;
-
-function schemaOf({ cells, groups, users, antennas }: NetworkSize): z.ZodType<CheckedInput> {
-  const cube = z.number().array().length(antennas).array().length(users).array().length(cells);
-  const perUser = (value: z.ZodNumber): z.ZodType<number[]> =>
-    z.preprocess((given) => (Array.isArray(given) ? given : new Array(users).fill(given)), value.array().length(users));
-  const covering = (count: number, what: string): z.ZodType<number[]> =>
-    z
-      .array(z.int().min(0).lt(count))
-      .refine((owners) => new Set(owners).size === count, `Each of the ${count} ${what} must appear`);
-  return z.object({
-    channel: z.object({ re: cube, im: cube }),
-    cellOfGroup: covering(cells, 'cells'),
-    groupOfUser: covering(groups, 'groups'),
-    sinrTargetDb: perUser(z.number()),
-    noiseW: perUser(z.number().positive()),
-    maxPowerW: z.preprocess(
-      (given) => (Array.isArray(given) ? given : new Array(cells).fill(given)),
-      z
-        .custom<number>((limitW) => typeof limitW === 'number' && limitW > 0, 'Give watts above 0')
-        .array()
-        .length(cells),
-    ),
-  });
-}
-
-function checked(input: SolveInput): [Network, Channel] {
-  const cells = input?.channel?.re?.length || 1;
-  const users = input?.groupOfUser?.length || 1;
-  const antennas = input?.channel?.re?.[0]?.[0]?.length || 1;
-  const size = { cells, groups: input?.cellOfGroup?.length || 1, users, antennas };
-  const tooLarge = excessOfSize(size);
-  if (tooLarge) throw new InputError(`solve: the input ${tooLarge}`);
-  const key = JSON.stringify(size);
-  if (latest?.key !== key) latest = { key, schema: schemaOf(size) };
-  const { data, error } = latest.schema.safeParse(input && { ...input, maxPowerW: input.maxPowerW ?? Infinity });
-  if (error) throw new InputError(`solve: ${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
-  const { channel, cellOfGroup, groupOfUser, sinrTargetDb, noiseW, maxPowerW } = data;
-  const cellOfUser = groupOfUser.map((group) => cellOfGroup[group]);
-  return [
-    {
-      cells,
-      antennas,
-      cellOfGroup,
-      groupOfUser,
-      cellOfUser,
-      isPresent: cellOfUser.map(() => true),
-      targetDb: sinrTargetDb,
-      noiseW,
-      maxPowerW,
-      rate: { gapDb: 0, max: Infinity },
-    },
-    range(cells).map((cell) => fromNestedArrays({ re: channel.re[cell], im: channel.im[cell] })),
-  ];
 }

@@ -5,7 +5,7 @@ import { type Problem, problemsError, problemsOf } from './problems.js';
 import { renameFiles, type Scenario, scenarioSchema } from './scenario.js';
 import { checkBackhaul, checkTopology } from './schema/backhaul.js';
 import { checkChannel, dopplerHzOf, fadingOf } from './schema/channel.js';
-import { checkMeasure } from './schema/measure.js';
+import { checkMarginBound, checkMeasure } from './schema/measure.js';
 import { checkNetwork, toNetwork } from './schema/network.js';
 import { checkProtocol, withProtocolDefaults } from './schema/protocol.js';
 import { checkScript, playChanges } from './schema/script.js';
@@ -90,6 +90,7 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
   const fading = fadingOf(channel ?? {});
   if (channel && stop) problems.push(...checkStop(stop, fading));
   const measures = section('measure');
+  if (measures) problems.push(...checkMarginBound(measures, network.maxPowerW));
   if (measures && stop) problems.push(...checkMeasure(measures, stop.deadline));
   if (protocol) problems.push(...checkWorkload(network, protocol, fading, stop?.deadline ?? 'none'));
   // Every step would repeat a problem of the topology.

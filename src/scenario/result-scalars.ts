@@ -86,6 +86,7 @@ export const RESULT_SCALARS: readonly ResultScalar[] = [
   number('groupOutage', 'Group outage', { nullable, isShare: true }),
   number('errorRate', 'Error rate', { nullable, isShare: true }),
   boolean('ranAway', 'Power ran away'),
+  number('marginBoundDb', 'Bound on the worst margin', { unit: 'dB', nullable }),
 ];
 
 /** The value under a dotted name; null if the result has none. */

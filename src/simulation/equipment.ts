@@ -1,5 +1,6 @@
 // Makes the `Station`: it wires each member to the run's channel, air, backhaul and clock.
 import type { CentralSolver } from '../beamforming/central.js';
+import { OVERFLOWED, type Reference } from '../beamforming/objectives/reference.js';
 import { groupPowersOf } from '../beamforming/power-limit.js';
 import type { Beams } from '../beamforming/problem.js';
 import { NS_PER_MS } from '../kernel/duration.js';
@@ -21,6 +22,7 @@ import type { Emit } from './events.js';
 export interface Aim {
   network: Network;
   central: CentralSolver;
+  reference: Reference;
 }
 
 /** What all the stations of a run share. */
@@ -77,6 +79,7 @@ export function equip(world: SharedByStations, state: RunState, own: OfOneStatio
     keyof OfOneStation | keyof SharedByStations['settings'] | keyof ReturnType<typeof changeable>
   > = {
     slots: world.access.slots,
+    memory: {},
     channel: () => nestedOf(channel()),
     channelError: (afterMs = 0) => knowledge.errorsAt(clock.nowNs, cell, afterMs * NS_PER_MS),
     gains: (beams) => solver.gains(beams),
@@ -105,7 +108,16 @@ export function equip(world: SharedByStations, state: RunState, own: OfOneStatio
     },
     recover: (solved) => (solved as Answer).recover(),
     candidates: (solved, count) => (solved as Answer).candidates(count),
-    solveCentrally(channels) {
+    solveCentrally(channels, { last, ...allowances } = {}) {
+      if (settings.objective !== 'power') {
+        const terms = { ...allowances, last: last && { beams: fromNestedArrays(last.beams), users: last.users } };
+        const plan = state.aim.reference.plan(settings.objective, channels.map(matrixOf), terms);
+        const unrelaxed = { groups: [], relaxedPowersW: [], ranks: [] };
+        if (plan)
+          return { ...unrelaxed, status: 'optimal', beams: nestedOf(plan.beams), sinrDb: plan.sinrsDb, failure: null };
+        const failure = { code: 'numerical-failure', reason: OVERFLOWED } as const;
+        return { ...unrelaxed, status: failure.code, beams: null, failure };
+      }
       const { relaxed, beams, failure } = state.aim.central.solve(channels.map(matrixOf));
       const optimum = relaxed.status === 'optimal' ? relaxed : null;
       return {

@@ -33,6 +33,8 @@ export interface Demand {
   boundAt(atNs: number): Solution;
   /** The same for the targets that the stations aim at, which include `protocol.margin`. */
   aimedBoundAt(atNs: number): Solution;
+  /** Null unless the scenario asks for it. */
+  marginBoundDbAt(atNs: number): number | null;
 }
 
 /** What the stations send. */
@@ -51,7 +53,15 @@ interface Ending {
 type Findings = Omit<ReturnType<Tally['findings']>, 'users'> &
   Pick<
     Result,
-    'feasible' | 'servedUsers' | 'sumPowerW' | 'worstMarginDb' | 'lowerBoundW' | 'gap' | 'beamformers' | 'users'
+    | 'feasible'
+    | 'servedUsers'
+    | 'sumPowerW'
+    | 'worstMarginDb'
+    | 'lowerBoundW'
+    | 'marginBoundDb'
+    | 'gap'
+    | 'beamformers'
+    | 'users'
   > &
   Pick<Result, 'meanRateMbps' | 'rateP5Mbps' | 'settledAtMs' | 'servedAtMs' | 'recoveredInMs' | 'resettledInMs'> &
   ReturnType<Timeline['kept']> & { bound: Solution | null };
@@ -135,6 +145,7 @@ export class Observer {
       servedUsers: marginsDb.filter((marginDb) => meetsTarget(marginDb, this.rules.shortfallDb)).length,
       sumPowerW: this.powerW,
       worstMarginDb: this.worstMarginDb(),
+      marginBoundDb: this.demand.marginBoundDbAt(this.measuredAtNs),
       lowerBoundW: bound?.status === 'optimal' ? bound.powerW : null,
       gap: feasible && bound ? this.gapTo(bound, this.powerW) : null,
       ...means,

@@ -48,6 +48,8 @@ export interface Result {
   meanRank: number | null;
   higherRank: number | null;
   lowerBoundW: number | null;
+  /** Under `max-min` or `measure.marginBound`: no beams within the power limits give a larger smallest margin. */
+  marginBoundDb: number | null;
   gap: number | null;
   lowestMarginDb: number | null;
   outage: number | null;

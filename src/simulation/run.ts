@@ -3,6 +3,7 @@ import { Backhaul } from '../backhaul/backhaul.js';
 import type { Packet } from '../backhaul/packet.js';
 import { CentralSolver } from '../beamforming/central.js';
 import { writeGains } from '../beamforming/gains.js';
+import { Reference } from '../beamforming/objectives/reference.js';
 import { ModuleError } from '../errors/user-module.js';
 import { Clock } from '../kernel/clock.js';
 import { NS_PER_MS } from '../kernel/duration.js';
@@ -118,11 +119,16 @@ class Run {
       // A solver remembers one channel, so it is shared only by those who see the same.
       const aimedBound = estimate ? new CentralSolver(aimedAt, protocol, streams, onRelaxing) : central;
       const bound = protocol.marginDb === 0 ? aimedBound : new CentralSolver(truth, protocol, streams, onRelaxing);
+      const reference = new Reference(aimedAt, protocol, streams);
+      const judge = protocol.marginDb === 0 ? reference : new Reference(truth, protocol, streams);
+      const { bound: hasBounds, marginBound } = settings.measure;
+      const hasMarginBound = marginBound || (hasBounds && protocol.objective === 'max-min');
       return {
-        aim: { network: aimedAt, central },
+        aim: { network: aimedAt, central, reference },
         truth: {
           network: truth,
           boundAt: (atNs) => bound.relax(channelAt(atNs)),
+          marginBoundDbAt: (atNs) => (hasMarginBound ? judge.marginBoundDb(channelAt(atNs)) : null),
           aimedBoundAt: (atNs) => aimedBound.relax(channelAt(atNs)),
         },
       };

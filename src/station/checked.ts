@@ -14,7 +14,15 @@ import type { NestedComplex } from '../math/complex-matrix.js';
 import { indicesOf } from '../math/lists.js';
 import { DIRECTIONS } from '../math/quantizer.js';
 import type { Standing } from './scheme.js';
-import { type Beams, LOWEST_LEVEL, type Solved, type SolveRecord, type SolveTerms, type Station } from './station.js';
+import {
+  type Beams,
+  type CentralTerms,
+  LOWEST_LEVEL,
+  type Solved,
+  type SolveRecord,
+  type SolveTerms,
+  type Station,
+} from './station.js';
 
 /** What the chart's supervisor adds. `count` is told of each call that does work, and may throw. */
 interface Supervision extends Pick<Station, 'options' | 'finishRound'> {
@@ -71,13 +79,37 @@ export function checkedStation(station: Station, { count, options, finishRound }
         answerTo('candidates', solved),
         wholeIn(draws, 'candidates: the count', 0, MOST_RANDOMIZATIONS),
       ),
-    solveCentrally(channels) {
+    solveCentrally(channels, given) {
       checkList(channels, 'solveCentrally: channels', cells, 'station');
       const rows: [number, string] = [cellOfUser.length, 'user of the whole network'];
       const checked = Array.from(channels, (channel, at) =>
         matrixIn(channel, `solveCentrally: channels[${at}]`, rows, antennas),
       );
-      return copyOf(station.solveCentrally(checked), 'solveCentrally');
+      // 0.2.0 took no terms, so a stray argument must pass.
+      const terms: CentralTerms = isRecord(given) ? given : {};
+      checkOptions('solveCentrally', terms, ['backoffsDb', 'errors', 'last']);
+      const { backoffsDb, errors, last } = terms;
+      const byUser = (list: ArrayLike<number>, name: string, most: number): number[] => {
+        checkList(list, `solveCentrally: ${name}`, ...rows);
+        return Array.from(list, (value, user) => numberIn(value, `solveCentrally: ${name}[${user}]`, 0, most));
+      };
+      if (errors) checkList(errors, 'solveCentrally: errors', cells, 'station');
+      if (last && !isList(last.users))
+        refuse('solveCentrally: last.users is no list. Give the users that last.beams serve.');
+      const solved = station.solveCentrally(checked, {
+        backoffsDb: backoffsDb && byUser(backoffsDb, 'backoffsDb', 300),
+        errors: errors && Array.from(errors, (list, at) => byUser(list, `errors[${at}]`, 1e100)),
+        last: last && {
+          beams: matrixIn(
+            last.beams,
+            'solveCentrally: last.beams',
+            [cellOfGroup.length, 'group of the whole network'],
+            antennas,
+          ),
+          users: Array.from(last.users, (user) => wholeIn(user, 'solveCentrally: last.users', 0, rows[0] - 1)),
+        },
+      });
+      return copyOf(solved, 'solveCentrally');
     },
     transmit(beams, given) {
       // 0.2.0 took no options, so a stray argument must pass.

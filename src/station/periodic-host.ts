@@ -16,6 +16,7 @@ export class PeriodicHost implements Host {
   private lastFinished: Host | null = null;
   private nextPeriod: Timer | null = null;
   private shown = 'down';
+  private readonly memory = {};
 
   constructor(
     private readonly scheme: Scheme,
@@ -84,7 +85,7 @@ export class PeriodicHost implements Host {
         const station = wiring.equip(rounds);
         const send: typeof station.send = (to, message, options) => station.send(to, { ...message, period }, options);
         // No period outlives a crash, so none has a restart to announce.
-        return { ...station, restarts: 0, changes: 0, send };
+        return { ...station, restarts: 0, changes: 0, send, memory: this.memory };
       },
       entered: (state) => this.follow(period, host, state),
     });

@@ -67,6 +67,21 @@ export interface Solved extends SolveRecord {
   powerWeight: number;
 }
 
+/** What a central solve allows for, under any objective but `power`. */
+export interface CentralTerms {
+  /** By user, how far below its SINR its data will be coded. */
+  backoffsDb?: ArrayLike<number> | undefined;
+  /** `[cell][user]`: each station's `channelError()`, over the user's noise. */
+  errors?: readonly ArrayLike<number>[] | undefined;
+  /** Beams for nearly the same channels, and whom they serve. To follow them is far cheaper than to start afresh. */
+  last?: { beams: Beams; users: number[] } | undefined;
+}
+
+export interface CentrallySolved extends SolveRecord, Pick<Solved, 'beams' | 'failure'> {
+  /** Under any objective but `power`, what each user should get; null for one who is to be sent nothing. */
+  sinrDb?: (number | null)[];
+}
+
 /** A random draw from a solve's covariances. */
 export interface Candidate {
   directions: Beams;
@@ -182,6 +197,8 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   readonly periodMs: number;
   /** How many time slots the stations share out; 1 unless the scheme's `access` is `time-shared`. */
   readonly slots: number;
+  /** Its own, to write in. Under fading it outlives the periods of a scheme that `isOneShot`; a crash empties it. */
+  readonly memory: Record<string, unknown>;
   /** The user's own rule, which replaces `step`. */
   readonly stepRule: StepRule | null;
 
@@ -202,8 +219,8 @@ export interface Station<Options = Record<string, unknown>> extends ProtocolSett
   recover(solved: Solved): Beams | null;
   /** Null if the solve left nothing to draw from. */
   candidates(solved: Solved, count: number): Candidate[] | null;
-  /** Solves for the whole network, given every station's `channel()`. The beams have a row for every group. */
-  solveCentrally(channels: readonly NestedComplex[]): SolveRecord & Pick<Solved, 'beams' | 'failure'>;
+  /** Solves the whole network for `objective`, given every station's `channel()`. The beams have a row for every group. */
+  solveCentrally(channels: readonly NestedComplex[], terms?: CentralTerms): CentrallySolved;
   /** Draws the time that a solve takes, from `protocol.solveTime` or `centralSolveTime`. */
   solveTimeMs(problem?: 'local' | 'central'): number;
 

@@ -72,7 +72,7 @@ it.each([
   ].map(([call, problem]) => [call, doing(`station.${call}`), problem]),
   ['too many names', doing('for (let n = 0; ; n++) station.record(`n${n}`, [])'), /"n32" passes .* under one name/],
   ['a changed setting', doing('station.rounds = 1'), /read only property 'rounds'/],
-  ["a bad input to the library's solve", doing('x.solve({})'), /solve: channel: .*expected object/],
+  ["a bad input to the library's solve", doing('x.solve({})'), /solve: channel is .*Give \{ re, im \}/],
 ])('places %s', (_, source, problem) => {
   const message = complaint(() => playModule(source));
   expect(message).toMatch(/^mine\.js:3: station 0 at 3 ms: [^\n]+$/);

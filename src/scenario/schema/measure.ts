@@ -17,6 +17,7 @@ export const measureSchema = mapping({
     .default('0 ms')
     .describe('Left out of every mean, percentile and lowest margin, and of longestOutageMs.'),
   bound: flag.default(true).describe('False skips the centralized relaxation; lowerBoundW and gap are then null.'),
+  marginBound: flag.default(false).describe('True finds marginBoundDb under any objective. It needs network.maxPower.'),
 });
 
 type MeasureSection = z.output<typeof measureSchema>;
@@ -28,6 +29,7 @@ export interface MeasureSettings {
   settleAgainst: MeasureSection['settleAgainst'];
   warmUpNs: number;
   bound: boolean;
+  marginBound: boolean;
 }
 
 /** A scenario stored by an earlier release has no `measure` section. */
@@ -42,10 +44,17 @@ export function measureOf({
     settleAgainst: section.settleAgainst,
     warmUpNs: measure(TIME, section.warmUp),
     bound: section.bound,
+    marginBound: section.marginBound ?? false,
   };
 }
 
 export const shortfallDbOf = (scenario: { measure?: MeasureSection }): number => measureOf(scenario).shortfallDb;
+
+export function checkMarginBound({ marginBound }: MeasureSection, maxPowerW: readonly number[]): Problem[] {
+  if (!marginBound || maxPowerW.every(Number.isFinite)) return [];
+  const message = "needs a limit on every station's power. Set network.maxPower, such as 40 W, or leave this key out.";
+  return [{ path: ['measure', 'marginBound'], message }];
+}
 
 export function checkMeasure({ warmUp }: MeasureSection, deadline: string): Problem[] {
   if (deadline === 'none' || measure(TIME, warmUp) < measure(TIME, deadline)) return [];
