@@ -25,6 +25,6 @@ export const BEYOND_REACH = {
   small: [limited([2, 4, 12, 6], 10), limited([3, 3, 9, 4], 10)],
   large: [
     limited([2, 4, 24, 8], 5),
-    { network: { ...sized([7, 14, 56, 8], 8), maxPower: '46 dBm' }, channel: { model: 'hexagonal' } },
+    { network: { ...sized([7, 14, 56, 8], 8), maxPower: '46 dBm', noise: '-95 dBm' }, channel: { model: 'hexagonal' } },
   ],
 };
