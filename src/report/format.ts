@@ -52,7 +52,7 @@ export function oneLineOf(value: unknown): string {
   return /[\r\n]/.test(yaml) ? JSON.stringify(value) : yaml;
 }
 
-const BUILT_IN_ONLY = ['coordination', 'waitFor', 'interference', 'step', 'controller', 'centralSolveTime', 'period'];
+const BUILT_IN_ONLY = ['coordination', 'waitFor', 'interference', 'step', 'controller', 'centralSolveTime'];
 
 /** As YAML, without the keys that mean nothing to a protocol of one's own. */
 export function scenarioTextOf(scenario: Scenario): string {

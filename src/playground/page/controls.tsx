@@ -36,6 +36,9 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
   const filled = backhaulSchema.safeParse({ preset, filledIn, latency: given }).data;
   const usual = filled ?? backhaulSchema.parse({});
   const scheme = protocol.scheme ?? PROTOCOL.scheme;
+  const traits = traitsOf({ scheme: String(scheme) });
+  // The control must stay usable while its value is what the scheme refuses.
+  const isRefused = protocol.coordination === 'guarded' && traits.refusal !== undefined;
   const loss = backhaul.loss ?? usual.loss;
   const share = probability.safeParse(loss).data;
   const target = network.sinrTarget ?? networkSchema.shape.sinrTarget.parse(undefined);
@@ -53,7 +56,7 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
         label="Coordination"
         value={protocol.coordination ?? PROTOCOL.coordination}
         values={COORDINATIONS}
-        unusedBy={heeds(traitsOf({ scheme: String(scheme) }), 'coordination') ? undefined : nameOf(scheme)}
+        unusedBy={heeds(traits, 'coordination') || isRefused ? undefined : nameOf(scheme)}
         onSet={(value) => onSet('protocol.coordination', value)}
       />
       <Latency
