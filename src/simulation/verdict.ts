@@ -122,7 +122,11 @@ function whyUnserved(ended: Ended): string {
   const usualCure = traits.advice?.cure?.(protocol, { allSolved: ended.rankOne !== null, lackedRounds });
   const cure = `${usualCure ?? USUAL_CURE}${roundingCure(ended)}`;
   if (halt === 'deadline') {
-    const obstacles = obstaclesOf({ ...ended, undelivered: ended.undelivered.filter(({ obstacle }) => obstacle) });
+    // A scheme that paces itself makes good a lost message by the next.
+    const blocked = ended.undelivered.filter(
+      ({ obstacle }) => obstacle && !(traits.pacesItself && obstacle === 'no repeats'),
+    );
+    const obstacles = obstaclesOf({ ...ended, undelivered: blocked });
     if (obstacles.length > 0) return obstacles.join(' ');
     // Under fading nobody finishes, and more time helps only those who have yet to begin.
     if (!protocol.fades || (isSilent && !failed))
