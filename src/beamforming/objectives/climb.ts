@@ -5,7 +5,8 @@ import type { Beams } from '../problem.js';
 import { type Goal, Landscape, type Scaled } from './landscape.js';
 
 const STEPS_IN_A_ROUND = 8;
-const SHARPNESS = { first: 2, growth: 1.6, most: 40 };
+/** While the minima are soft, beams can still find better phases. Sharpened fast, they end some 3 % lower in rate. */
+const SHARPNESS = { first: 1, growth: 1.1, most: 40 };
 const MOST_CUTS = 20;
 /** The share of the rise that the slope promises, which a step must bring. */
 const LEAST_RISE = 1e-4;
@@ -18,10 +19,14 @@ export class Climb {
   readonly landscape: Landscape;
   /** In nepers, what the last round gained. */
   rise = Infinity;
-  private rounds = 0;
   private hasArrived = false;
 
-  constructor(network: Scaled, goal: Goal, start: Beams) {
+  constructor(
+    network: Scaled,
+    goal: Goal,
+    start: Beams,
+    private sharpness = SHARPNESS.first,
+  ) {
     this.landscape = new Landscape(network, goal);
     this.landscape.valueAt(this.landscape.pointOf(start));
     this.keep();
@@ -35,10 +40,8 @@ export class Climb {
 
   private takeRound(): void {
     const { landscape } = this;
-    const { first, growth, most } = SHARPNESS;
-    let sharpness = first;
-    for (let count = 0; count < this.rounds && sharpness < most; count++) sharpness *= growth;
-    landscape.sharpen(sharpness, this.rounds++ > 0);
+    landscape.sharpen(this.sharpness, this.rise < Infinity);
+    this.sharpness = Math.min(this.sharpness * SHARPNESS.growth, SHARPNESS.most);
     let point = landscape.pointOf(landscape.beams);
     let value = landscape.valueAt(point);
     let slope = landscape.slopeAt(point);
@@ -54,7 +57,7 @@ export class Climb {
       [point, value, slope] = [found.point, found.value, nextSlope];
       if (landscape.exact > this.best.value) this.keep();
     }
-    this.rise = (value - firstValue) / landscape.scale;
+    this.rise = (value - firstValue) / landscape.scale || 0;
     this.hasArrived = !(this.rise > TOLERANCE || landscape.soft - landscape.exact > 5 * TOLERANCE * landscape.scale);
   }
 

@@ -1,9 +1,18 @@
 // The whole network's beams for an objective beyond least power. Every search is local, so it takes several starts.
 import { exp, log } from '../../kernel/exp-log.js';
 import { gaussian, type Random } from '../../kernel/random.js';
-import { addScaledRow, scaleRows, squaredRowNorm, writeInnerProduct, zeros } from '../../math/complex-matrix.js';
+import {
+  addScaledRow,
+  copyRow,
+  scaleRows,
+  selectRows,
+  squaredRowNorm,
+  writeInnerProduct,
+  zeros,
+} from '../../math/complex-matrix.js';
 import { indicesOf, range } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
+import { Whitening } from '../prices.js';
 import type { Beams, Optimum, Problem } from '../problem.js';
 import { Climb } from './climb.js';
 import type { Goal, Scaled } from './landscape.js';
@@ -25,10 +34,15 @@ export interface Plan {
 
 export const NEPER_DB = 10 / Math.LN10;
 /** Each start gets a trial, and the best goes on. A plan that follows the channel is soon out of date. */
-const ROUNDS = { trial: 4, most: 40, following: 4 };
-const RANDOM_STARTS = { rates: 2, margin: 8 };
+const ROUNDS = { trial: 6, most: 50, following: 6 };
+/** Beams that are nearly right can begin with sharper minima. */
+const RESUMED_SHARPNESS = 3;
+const RANDOM_STARTS = { unicast: 2, multicast: 5, margin: 8 };
 /** A beam that has faded out starts again at this share of its first power. */
 const REVIVED_SHARE = 0.01;
+
+/** A start takes a user to meet this much less interference than its station could give it signal. */
+const SPARED_GAIN = 1000;
 
 export class Planner {
   /** Those who are present, and whom their station reaches at all. */
@@ -63,17 +77,17 @@ export class Planner {
     }
     const ceiling = rate.max < 1000 ? log(exp(rate.max * Math.LN2) - 1) : Infinity;
     const goal = { pools, offsets, ceiling, utility: isFair ? logOfRate : rateOf };
-    if (start)
-      return this.planOf(goal, new Climb(this.scaled, goal, this.resumed(start, this.users)).run(ROUNDS.following));
-    const starts = [this.matched(this.users), ...range(RANDOM_STARTS.rates).map(() => this.matched(this.users, true))];
+    if (start) return this.follow(goal, start);
+    const draws = RANDOM_STARTS[pools.length < this.users.length ? 'multicast' : 'unicast'];
+    const starts = [this.matched(this.users), ...range(draws).map(() => this.matched(this.users, true))];
     return this.planOf(goal, this.bestOf(goal, starts));
   }
 
   /** The largest smallest margin, from matched beams or else from `start`. */
   forMargin(start?: Beams): Plan {
     const goal = this.marginOf(this.users);
-    const beams = start ? this.resumed(start, this.users) : this.matched(this.users);
-    return this.planOf(goal, new Climb(this.scaled, goal, beams).run(start ? 2 * ROUNDS.following : ROUNDS.most));
+    if (start) return this.follow(goal, start);
+    return this.planOf(goal, new Climb(this.scaled, goal, this.matched(this.users)).run(ROUNDS.most));
   }
 
   /** The same, from a relaxation's principal directions and from draws with its covariances. */
@@ -90,7 +104,7 @@ export class Planner {
       );
       return this.resumed(beams, this.users, 0);
     });
-    return this.planOf(goal, this.bestOf(goal, starts));
+    return this.planOf(goal, this.bestOf(goal, starts, RESUMED_SHARPNESS));
   }
 
   /**
@@ -102,10 +116,12 @@ export class Planner {
     // The soft minimum lies above the true one, so once it has all but stopped below 0 there is no hope.
     const isDecided = ({ best, landscape, rise }: Climb): boolean => best.value >= 0 || landscape.soft + 3 * rise < 0;
     const attempt = (users: number[], beams: Beams): Climb =>
-      new Climb(this.scaled, this.marginOf(users), this.revived(beams, users, last ? 1e-6 : 1e-3)).run(
-        rounds,
-        isDecided,
-      );
+      new Climb(
+        this.scaled,
+        this.marginOf(users),
+        this.revived(beams, users, last ? 1e-6 : 1e-3),
+        RESUMED_SHARPNESS,
+      ).run(rounds, isDecided);
     let users = last ? this.users.filter((user) => last.users.includes(user)) : this.users;
     let beams = last ? this.resumed(last.beams, users, 0) : this.matched(users);
     const dropped = this.users.filter((user) => !users.includes(user));
@@ -133,9 +149,14 @@ export class Planner {
     return { pools: [users], offsets: this.targets, ceiling: Infinity, utility: (level) => [level, 1] };
   }
 
-  private bestOf(goal: Goal, starts: Beams[]): Climb {
+  private follow(goal: Goal, start: Beams): Plan {
+    const climb = new Climb(this.scaled, goal, this.resumed(start, this.users), RESUMED_SHARPNESS);
+    return this.planOf(goal, climb.run(ROUNDS.following));
+  }
+
+  private bestOf(goal: Goal, starts: Beams[], sharpness?: number): Climb {
     return starts
-      .map((start) => new Climb(this.scaled, goal, start).run(ROUNDS.trial))
+      .map((start) => new Climb(this.scaled, goal, start, sharpness).run(ROUNDS.trial))
       .reduce((best, climb) => (climb.best.value > best.best.value ? climb : best))
       .run(ROUNDS.most);
   }
@@ -157,19 +178,32 @@ export class Planner {
     return members;
   }
 
-  /** At full power. Each user's channel is turned into phase with the sum so far, unless phases and powers are drawn. */
+  /**
+   * At full power, and matched to the users' channels once those are whitened, so as to spare all others. Each is turned
+   * into phase with the sum so far, unless phases and powers are drawn.
+   */
   private matched(users: number[], isDrawn = false): Beams {
-    const { cellOfGroup, antennas } = this.network;
+    const { cellOfGroup, cellOfUser, groupOfUser, antennas } = this.network;
+    const { channels } = this.scaled;
     const beams = zeros(cellOfGroup.length, antennas);
     const product = new Float64Array(2);
     this.membersOf(users).forEach((members, group) => {
-      const channel = this.scaled.channels[cellOfGroup[group]];
-      for (const user of members) {
-        writeInnerProduct(channel, user, beams, group, product, 0);
+      if (members.length === 0) return;
+      const channel = channels[cellOfGroup[group]];
+      const others = this.users.filter((user) => groupOfUser[user] !== group);
+      const prices = others.map((user) => {
+        const gain = Math.max(squaredRowNorm(channels[cellOfUser[user]], user), 1e-6 * squaredRowNorm(channel, user));
+        return 1 / (1 + gain / SPARED_GAIN);
+      });
+      const whitening = new Whitening(channel, others, prices);
+      const [rows, beam] = [whitening.channelsOf(selectRows(channel, members)), zeros(1, antennas)];
+      for (let row = 0; row < members.length; row++) {
+        writeInnerProduct(rows, row, beam, 0, product, 0);
         const [re, im] = isDrawn ? this.randomPhase() : phaseOf(product[0], product[1]);
-        const gain = squaredRowNorm(channel, user);
-        addScaledRow(re / gain, im / gain, channel, user, beams, group);
+        const gain = squaredRowNorm(rows, row);
+        addScaledRow(re / gain, im / gain, rows, row, beam, 0);
       }
+      copyRow(whitening.beamsOf(beam), 0, beams, group);
     });
     return scaleRows(beams, (group) => {
       const share = (isDrawn ? this.random() : 1) / indicesOf(cellOfGroup, cellOfGroup[group]).length;
