@@ -1,12 +1,14 @@
 // Link adaptation: what a station expects its users to receive, and the SINR for which it codes their data.
 // A group's level is the SINR over the target, in dB, of its worst user.
 import { type Beams, fromDb, type Station, toDb } from '../../protocol.js';
+import { clamp, sum } from './beams.js';
 
 /** How fast a static channel's misjudgements are learnt, and its back-off forgotten. */
 const STATIC_PACE = 0.3;
 const MOST_BACKOFF_DB = 30;
 /** Below this SINR a group is as good as silent. */
 export const LOWEST_SINR_DB = -40;
+const AS_EXPECTED_DB = 0.1;
 /** A smaller gain is not worth coding anew. */
 const RECODING_DB = 0.0005;
 
@@ -18,12 +20,20 @@ export interface Sent {
   levelsDb: number[];
 }
 
+/** By own user: its SINR, and its noise plus all its interference. */
+export interface Expected {
+  sinrsDb: number[];
+  disturbances: number[];
+}
+
 export class Link {
+  /** The objective asks for the targets, and no more. */
+  readonly hasTargets: boolean;
   /** By own group, how far the coded SINR lies below the expected one. */
   readonly backoffsDb: number[];
   /** By user, how much too high the SINR is by the station's estimate of a static channel. */
   readonly misjudgedDb: number[];
-  sent: Sent | null = null;
+  private sent: Sent | null = null;
   private readonly station: Station<unknown>;
   private readonly stepDb: number;
 
@@ -31,6 +41,7 @@ export class Link {
     const { cellOfGroup, cellOfUser } = station.network;
     this.station = station;
     this.stepDb = stepDb;
+    this.hasTargets = station.objective === 'power' || station.objective === 'admit';
     this.backoffsDb = cellOfGroup.filter((cell) => cell === station.cell).map(() => 0);
     this.misjudgedDb = cellOfUser.map(() => 0);
   }
@@ -41,13 +52,13 @@ export class Link {
   }
 
   meanTargetDb(users: number[]): number {
-    return users.reduce((totalDb, user) => totalDb + this.targetDb(user), 0) / (users.length || 1);
+    return sum(users.map((user) => this.targetDb(user))) / (users.length || 1);
   }
 
   /** The highest level that is worth coding for. */
   ceilingDb(users: number[]): number {
     const { objective, network } = this.station;
-    if (objective === 'power' || objective === 'admit') return 0;
+    if (this.hasTargets) return 0;
     if (objective === 'max-min' || network.rate.max === Infinity) return Infinity;
     const lowestTargetDb = Math.min(...users.map((user) => this.targetDb(user)));
     return toDb(fromDb(network.rate.max * toDb(2)) - 1) + network.rate.gapDb - lowestTargetDb;
@@ -61,8 +72,8 @@ export class Link {
     return station.channelError(solveMs + station.periodMs / 2).map((error, user) => error / noiseW[user]);
   }
 
-  /** By user, its expected SINR, and its noise and all its interference, if so much comes from outside. */
-  expect(beams: Beams, members: number[][], outside: number[]): { sinrsDb: number[]; disturbances: number[] } {
+  /** By its estimate of the channel, if so much interference comes from other cells. */
+  expect(beams: Beams, members: number[][], outside: number[]): Expected {
     const gains = this.station.gains(beams);
     const [sinrsDb, disturbances]: number[][] = [[], []];
     members.forEach((users, group) => {
@@ -81,9 +92,15 @@ export class Link {
 
   /** Codes for the expected SINRs, less the back-off. */
   transmit(beams: Beams, members: number[][], sinrsDb: number[]): Sent {
-    const safeDb = (users: number[], group: number): number =>
-      this.levelOf(users, sinrsDb) - this.backoffsDb[group] - this.station.marginDb;
-    const levelsDb = members.map((users, group) => Math.min(safeDb(users, group), this.ceilingDb(users)));
+    const { fades, marginDb } = this.station;
+    const levelsDb = members.map((users, group) => {
+      const [safeDb, ceilingDb] = [
+        this.levelOf(users, sinrsDb) - this.backoffsDb[group] - marginDb,
+        this.ceilingDb(users),
+      ];
+      // The back-off may have taken a step since the beams were planned for their ceiling.
+      return safeDb + (fades ? this.stepDb : 0) >= ceilingDb ? ceilingDb : safeDb;
+    });
     return this.put({ beams, members, levelsDb });
   }
 
@@ -104,21 +121,26 @@ export class Link {
       const moveDb = fades
         ? (this.stepDb * (missed - outageTarget)) / (1 - outageTarget)
         : Math.max(2 * Math.max(...missesDb), -STATIC_PACE * backoffsDb[group]);
-      backoffsDb[group] = Math.min(Math.max(backoffsDb[group] + pace * moveDb, 0), MOST_BACKOFF_DB);
+      backoffsDb[group] = clamp(backoffsDb[group] + pace * moveDb, 0, MOST_BACKOFF_DB);
       if (expectedDb)
         for (const user of users) misjudgedDb[user] += pace * STATIC_PACE * (expectedDb[user] - sinrsDb[user]!);
     });
   }
 
-  /** Whether the users measure what their data is coded for, or nearly so where no target is at stake. */
+  /** Whether the users measure what it expected, or their targets. */
   holds(): boolean {
-    const measuredDb = this.measuredLevelsDb();
-    const slackDb = ['power', 'admit'].includes(this.station.objective) ? 0 : 0.1;
-    const { members, levelsDb } = this.sent ?? { members: [], levelsDb: [] };
-    return members.every(
-      (users, group) =>
-        measuredDb[group] >= Math.min(levelsDb[group] + this.backoffsDb[group], this.ceilingDb(users)) - slackDb,
-    );
+    if (!this.sent) return false;
+    const { members, levelsDb } = this.sent;
+    return this.measuredLevelsDb().every((measuredDb, group) => {
+      const expectedDb = Math.min(levelsDb[group] + this.backoffsDb[group], this.ceilingDb(members[group]));
+      return measuredDb >= (this.hasTargets && expectedDb === 0 ? 0 : expectedDb - AS_EXPECTED_DB);
+    });
+  }
+
+  /** Whether just these are sent data, and all measure their targets. */
+  serves(members: number[][]): boolean {
+    const isSent = members.every((users, group) => users === this.sent?.members[group]);
+    return this.hasTargets && isSent && this.measuredLevelsDb().every((measuredDb) => measuredDb >= 0);
   }
 
   needsRecoding(): boolean {

@@ -1,383 +1,279 @@
-// The mathematics of `elastic`. Every user u has a price y_u, set by its own station, which plans the beams that
+// The mathematics of `elastic`. With the price y_u of each user, and the price μ of power, a station plans the beams that
 //
 //     minimise   μ · power + Σ y_u · caused_u   over other cells' users u
 //
-// while each own group g gets its level, at the interference that its users measure. With λ_u the dual of a user's row,
-// and n_u its noise and interference, the group's worth Σ λ_u n_u is what a neper more of its SINR would cost. The
-// objective's slope there is its budget K_g, and the level moves until the two are equal, or it reaches its ceiling.
-// Each own price then moves towards λ_u, and μ until the power is at the limit.
-import { type Beams, fromDb, type Solved, toDb } from '../../protocol.js';
+// while each own group gets its level, at the interference that its users measure. With λ_u the dual of a user's row,
+// and n_u its noise and interference, the group's worth Σ λ_u n_u is what a neper more of its SINR would cost. The level
+// moves until that equals the group's budget, or it reaches its ceiling. Each own price then moves towards λ_u, and μ
+// until the power is at the limit. No price can run away, since no group is ever worth more than its budget.
+import { type Beams, type Solved, toDb } from '../../protocol.js';
 import type { Elastic } from '../elastic.js';
-import { Link, LOWEST_SINR_DB, type Sent } from './link.js';
+import { clamp, matchedBeam, powerOf, scaled, sum } from './beams.js';
+import { type Expected, Link, LOWEST_SINR_DB, type Sent } from './link.js';
+import { Admission, Balance, BALANCE, NEPER_DB, rateBudget } from './objectives.js';
+import { Prices } from './prices.js';
 
-/** A user may fall short, at so many times its group's budget. */
+/** In a convex step a user may fall short, at so many times its group's budget. */
 const SHORTFALL_BUDGETS = 4;
-const NEPER_DB = toDb(Math.E);
+/** A level moves by a share of the ratio of budget to worth, taken as at most this, and stays near what was reached. */
+const LEVEL = { mostRatioDb: 6, mostAheadDb: 3 };
+/** In the closing rounds each miss raises the headroom. `admit` starts high, as its networks are full to the brim. */
+const HEADROOM = { admit: 0.06, leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
 
-interface Group {
-  /** Those that it serves, and those that `admit` has dropped. */
+export interface Group {
+  /** Those whom it serves. The list is replaced, never changed. */
   users: number[];
-  dropped: number[];
+  /** The SINR that it plans for, over its users' targets. */
   levelDb: number;
-  /** K, and what it is to be compared with. */
   budget: number;
-  worth: number;
-  /** In a row, below the target. */
-  shortRounds: number;
+  /** Under `max-min`. */
+  weight: number;
 }
-
-interface Plan {
-  solved: Solved;
-  beams: Beams | null;
-  members: number[][];
-  sinrsDb: number[];
-}
-
-const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
-const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
-const powerOf = ({ re, im }: Beams): number => sum([...re, ...im].map((row) => sum(row.map((entry) => entry * entry))));
-const scaled = ({ re, im }: Beams, factor: number): Beams => {
-  const scale = (row: number[]): number[] => row.map((entry) => entry * factor);
-  return { re: re.map(scale), im: im.map(scale) };
-};
 
 export class Planner {
   readonly link: Link;
   /** The last plan changed next to nothing. */
   isAtRest = false;
   private readonly station: Elastic;
-  private readonly limitW: number;
-  private readonly hasTargets: boolean;
-  /** By cell, with those who have left, so that the lists in messages keep their places. */
-  private readonly usersOf: number[][];
+  private readonly prices: Prices;
+  private readonly balance: Balance | null;
+  private admission: Admission | null = null;
   private groups: Group[] = [];
-  private latest: Plan | null = null;
-  /** Null to start from matched beams. */
-  private beams: Beams | null = null;
-  /** μ, in budgets per watt. */
+  /** μ, in budgets per watt. It starts where the limit costs all its budgets. */
   private powerPrice: number;
-  /** By user: y, and for its own how fast that moves, and its last move. */
-  private readonly prices: number[];
-  private paces: { pace: number; lastMove: number }[] = [];
-  /** By cell: how late its last message came, and under `max-min` its budgets' sum and mean level. */
-  private readonly peers = new Map<number, { delayMs: number; weight: number; levelDb: number; round: number }>();
-  private solveMs = 0;
-  private plannedAtMs = 0;
   private headroom = 0;
-  private closing = 1;
-  private round = 0;
-  private readmissions = 0;
-  private worths: number[] = [];
+  /** The latest plan. By user, `worths` are λ_u n_u. */
+  private beams: Beams | null = null;
+  private solved: Solved | null = null;
+  private expected: Expected = { sinrsDb: [], disturbances: [] };
+  private readonly worths: number[] = [];
+  private keepsOldBeams = false;
+  private plannedAtMs = 0;
+  private solveMs = 0;
+  /** By peer, how long its last message took. */
+  private readonly latenciesMs = new Map<number, number>();
 
   constructor(station: Elastic) {
-    const { cellOfUser, maxPowerW } = station.network;
     this.station = station;
     this.link = new Link(station, station.options.backoffStepDb);
-    this.limitW = maxPowerW[station.cell];
-    this.hasTargets = station.objective === 'power' || station.objective === 'admit';
-    this.usersOf = maxPowerW.map(() => []);
-    cellOfUser.forEach((cell, user) => this.usersOf[cell].push(user));
-    this.prices = cellOfUser.map(() => 0);
+    this.prices = new Prices(station);
+    this.balance = station.objective === 'max-min' ? new Balance() : null;
     this.startAfresh();
-    this.powerPrice = this.hasTargets && 1 ? this.leastPowerPrice() : this.groups.length / this.limitW;
+    this.powerPrice = this.groups.length / station.network.maxPowerW[station.cell];
   }
 
-  /** After a fault, or a change of the users: all are admitted again. The prices and budgets stay. */
+  /** After a fault, or a change of the users, all are admitted again. Prices, levels and beams stay. */
   startAfresh(): void {
-    const { cell, network, ownUsers, options } = this.station;
+    const { station } = this;
+    const { cell, network, ownUsers, options } = station;
     const own = network.cellOfGroup.flatMap((owner, group) => (owner === cell ? [group] : []));
     this.groups = own.map((group, at) => ({
+      ...(this.groups[at] ?? { levelDb: Infinity, budget: 1, weight: 1 }),
       users: ownUsers.filter((user) => network.groupOfUser[user] === group),
-      dropped: [],
-      levelDb: this.hasTargets ? Infinity : (this.groups[at]?.levelDb ?? Infinity),
-      budget: this.groups[at]?.budget ?? 1,
-      worth: 0,
-      shortRounds: 0,
     }));
-    this.beams = null;
-    this.headroom = this.station.objective === 'admit' ? 0.06 : options.headroom;
-    this.closing = 1;
-    this.readmissions = 0;
-  }
-
-  hear(peer: number, values: number[], delayMs: number): void {
-    const users = this.usersOf[peer];
-    users.forEach((user, at) => (this.prices[user] = values[at]));
-    const [weight = 0, levelDb = 0] = values.slice(users.length);
-    this.peers.set(peer, { delayMs, weight, levelDb, round: this.round });
+    this.admission = station.objective === 'admit' ? new Admission(station) : null;
+    this.headroom = Math.max(options.headroom, this.admission ? HEADROOM.admit : 0);
   }
 
   offer(): number[] {
-    const prices = this.usersOf[this.station.cell].map((user) => this.prices[user]);
-    if (this.station.objective !== 'max-min') return prices;
-    const weight = sum(this.groups.map(({ budget }) => budget));
-    return [...prices, weight, sum(this.groups.map(({ budget, levelDb }) => budget * levelDb)) / weight];
+    return [...this.prices.own(), ...(this.balance?.summary(this.groups) ?? [])];
+  }
+
+  hear(peer: number, values: number[], latencyMs: number): void {
+    const rest = this.prices.hear(peer, values);
+    this.balance?.hear(peer, rest);
+    this.latenciesMs.set(peer, latencyMs);
   }
 
   plan(round: number): void {
-    const { station, link, limitW, prices } = this;
-    const { objective, options, fades, rounds, tolerance } = station;
-    this.round++;
-    this.plannedAtMs = station.nowMs();
+    const { station, link, groups } = this;
+    const { fades, rounds, tolerance, options } = station;
     const isClosing = !fades && round >= (1 - options.closingShare) * rounds;
-    const holds = !fades && link.sent !== null && link.holds();
-    if (isClosing) this.closing *= 0.7;
-    if (isClosing && !holds && this.hasTargets)
-      this.headroom = Math.max(this.headroom, clamp(1.3 * this.headroom, 0.01, 0.08));
-    if (objective === 'admit' && this.latest) this.admit(round, isClosing);
-    if (objective === 'max-min' && this.latest) this.balance();
+    const holds = !fades && link.holds();
+    if (isClosing && !holds) {
+      const { leastClosing, mostClosing, growth } = HEADROOM;
+      this.headroom = Math.max(this.headroom, clamp(growth * this.headroom, leastClosing, mostClosing));
+    }
+    this.plannedAtMs = station.nowMs();
+    const unrest = this.beams ? this.pursueObjective(round, isClosing) : Infinity;
+    const before = [...groups.map(({ levelDb }) => levelDb), this.beams ? toDb(powerOf(this.beams)) : 0];
+    this.keepsOldBeams = !this.findBeams(round);
+    this.isAtRest = false;
+    if (this.keepsOldBeams) return;
+    const mismatch = this.movePrices(isClosing);
+    const after = [...groups.map(({ levelDb }) => levelDb), toDb(powerOf(this.beams!))];
+    const change = Math.max(...after.map((db, at) => (db === before[at] ? 0 : Math.abs(db - before[at]) / NEPER_DB)));
+    // Prices that are a little off cost power only to second order.
+    this.isAtRest = holds && tolerance > 0 && Math.max(unrest, change, mismatch * mismatch) <= tolerance;
+    // Beams that serve stay at the end, so that the neighbours' users can count on them.
+    this.keepsOldBeams = (isClosing || this.isAtRest) && link.serves(groups.map(({ users }) => users));
+  }
 
-    const { groups } = this;
+  /** Null if the old beams stay on the air. */
+  transmit(): Sent | null {
+    const { station, groups } = this;
+    this.solveMs = station.nowMs() - this.plannedAtMs;
+    station.recordSolve(this.solved!);
+    station.recordPrices(this.prices.own());
+    if (this.keepsOldBeams) return null;
+    station.record(
+      'levelsDb',
+      groups.map(({ levelDb }) => levelDb),
+    );
+    return this.link.transmit(
+      this.beams!,
+      groups.map(({ users }) => users),
+      this.expected.sinrsDb,
+    );
+  }
+
+  failure(): Solved['failure'] {
+    return this.solved?.status === 'numerical-failure' ? this.solved.failure : null;
+  }
+
+  /** Returns how much is left to do: in nepers, or Infinity. */
+  private pursueObjective(round: number, isClosing: boolean): number {
+    const { station, link, groups } = this;
+    if (!this.admission) return this.balance?.moveWeights(groups, this.delay()) ?? 0;
+    // At the very end, what counts is what the users measure.
+    const isLast = isClosing && round > (1 - station.options.closingShare / 2) * station.rounds;
+    const sinrsDb = isLast ? station.measureSinr() : this.expected.sinrsDb;
+    const lacksDb: number[] = [];
+    groups.forEach(({ users }, at) => {
+      const neededDb = station.fades ? station.marginDb + link.backoffsDb[at] : 0;
+      for (const user of users) lacksDb[user] = link.targetDb(user) + neededDb - (sinrsDb[user] ?? Infinity);
+    });
+    return this.admission.review(groups, lacksDb, this.worths, round, isClosing) ? Infinity : 0;
+  }
+
+  /** Takes convex steps from the last beams, and moves the levels after each. Returns whether all went well. */
+  private findBeams(round: number): boolean {
+    const { station, link, groups } = this;
+    const { fades, options, network, cell } = station;
     const members = groups.map(({ users }) => users);
     let beams = this.startingBeams();
+    // Through an error in the channel every watt leaks to every user. On a static channel its own users report that.
     const errors = link.errors(this.solveMs);
-    const powerPrice = this.powerPrice + sum(prices.map((price, user) => price * errors[user]));
-    const lastPowerW = powerOf(beams);
-    const tolerated = station.measure().map((heard, user) => heard + errors[user] * lastPowerW);
-    const terms = { tolerated, prices: prices.map((price) => price / powerPrice), recorded: false };
-    const lastLevelsDb = groups.map(({ levelDb }) => levelDb);
-    let expected = link.expect(beams, members, tolerated);
-    let solved!: Solved;
-    groups.forEach((group, at) => {
-      if (group.levelDb === Infinity)
-        group.levelDb = Math.min(
-          this.hasTargets && 1 ? Infinity : link.levelOf(group.users, expected.sinrsDb),
-          this.ceilingDb(at),
-        );
-    });
+    const powerPrice = this.powerPrice + sum(this.prices.byUser.map((price, user) => price * errors[user]));
+    const leakingW = fades ? powerOf(beams) : 0;
+    const tolerated = station.measure().map((heard, user) => heard + errors[user] * leakingW);
+    const prices = this.prices.byUser.map((price) => price / powerPrice);
+    const [targetDb, shortfallPrices] = [prices.map((): number | null => null), prices.map(() => 0)];
+
+    this.expected = link.expect(beams, members, tolerated);
+    for (const group of groups)
+      this.setLevel(group, group.levelDb < Infinity ? group.levelDb : link.levelOf(group.users, this.expected.sinrsDb));
     for (let step = 0; step < (fades ? options.steps / 2 : options.steps); step++) {
-      const targetDb: (number | null)[] = prices.map(() => null);
-      const shortfallPrices = prices.map(() => 0);
       for (const group of groups) {
         group.budget = this.budgetOf(group, round);
         for (const user of group.users) {
           targetDb[user] = link.targetDb(user) + group.levelDb + link.misjudgedDb[user];
-          shortfallPrices[user] = (SHORTFALL_BUDGETS * group.budget) / expected.disturbances[user] / powerPrice;
+          shortfallPrices[user] = (SHORTFALL_BUDGETS * group.budget) / this.expected.disturbances[user] / powerPrice;
         }
       }
-      solved = station.solve({ ...terms, targetDb, shortfallPrices, start: beams });
-      if (!solved.unlimitedBeams) {
+      this.solved = station.solve({ targetDb, tolerated, prices, shortfallPrices, start: beams, recorded: false });
+      const { unlimitedBeams, duals } = this.solved;
+      if (!unlimitedBeams) {
+        // The power's share of the cost was lost in rounding.
         this.powerPrice *= 10;
-        this.isAtRest = false;
-        this.latest = { solved, beams: null, members, sinrsDb: [] };
-        return;
+        return false;
       }
-      beams = solved.unlimitedBeams;
-      expected = link.expect(beams, members, tolerated);
-      groups.forEach((group, at) => {
-        for (const user of group.users)
-          this.worths[user] = powerPrice * solved.duals[user] * expected.disturbances[user];
-        group.worth = sum(group.users.map((user) => this.worths[user]));
-        const reachedDb = Math.min(group.levelDb, link.levelOf(group.users, expected.sinrsDb) + 3);
-        const moveDb = clamp(toDb(group.budget / group.worth), -6, 6) * 0.5;
-        group.levelDb = Math.min(
-          Math.max(reachedDb, LOWEST_SINR_DB - link.meanTargetDb(group.users)) + moveDb,
-          this.ceilingDb(at),
-        );
-      });
+      beams = unlimitedBeams;
+      this.expected = link.expect(beams, members, tolerated);
+      for (const group of groups) {
+        for (const user of group.users) this.worths[user] = powerPrice * duals[user] * this.expected.disturbances[user];
+        this.moveLevel(group);
+      }
     }
 
-    const powerW = powerOf(beams);
+    const share = powerOf(beams) / network.maxPowerW[cell];
     this.powerPrice = Math.max(
-      this.powerPrice *
-        clamp(powerW / (1 * limitW), 1 / 2, Math.max(2, 1 * Math.sqrt(powerW / limitW))),
+      this.powerPrice * clamp(share, 1 / 2, Math.max(2, Math.sqrt(share))),
       this.leastPowerPrice(),
     );
-    if (powerW > limitW) {
-      beams = scaled(beams, Math.sqrt(limitW / powerW));
-      expected = link.expect(beams, members, tolerated);
-    }
-    this.beams = beams;
-    const mismatch = this.movePrices(expected.disturbances);
-    const change =
-      Math.max(
-        Math.abs(powerW / lastPowerW - 1),
-        ...groups.map(({ levelDb }, at) => Math.abs(levelDb - lastLevelsDb[at]) / NEPER_DB),
-      ) || 0;
-    this.isAtRest =
-      holds &&
-      tolerance > 0 &&
-      change <= tolerance &&
-      mismatch * mismatch <= tolerance &&
-      this.imbalance <= tolerance &&
-      (objective !== 'admit' || this.groups.every(({ shortRounds }) => shortRounds === 0));
-    const keeps =
-      this.hasTargets &&
-      holds &&
-      (isClosing || this.isAtRest) &&
-      link.sent!.members.every((users, at) => users === members[at]) &&
-      link.sent!.levelsDb.every((db, at) => db + link.backoffsDb[at] > -1e-4);
-    this.latest = { solved, beams: keeps ? null : beams, members, sinrsDb: expected.sinrsDb };
-  }
-  private imbalance = 0;
-
-  /** Null if the old beams stay on the air. */
-  transmit(): Sent | null {
-    const { solved, beams, members, sinrsDb } = this.latest!;
-    this.solveMs = this.station.nowMs() - this.plannedAtMs;
-    this.station.recordSolve(solved);
-    this.station.recordPrices(this.usersOf[this.station.cell].map((user) => this.prices[user]));
-    return beams && this.link.transmit(beams, members, sinrsDb);
+    this.beams = share > 1 ? scaled(beams, 1 / Math.sqrt(share)) : beams;
+    if (share > 1) this.expected = link.expect(this.beams, members, tolerated);
+    return true;
   }
 
-  failure(): Solved['failure'] {
-    return this.latest?.solved.status === 'numerical-failure' ? this.latest.solved.failure : null;
+  /** The last ones. A group that has none starts with a matched beam, and its share of the limit. */
+  private startingBeams(): Beams {
+    const { station, beams, groups } = this;
+    const rows = groups.map(({ users }, at) => {
+      const last = beams && { re: [beams.re[at]], im: [beams.im[at]] };
+      if (last && (powerOf(last) > 0 || users.length === 0)) return last;
+      return matchedBeam(station.channel(), users, station.network.maxPowerW[station.cell] / groups.length);
+    });
+    return { re: rows.map(({ re }) => re[0]), im: rows.map(({ im }) => im[0]) };
   }
 
-  private leastPowerPrice(): number {
-    const { network, options, objective } = this.station;
-    if (objective === 'max-min')
-      return (options.leastPowerPrice * sum(this.groups.map(({ budget }) => budget))) / this.limitW;
-    return (options.leastPowerPrice * network.cellOfGroup.length) / sum(network.maxPowerW);
+  /** Towards where budget and worth are equal. The more the budget itself moves with the level, the shorter the step. */
+  private moveLevel(group: Group): void {
+    const { mostRatioDb, mostAheadDb } = LEVEL;
+    const reachedDb = this.link.levelOf(group.users, this.expected.sinrsDb);
+    const ratioDb = clamp(toDb(group.budget / this.worthOf(group)), -mostRatioDb, mostRatioDb);
+    const moveDb = ratioDb / (2 + (this.balance ? BALANCE.stiffness : 0));
+    this.setLevel(group, Math.min(group.levelDb, reachedDb + mostAheadDb) + moveDb);
   }
 
-  private ceilingDb(at: number): number {
-    const { fades, marginDb } = this.station;
-    const backoffDb = fades || !this.hasTargets ? this.link.backoffsDb[at] : toDb(1 + this.headroom);
-    return this.link.ceilingDb(this.groups[at].users) + marginDb + backoffDb;
+  /** Under `admit` a level stays at its ceiling, and users fall short one by one. */
+  private setLevel(group: Group, levelDb: number): void {
+    const { link, station } = this;
+    const hasHeadroom = link.hasTargets && !station.fades;
+    const spareDb = hasHeadroom ? toDb(1 + this.headroom) : link.backoffsDb[this.groups.indexOf(group)];
+    const ceilingDb = link.ceilingDb(group.users) + station.marginDb + spareDb;
+    const floorDb = LOWEST_SINR_DB - link.meanTargetDb(group.users);
+    group.levelDb = this.admission ? ceilingDb : clamp(levelDb, floorDb, ceilingDb);
   }
 
-  /** The objective's slope in the logarithm of the group's coded SINR. */
   private budgetOf(group: Group, round: number): number {
-    const { objective, network, marginDb, fades } = this.station;
-    if (this.hasTargets || objective === 'max-min') return group.budget;
-    const backoffDb = marginDb + (fades ? this.link.backoffsDb[this.groups.indexOf(group)] : 0);
-    const sinr = fromDb(
-      Math.max(
-        this.link.meanTargetDb(group.users) + group.levelDb - backoffDb - network.rate.gapDb,
-        2 * LOWEST_SINR_DB,
-      ),
+    const { station, link } = this;
+    if (link.hasTargets || this.balance) return this.balance?.budgetOf(group) ?? 1;
+    const backoffDb = station.marginDb + (station.fades ? link.backoffsDb[this.groups.indexOf(group)] : 0);
+    return rateBudget(
+      station,
+      Math.max(link.meanTargetDb(group.users) + group.levelDb - backoffDb, LOWEST_SINR_DB),
+      round,
     );
-    const slope = sinr / (1 + sinr);
-    return objective === 'sum-rate' && round >= 0 ? slope : slope / (toDb(1 + sinr) / NEPER_DB);
+  }
+
+  private worthOf({ users }: Group): number {
+    return sum(users.map((user) => this.worths[user]));
+  }
+
+  /** This floor makes it save power when all is well. It is the same at all stations, so a watt counts alike everywhere. */
+  private leastPowerPrice(): number {
+    const { network, options, cell } = this.station;
+    const budgetsPerW = this.balance
+      ? sum(this.groups.map(({ budget }) => budget)) / network.maxPowerW[cell]
+      : network.cellOfGroup.length / sum(network.maxPowerW);
+    return options.leastPowerPrice * budgetsPerW;
   }
 
   /** The age of the prices, in periods. */
   private delay(): number {
     const { periodMs, feedbackAgeMs } = this.station;
-    const delayMs = Math.max(0, ...[...this.peers.values()].map((peer) => peer.delayMs));
-    return Math.max(Math.ceil((this.solveMs + delayMs + feedbackAgeMs) / periodMs - 1e-6) - 1, 0);
+    const ageMs = this.solveMs + Math.max(0, ...this.latenciesMs.values()) + feedbackAgeMs;
+    return Math.max(Math.ceil(ageMs / periodMs - 1e-6) - 1, 0);
   }
 
-  /** Returns how far the prices were from the duals, as a share of the groups' worth. */
-  private movePrices(disturbances: number[]): number {
-    const { prices, station } = this;
-    const { pace } = station.options;
-    const delay = this.delay();
+  /** Returns how far they were from their aims, as a share of the groups' worth. */
+  private movePrices(isClosing: boolean): number {
+    const { prices, groups, worths } = this;
+    const { disturbances } = this.expected;
+    const aims = new Map<number, number>();
     let mismatch = 0;
-    const aims = prices.map(() => 0);
-    for (const { users, budget, worth } of this.groups) {
-      const affordable = Math.min(budget / worth, 1);
-      for (const user of users) {
-        // A slack user's dual is 0, and at that price it would be flooded.
-        const share = this.paces[user] ? this.worths[user] : (this.worths[user] + worth / users.length) / 2;
-        aims[user] = (affordable * share) / disturbances[user];
-        mismatch += Math.abs(aims[user] - prices[user]) * disturbances[user];
+    for (const group of groups) {
+      const worth = this.worthOf(group);
+      const affordable = this.admission ? 1 : Math.min(group.budget / worth, 1);
+      for (const user of group.users) {
+        // A slack user's dual is 0, and at that first price it would be flooded.
+        const share = affordable * (prices.has(user) ? worths[user] : (worths[user] + worth / group.users.length) / 2);
+        aims.set(user, share / disturbances[user]);
+        mismatch += Math.abs(share - prices.byUser[user] * disturbances[user]);
       }
     }
-    for (const user of this.usersOf[station.cell]) {
-      const move = aims[user] - prices[user];
-      const state = this.paces[user];
-      if (!state) {
-        prices[user] = aims[user];
-        this.paces[user] = { pace, lastMove: 0 };
-        continue;
-      }
-      if (station.fades) state.pace = Math.min(0.6 * pace, (3 * pace) / (1 + delay));
-      else if (delay > 0) state.pace = (0.6 * pace) / (1 + delay);
-      else
-        state.pace =
-          move * state.lastMove < 0
-            ? Math.max(state.pace / 2, 0.2 * pace)
-            : Math.min(1.1 * state.pace, 1.4 * pace, 1);
-      state.lastMove = move;
-      prices[user] += this.closing * state.pace * move;
-    }
-    return mismatch / (sum(this.groups.map(({ worth }) => worth)) || 1);
-  }
-
-  private balance(): void {
-    const all = [
-      ...this.groups.map(({ budget, levelDb }) => ({ weight: budget, levelDb })),
-      ...[...this.peers.values()].filter(({ round }) => round > this.round - 20),
-    ];
-    const meanDb = sum(all.map(({ weight, levelDb }) => weight * levelDb)) / sum(all.map(({ weight }) => weight));
-    const delay = this.delay();
-    const pace = this.closing * (delay > 0 ? 0.3 / (1 + delay) : 0.5);
-    this.imbalance = 0;
-    for (const group of this.groups) {
-      this.imbalance = Math.max(this.imbalance, (meanDb - group.levelDb) / NEPER_DB);
-      group.budget = clamp(group.budget * fromDb(pace * clamp(meanDb - group.levelDb, -NEPER_DB, NEPER_DB)), 1e-6, 1e6);
-    }
-  }
-
-  private admit(round: number, isClosing: boolean): void {
-    const { station, groups, link } = this;
-    const lacksDb = groups.map((group, at) =>
-      group.users.length > 0
-        ? this.ceilingDb(at) -
-          toDb(1 + this.headroom) * Number(!station.fades) -
-          Math.min(
-            group.levelDb,
-            isClosing ? link.levelOf(group.users, station.measureSinr()) + 0.3 : Infinity,
-          )
-        : 0,
-    );
-    groups.forEach((group, at) => (group.shortRounds = lacksDb[at] > 0 ? group.shortRounds + 1 : 0));
-    const worst = lacksDb.indexOf(Math.max(...lacksDb));
-    const group = groups[worst];
-    if (group.shortRounds >= 2) {
-      if (station.random() >= 0.3 + 0.1 * lacksDb[worst]) return;
-      const dearest = group.users.reduce((most, user) => (this.worths[user] > this.worths[most] ? user : most));
-      group.users = group.users.filter((user) => user !== dearest);
-      group.dropped.push(dearest);
-      group.shortRounds = 0;
-      this.paces[dearest] = undefined!;
-    } else if (
-      round < 0.7 * station.rounds &&
-      (station.fades || this.readmissions < 10) &&
-      groups.every(({ worth, budget }, at) => lacksDb[at] <= 0 && worth < 0.5 * budget)
-    ) {
-      const waiting = groups.filter(({ dropped }) => dropped.length > 0);
-      if (waiting.length === 0 || station.random() >= 0.3) return;
-      const lucky = waiting[Math.floor(station.random() * waiting.length)];
-      const [user] = lucky.dropped.splice(Math.floor(station.random() * lucky.dropped.length), 1);
-      if (lucky.users.length === 0) this.beams = null;
-      lucky.users = [...lucky.users, user];
-      lucky.levelDb = Infinity;
-      this.paces[user] = undefined!;
-      this.readmissions++;
-    }
-  }
-
-  /** The last ones, or else matched beams at full power. */
-  private startingBeams(): Beams {
-    if (this.beams) return this.beams;
-    const { re, im } = this.station.channel();
-    const matched: Beams = { re: [], im: [] };
-    for (const { users } of this.groups) {
-      let [sumRe, sumIm] = [re[0].map(() => 0), re[0].map(() => 0)];
-      for (const user of users) {
-        const [hRe, hIm] = [re[user], im[user]];
-        // Turned into phase with the sum so far, so that the two do not cancel.
-        const x = sum(hRe.map((_, at) => hRe[at] * sumRe[at] + hIm[at] * sumIm[at]));
-        const y = sum(hRe.map((_, at) => hRe[at] * sumIm[at] - hIm[at] * sumRe[at]));
-        const size = Math.sqrt(x * x + y * y);
-        const gain = powerOf({ re: [hRe], im: [hIm] }) || 1;
-        const [cos, sin] = size > 0 ? [x / size / gain, y / size / gain] : [1 / gain, 0];
-        [sumRe, sumIm] = [
-          sumRe.map((entry, at) => entry + cos * hRe[at] - sin * hIm[at]),
-          sumIm.map((entry, at) => entry + cos * hIm[at] + sin * hRe[at]),
-        ];
-      }
-      const beam = { re: [sumRe], im: [sumIm] };
-      const {
-        re: [unitRe],
-        im: [unitIm],
-      } = scaled(beam, Math.sqrt(this.limitW / this.groups.length / (powerOf(beam) || 1)));
-      matched.re.push(unitRe);
-      matched.im.push(unitIm);
-    }
-    return matched;
+    prices.moveTowards(aims, this.delay(), isClosing);
+    return mismatch / (sum(groups.map((group) => this.worthOf(group))) || 1);
   }
 }

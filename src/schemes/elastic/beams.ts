@@ -1,0 +1,28 @@
+// Arithmetic on lists and beams.
+import type { Beams } from '../../protocol.js';
+
+export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
+export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
+
+const dot = (a: number[], b: number[]): number => a.reduce((total, entry, at) => total + entry * b[at], 0);
+
+export const powerOf = ({ re, im }: Beams): number => sum(re.map((row, at) => dot(row, row) + dot(im[at], im[at])));
+
+export function scaled({ re, im }: Beams, factor: number): Beams {
+  const scale = (row: number[]): number[] => row.map((entry) => entry * factor);
+  return { re: re.map(scale), im: im.map(scale) };
+}
+
+/** One beam: the sum of h/‖h‖² over the users, each turned into phase with the sum so far, so that none cancels. */
+export function matchedBeam(channel: Beams, users: number[], powerW: number): Beams {
+  let [re, im] = [channel.re[0].map(() => 0), channel.re[0].map(() => 0)];
+  for (const user of users) {
+    const [hRe, hIm] = [channel.re[user], channel.im[user]];
+    const [x, y] = [dot(hRe, re) + dot(hIm, im), dot(hRe, im) - dot(hIm, re)];
+    const [size, gain] = [Math.sqrt(x * x + y * y), dot(hRe, hRe) + dot(hIm, hIm) || 1];
+    const [cos, sin] = size > 0 ? [x / size / gain, y / size / gain] : [1 / gain, 0];
+    re = re.map((entry, at) => entry + cos * hRe[at] - sin * hIm[at]);
+    im = im.map((entry, at) => entry + cos * hIm[at] + sin * hRe[at]);
+  }
+  return scaled({ re: [re], im: [im] }, Math.sqrt(powerW / (dot(re, re) + dot(im, im) || 1)));
+}

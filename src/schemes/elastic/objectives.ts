@@ -1,0 +1,106 @@
+// An objective gives each group its budget: how much the objective gains from a neper more of that group's SINR.
+import { fromDb, toDb } from '../../protocol.js';
+import type { Elastic } from '../elastic.js';
+import { clamp, sum } from './beams.js';
+import type { Group } from './planner.js';
+
+export const NEPER_DB = toDb(Math.E);
+
+/** `sum-rate` is fair in its first rounds, since a group that fades out before there are prices does not come back. */
+const FAIR_ROUNDS = 8;
+
+/** The slope of the rate ln(1 + γ), or of its logarithm. */
+export function rateBudget({ objective, network }: Elastic, codedDb: number, round: number): number {
+  const sinr = fromDb(codedDb - network.rate.gapDb);
+  const slope = sinr / (1 + sinr);
+  return objective === 'sum-rate' && round >= FAIR_ROUNDS ? slope : slope / (toDb(1 + sinr) / NEPER_DB);
+}
+
+/** A budget grows by so many dB for each dB that its group lies below the mean, up to the most. */
+export const BALANCE = { stiffness: 4, mostDb: 10, pace: 0.25, widestWeight: 1e6, forgottenAfterRounds: 20 };
+
+/**
+ * `max-min`, by the method of multipliers. A group below the neighbourhood's mean level gets a larger budget at once,
+ * which keeps the levels from swinging, and its weight grows until it is no longer below.
+ */
+export class Balance {
+  private meanDb: number | null = null;
+  /** By peer: the sum of its weights, its mean level, and how many rounds ago it said so. */
+  private readonly heard = new Map<number, { weight: number; levelDb: number; age: number }>();
+
+  hear(peer: number, [weight, levelDb]: number[]): void {
+    this.heard.set(peer, { weight, levelDb, age: 0 });
+  }
+
+  /** The sum of the weights, and the mean level by them. */
+  summary(parts: Pick<Group, 'weight' | 'levelDb'>[]): number[] {
+    const total = sum(parts.map(({ weight }) => weight));
+    return [total, sum(parts.map(({ weight, levelDb }) => weight * levelDb)) / total];
+  }
+
+  budgetOf({ weight, levelDb }: Group): number {
+    const lackDb = (this.meanDb ?? levelDb) - levelDb;
+    return weight * fromDb(clamp(BALANCE.stiffness * lackDb, -BALANCE.mostDb, BALANCE.mostDb));
+  }
+
+  /** Returns how far its worst group is below the mean, in nepers. */
+  moveWeights(groups: Group[], delay: number): number {
+    const { pace, widestWeight, forgottenAfterRounds } = BALANCE;
+    const peers = [...this.heard.values()].filter((peer) => peer.age++ < forgottenAfterRounds);
+    const meanDb = (this.meanDb = this.summary([...groups, ...peers])[1]);
+    for (const group of groups) {
+      const moveDb = (pace / (1 + delay)) * clamp(meanDb - group.levelDb, -NEPER_DB, NEPER_DB);
+      group.weight = clamp(group.weight * fromDb(moveDb), 1 / widestWeight, widestWeight);
+    }
+    return (meanDb - Math.min(...groups.map(({ levelDb }) => levelDb))) / NEPER_DB;
+  }
+}
+
+/** A user is dropped once it has lacked more than the slack for so many rounds, with a chance that grows with its lack. */
+const DROPPING = { slackDb: 0.3, rounds: 4, chance: 0.3, chancePerDb: 0.1 };
+/** One is taken back by chance, while nobody costs more than so many budgets, in the first share of the rounds. */
+const TAKING_BACK = { chance: 0.3, mostWorth: 2, mostTimes: 10, share: 0.7 };
+
+/** `admit`. A station changes one user at a time, and by chance, so that neighbours do not all give way at once. */
+export class Admission {
+  private readonly station: Elastic;
+  /** Those who have waited longest come first. */
+  private readonly dropped: { user: number; group: Group }[] = [];
+  /** By user, for how many rounds in a row it has been short. */
+  private shortRounds: number[] = [];
+  private takenBack = 0;
+
+  constructor(station: Elastic) {
+    this.station = station;
+  }
+
+  /** Both lists go by user. Returns whether it has more to do. */
+  review(groups: Group[], lacksDb: number[], worths: number[], round: number, isClosing: boolean): boolean {
+    const { station, shortRounds, dropped } = this;
+    const users = groups.flatMap((group) => group.users);
+    const slackDb = isClosing ? 0 : DROPPING.slackDb;
+    for (const user of users) shortRounds[user] = lacksDb[user] > slackDb ? (shortRounds[user] ?? 0) + 1 : 0;
+    const due = users.filter((user) => shortRounds[user] >= (isClosing ? DROPPING.rounds / 2 : DROPPING.rounds));
+    if (due.length > 0) {
+      const user = due.reduce((worst, each) => (lacksDb[each] > lacksDb[worst] ? each : worst));
+      if (station.random() < DROPPING.chance + DROPPING.chancePerDb * lacksDb[user]) this.drop(user, groups);
+    }
+    if (users.some((user) => lacksDb[user] > slackDb)) return true;
+    const isEarly =
+      round < TAKING_BACK.share * station.rounds && (station.fades || this.takenBack < TAKING_BACK.mostTimes);
+    if (dropped.length === 0 || !isEarly || users.some((user) => worths[user] >= TAKING_BACK.mostWorth)) return false;
+    if (station.random() < TAKING_BACK.chance) {
+      const { user, group } = dropped.shift()!;
+      group.users = [...group.users, user];
+      this.takenBack++;
+    }
+    return true;
+  }
+
+  private drop(user: number, groups: Group[]): void {
+    const group = groups.find(({ users }) => users.includes(user))!;
+    group.users = group.users.filter((other) => other !== user);
+    this.dropped.push({ user, group });
+    this.shortRounds = [];
+  }
+}
