@@ -15,8 +15,9 @@ const RECODING_DB = 0.0005;
 /** What went on the air. */
 export interface Sent {
   beams: Beams;
-  /** By own group: the users who are sent data, and the level for which it is coded. */
+  /** By own group: the users who are sent data, the level that it expected, and that for which it coded. */
   members: number[][];
+  expectedDb: number[];
   levelsDb: number[];
 }
 
@@ -93,15 +94,13 @@ export class Link {
   /** Codes for the expected SINRs, less the back-off. */
   transmit(beams: Beams, members: number[][], sinrsDb: number[]): Sent {
     const { fades, marginDb } = this.station;
+    const expectedDb = members.map((users) => this.levelOf(users, sinrsDb));
     const levelsDb = members.map((users, group) => {
-      const [safeDb, ceilingDb] = [
-        this.levelOf(users, sinrsDb) - this.backoffsDb[group] - marginDb,
-        this.ceilingDb(users),
-      ];
+      const [safeDb, ceilingDb] = [expectedDb[group] - this.backoffsDb[group] - marginDb, this.ceilingDb(users)];
       // The back-off may have taken a step since the beams were planned for their ceiling.
       return safeDb + (fades ? this.stepDb : 0) >= ceilingDb ? ceilingDb : safeDb;
     });
-    return this.put({ beams, members, levelsDb });
+    return this.put({ beams, members, expectedDb, levelsDb });
   }
 
   /** The users' reports on what was sent have come. */
@@ -127,13 +126,15 @@ export class Link {
     });
   }
 
-  /** Whether the users measure what it expected, or their targets. */
+  /** Whether the users measure about what it expected, and their targets where it expected those. */
   holds(): boolean {
     if (!this.sent) return false;
-    const { members, levelsDb } = this.sent;
-    return this.measuredLevelsDb().every((measuredDb, group) => {
-      const expectedDb = Math.min(levelsDb[group] + this.backoffsDb[group], this.ceilingDb(members[group]));
-      return measuredDb >= (this.hasTargets && expectedDb === 0 ? 0 : expectedDb - AS_EXPECTED_DB);
+    const { members, expectedDb } = this.sent;
+    const sinrsDb = this.station.measureSinr();
+    return members.every((users, group) => {
+      const measuredDb = this.levelOf(users, sinrsDb);
+      const missesTarget = this.hasTargets && measuredDb < 0 && expectedDb[group] >= 0;
+      return users.length === 0 || (Math.abs(measuredDb - expectedDb[group]) <= AS_EXPECTED_DB && !missesTarget);
     });
   }
 

@@ -17,8 +17,8 @@ import { Prices } from './prices.js';
 const SHORTFALL_BUDGETS = 4;
 /** A level moves by a share of the ratio of budget to worth, taken as at most this, and stays near what was reached. */
 const LEVEL = { mostRatioDb: 6, mostAheadDb: 3 };
-/** In the closing rounds each miss raises the headroom. `admit` starts high, as its networks are full to the brim. */
-const HEADROOM = { admit: 0.06, leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
+/** In the closing rounds each miss raises the headroom. */
+const HEADROOM = { leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
 
 export interface Group {
   /** Those whom it serves. The list is replaced, never changed. */
@@ -72,7 +72,7 @@ export class Planner {
       users: ownUsers.filter((user) => network.groupOfUser[user] === group),
     }));
     this.admission = station.objective === 'admit' ? new Admission(station) : null;
-    this.headroom = Math.max(options.headroom, this.admission ? HEADROOM.admit : 0);
+    this.headroom = options.headroom;
   }
 
   offer(): number[] {
@@ -90,7 +90,7 @@ export class Planner {
     const { fades, rounds, tolerance, options } = station;
     const isClosing = !fades && round >= (1 - options.closingShare) * rounds;
     const holds = !fades && link.holds();
-    if (isClosing && !holds) {
+    if (isClosing && !link.serves(groups.map(({ users }) => users))) {
       const { leastClosing, mostClosing, growth } = HEADROOM;
       this.headroom = Math.max(this.headroom, clamp(growth * this.headroom, leastClosing, mostClosing));
     }
