@@ -2,10 +2,12 @@
 import { indicesOf } from '../math/lists.js';
 import type { Beams, CentralTerms, Size, Station } from '../station/station.js';
 import { Link, type Sent } from './elastic/link.js';
-import { mapRows } from './parts.js';
+import { mapRows, powerOf } from './parts.js';
 
 /** As `elastic` has by default. */
 const BACKOFF_STEP_DB = 1;
+/** With less of its station's limit and a lower SINR, `sum-rate` has let a group fade out, and it is sent nothing. */
+const FADED = { share: 0.01, sinrDb: -20 };
 const GOLDEN_SHARE = 0.6180339887;
 
 /** What goes with a station's channels, where those move or are estimates. All who solve thus start from the same. */
@@ -58,10 +60,14 @@ export class Adaptation {
   }
 
   transmit(beams: Beams, sinrDb: (number | null)[]): Sent {
-    const { cell, network } = this.station;
-    const members = indicesOf(network.cellOfGroup, cell).map((group) =>
-      indicesOf(network.groupOfUser, group).filter((user) => sinrDb[user] !== null && network.isPresent[user]),
-    );
+    const { cell, network, objective } = this.station;
+    const members = indicesOf(network.cellOfGroup, cell).map((group, at) => {
+      const share = powerOf({ re: [beams.re[at]], im: [beams.im[at]] }) / network.maxPowerW[cell];
+      const leastDb = objective === 'sum-rate' && share < FADED.share ? FADED.sinrDb : -Infinity;
+      return indicesOf(network.groupOfUser, group).filter(
+        (user) => (sinrDb[user] ?? -Infinity) > leastDb && network.isPresent[user],
+      );
+    });
     this.memory.delayMs = this.station.nowMs() - this.readAtMs;
     return this.link.transmit(beams, members, sinrDb as number[]);
   }
