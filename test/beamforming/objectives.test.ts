@@ -18,6 +18,8 @@ const channel = {
 };
 const APART = { channel, cellOfGroup: [0, 0], groupOfUser: [0, 1], sinrTargetDb: 0, noiseW: 1, maxPowerW: 5 };
 
+const near = (sinr: number): unknown => expect.closeTo(10 * Math.log10(sinr), 1);
+
 test.each([
   ['sum-rate fills water', { objective: 'sum-rate' }, [11.5, 2.125]],
   ['a gap raises the floor', { objective: 'sum-rate', rate: { gapDb: 10 * Math.log10(2) } }, [13, 1.75]],
@@ -32,7 +34,7 @@ test.each([
   ['admit may serve nobody', { objective: 'admit', sinrTargetDb: 30 }, [null, null]],
   ['power meets the targets', { objective: 'power' }, [1, 1]],
 ])('%s', (_, more, sinrs) => {
-  const sinrDb = sinrs.map((sinr) => sinr && expect.closeTo(10 * Math.log10(sinr), 1));
+  const sinrDb = sinrs.map((sinr) => sinr && near(sinr));
   expect(solve({ ...APART, ...more } as never)).toMatchObject({ status: 'optimal', sinrDb });
 });
 
