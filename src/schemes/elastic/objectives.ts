@@ -56,12 +56,15 @@ export class Balance {
   }
 }
 
-/** A user is dropped once it has lacked more than the slack for so many rounds, with a chance that grows with its lack. */
-const DROPPING = { slackDb: 0.3, rounds: 4, chance: 0.3, chancePerDb: 0.1 };
-/** One is taken back by chance, while nobody costs more than so many budgets, in the first share of the rounds. */
-const TAKING_BACK = { chance: 0.3, mostWorth: 2, mostTimes: 10, share: 0.7 };
+/**
+ * A user is due once it has lacked more than the slack for so many rounds: a shorter spell may be the prices settling.
+ * Then the worst share of those go, with a chance that grows with their lack.
+ */
+const DROPPING = { slackDb: 1, rounds: 6, share: 0.25, chance: 0.3, chancePerDb: 0.1 };
+/** While nobody is short, one is taken back by chance. On a static channel that ends well before the rounds do. */
+const TAKING_BACK = { chance: 0.3, mostTimes: 10, shareOfRounds: 0.55 };
 
-/** `admit`. A station changes one user at a time, and by chance, so that neighbours do not all give way at once. */
+/** `admit`. A station acts by chance, so that neighbours do not all give way at once. */
 export class Admission {
   private readonly station: Elastic;
   /** Those who have waited longest come first. */
@@ -74,21 +77,19 @@ export class Admission {
     this.station = station;
   }
 
-  /** Both lists go by user. Returns whether it has more to do. */
-  review(groups: Group[], lacksDb: number[], worths: number[], round: number, isClosing: boolean): boolean {
+  /** `lacksDb` goes by user. Returns whether it has more to do. */
+  review(groups: Group[], lacksDb: number[], round: number, isClosing: boolean): boolean {
     const { station, shortRounds, dropped } = this;
     const users = groups.flatMap((group) => group.users);
     const slackDb = isClosing ? 0 : DROPPING.slackDb;
     for (const user of users) shortRounds[user] = lacksDb[user] > slackDb ? (shortRounds[user] ?? 0) + 1 : 0;
-    const due = users.filter((user) => shortRounds[user] >= (isClosing ? DROPPING.rounds / 2 : DROPPING.rounds));
-    if (due.length > 0) {
-      const user = due.reduce((worst, each) => (lacksDb[each] > lacksDb[worst] ? each : worst));
-      if (station.random() < DROPPING.chance + DROPPING.chancePerDb * lacksDb[user]) this.drop(user, groups);
-    }
+    const due = users.filter((user) => shortRounds[user] >= DROPPING.rounds).sort((a, b) => lacksDb[b] - lacksDb[a]);
+    if (due.length > 0 && station.random() < DROPPING.chance + DROPPING.chancePerDb * lacksDb[due[0]])
+      for (const user of due.slice(0, Math.ceil(DROPPING.share * due.length))) this.drop(user, groups);
     if (users.some((user) => lacksDb[user] > slackDb)) return true;
-    const isEarly =
-      round < TAKING_BACK.share * station.rounds && (station.fades || this.takenBack < TAKING_BACK.mostTimes);
-    if (dropped.length === 0 || !isEarly || users.some((user) => worths[user] >= TAKING_BACK.mostWorth)) return false;
+
+    const isEarly = round < TAKING_BACK.shareOfRounds * station.rounds && this.takenBack < TAKING_BACK.mostTimes;
+    if (dropped.length === 0 || !(isEarly || station.fades)) return users.some((user) => lacksDb[user] > 0);
     if (station.random() < TAKING_BACK.chance) {
       const { user, group } = dropped.shift()!;
       group.users = [...group.users, user];

@@ -143,7 +143,7 @@ export class Planner {
       const neededDb = station.fades ? station.marginDb + link.backoffsDb[at] : 0;
       for (const user of users) lacksDb[user] = link.targetDb(user) + neededDb - (sinrsDb[user] ?? Infinity);
     });
-    return this.admission.review(groups, lacksDb, this.worths, round, isClosing) ? Infinity : 0;
+    return this.admission.review(groups, lacksDb, round, isClosing) ? Infinity : 0;
   }
 
   /** Takes convex steps from the last beams, and moves the levels after each. Returns whether all went well. */

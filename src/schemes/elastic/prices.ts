@@ -5,6 +5,8 @@ import { clamp } from './beams.js';
 /** As shares of the option `pace`. Prices that arrive at once each find their own pace, between the first two. */
 const PACES = { least: 0.2, most: 1.4, late: 0.6, fading: 3 };
 const PACE_GROWTH = 1.1;
+/** Under `admit` a swing of the prices would be taken for overload. */
+const ADMITTING = 0.5;
 /** What is left of the pace after each closing round. */
 const SLOWING = 0.7;
 
@@ -46,7 +48,8 @@ export class Prices {
    */
   moveTowards(aims: Map<number, number>, delay: number, isClosing: boolean): void {
     const { byUser, moves } = this;
-    const { cell, fades, options } = this.station;
+    const { cell, fades, objective, options } = this.station;
+    const fullPace = options.pace * (objective === 'admit' ? ADMITTING : 1);
     this.slowing = isClosing ? SLOWING * this.slowing : 1;
     for (const user of this.usersOf[cell]) {
       const [aim, last] = [aims.get(user), moves.get(user)];
@@ -61,7 +64,7 @@ export class Prices {
       if (fades) pace = Math.min(PACES.late, PACES.fading / (1 + delay));
       else if (delay > 0) pace = PACES.late / (1 + delay);
       moves.set(user, { pace, move });
-      byUser[user] += this.slowing * Math.min(pace * options.pace, 1) * move;
+      byUser[user] += this.slowing * Math.min(pace * fullPace, 1) * move;
     }
   }
 }
