@@ -25,22 +25,26 @@ export type Elastic = Station<typeof options>;
 const MISSED_ROUNDS = 20;
 /** A link that keeps failing must not keep the network from ever finishing. */
 const MOST_FRESH_STARTS = 10;
+/** A peer may lag by so many rounds before the station goes back to join it. */
+const LAG_ROUNDS = 3;
 const GOLDEN_SHARE = 0.6180339887;
 
-interface Header {
-  /** Counts the fresh starts of the whole network. */
-  epoch: number;
+interface Count {
+  /** All its rounds, and those that count towards `stop.rounds`. */
+  serial: number;
   round: number;
-  restarts: number;
+  /** Its last plan changed next to nothing. */
   atRest: boolean;
 }
-type Prices = Received & Header & { sentAtMs: number; asks: boolean };
+/** `asks` for an answer. */
+type Prices = Received & Count & { sentAtMs: number; asks: boolean };
 
-interface Context extends Omit<Header, 'restarts'> {
+interface Context extends Count {
   station: Elastic;
   planner: Planner;
-  /** By cell, its latest word. */
-  heard: Header[];
+  /** By cell: its latest word, and this station's own serial when that came. */
+  heard: (Pick<Prices, 'serial' | 'atRest' | 'sentAtMs'> & { ownSerial: number })[];
+  freshStarts: number;
   /** When its latest plan, or its rest, began. */
   sinceMs: number;
 }
@@ -53,12 +57,12 @@ export default setup({
     restOfPeriod: ({ context: { station, sinceMs } }) => Math.max(sinceMs + station.periodMs - station.nowMs(), 0),
     nextCall,
   },
-  guards: { isOver, isOutOfTouch, bringsFreshStart, isCalledBack, asks, isDisturbed, needsRecoding },
+  guards: { isOver, hasLostPeers, isStale, endsSilence, lagsBehind, isCalledBack, asks, isDisturbed, needsRecoding },
   actions: {
-    ...{ plan, sendPrices, callPeers, answer, takePrices, startAfresh, hearOfChange, takeReport, recode },
-    transmit: enqueueActions(({ context: { station, planner, round }, enqueue }) => {
+    ...{ plan, sendPrices, callPeers, answer, takePrices, startAfresh, join, takeReport, recode },
+    transmit: enqueueActions(({ context: { station, planner, serial }, enqueue }) => {
       // The users report on each part of the period in turn, so their misses measure the error rate.
-      const share = station.fades ? ((round + 1) * GOLDEN_SHARE) % 1 : 1 / 2;
+      const share = station.fades ? ((serial + 1) * GOLDEN_SHARE) % 1 : 1 / 2;
       const sent = planner.transmit();
       if (sent) enqueue.raise({ type: 'report', sent }, { delay: share * station.periodMs + station.feedbackAgeMs });
     }),
@@ -80,12 +84,14 @@ export default setup({
       initial: 'resting',
       states: {
         resting: {
-          after: { nextCall: { guard: 'isOutOfTouch', actions: 'callPeers', target: 'resting', reenter: true } },
+          after: { nextCall: { guard: 'hasLostPeers', actions: 'callPeers', target: 'resting', reenter: true } },
         },
       },
       on: {
         prices: [
-          { guard: 'bringsFreshStart', actions: ['startAfresh', 'takePrices'], target: 'solving' },
+          { guard: 'isStale' },
+          { guard: 'endsSilence', actions: ['startAfresh', 'takePrices'], target: 'solving' },
+          { guard: 'lagsBehind', actions: ['join', 'takePrices'], target: 'solving' },
           { guard: 'isCalledBack', actions: 'takePrices', target: 'solving' },
           { guard: 'asks', actions: ['takePrices', 'answer'] },
         ],
@@ -97,15 +103,21 @@ export default setup({
     },
   },
   on: {
-    prices: [{ guard: 'bringsFreshStart', actions: ['startAfresh', 'takePrices'] }, { actions: 'takePrices' }],
+    prices: [
+      { guard: 'isStale' },
+      { guard: 'endsSilence', actions: ['startAfresh', 'takePrices'] },
+      { guard: 'lagsBehind', actions: ['join', 'takePrices'] },
+      { actions: 'takePrices' },
+    ],
     report: { actions: 'takeReport' },
-    networkChanged: { actions: 'hearOfChange', target: '.solving', reenter: true },
+    networkChanged: { actions: 'startAfresh', target: '.solving', reenter: true },
   },
 });
 
 export function contextOf(station: Elastic): Context {
-  const heard = station.network.maxPowerW.map(() => ({ epoch: 0, round: 0, restarts: 0, atRest: false }));
-  return { station, planner: new Planner(station), heard, epoch: 0, round: 0, atRest: false, sinceMs: 0 };
+  const heard = station.network.maxPowerW.map(() => ({ serial: 0, atRest: false, sentAtMs: 0, ownSerial: 0 }));
+  const count = { serial: 0, round: 0, atRest: false };
+  return { station, planner: new Planner(station), heard, freshStarts: 0, sinceMs: 0, ...count };
 }
 
 function plan({ context }: Args): void {
@@ -117,25 +129,29 @@ function sendPrices({ context }: Args): void {
   const { station, planner } = context;
   if (hasRoundsLeft(context)) {
     context.round++;
+    context.serial++;
     station.finishRound();
   }
   context.atRest = planner.isAtRest;
   for (const peer of station.peers) send(context, peer, false);
 }
 
-function send({ station, planner, epoch, round, atRest }: Context, peer: number, asks: boolean): void {
-  const { restarts } = station;
+function send({ station, planner, serial, round, atRest }: Context, peer: number, asks: boolean): void {
   const values = planner.offer();
-  const message = { type: 'prices', values, epoch, round, restarts, atRest, asks, sentAtMs: station.nowMs() };
+  const message = { type: 'prices', values, serial, round, atRest, asks, sentAtMs: station.nowMs() };
   station.send(peer, message, { reliable: false, size: { dualScalars: values.length, flagBits: 2 } });
 }
 
-function takePrices({ context: { station, planner, heard }, event }: Args): void {
-  const { from, values, sentAtMs, epoch, round, restarts, atRest } = event as Prices;
-  const last = heard[from];
-  if ((restarts - last.restarts || epoch - last.epoch || round - last.round) < 0) return;
-  heard[from] = { epoch, round, restarts, atRest };
-  planner.hear(from, values, station.nowMs() - sentAtMs);
+/** A later one has overtaken it. */
+function isStale({ context, event }: Args): boolean {
+  const { from, sentAtMs } = event as Prices;
+  return sentAtMs < context.heard[from].sentAtMs;
+}
+
+function takePrices({ context, event }: Args): void {
+  const { from, values, sentAtMs, serial, atRest } = event as Prices;
+  context.heard[from] = { serial, atRest, sentAtMs, ownSerial: context.serial };
+  context.planner.hear(from, values, context.station.nowMs() - sentAtMs);
 }
 
 function takeReport({ context, event }: Args): void {
@@ -171,34 +187,41 @@ function recode({ context }: Args): void {
   context.planner.link.recode();
 }
 
-// After a fault, all take `stop.rounds` afresh. One that has finished keeps calling the peers that it has lost.
+// Faults. A station takes its rounds afresh once a long silence ends, and joins any peer that has more of them left,
+// such as one that has restarted. So all close together. One that has finished keeps calling the peers that it has lost.
 
-function bringsFreshStart({ context: { heard, epoch }, event }: Args): boolean {
-  const message = event as Prices;
-  const last = heard[message.from];
-  const wasOutOfTouch = message.epoch === last.epoch && message.round > last.round + MISSED_ROUNDS;
-  return message.epoch > epoch || message.restarts > last.restarts || (wasOutOfTouch && epoch < MOST_FRESH_STARTS);
+function endsSilence({ context, event }: Args): boolean {
+  const { from, serial } = event as Prices;
+  return serial > context.heard[from].serial + MISSED_ROUNDS && context.freshStarts < MOST_FRESH_STARTS;
 }
 
 function startAfresh({ context, event }: Args): void {
-  const { epoch } = event as Prices;
-  Object.assign(context, { epoch: epoch > context.epoch ? epoch : context.epoch + 1, round: 0 });
+  if ((event as Prices).type === 'prices') context.freshStarts++;
+  context.round = 0;
   context.planner.startAfresh();
 }
 
-function hearOfChange({ context }: Args): void {
-  Object.assign(context, { epoch: context.epoch + 1, round: 0 });
-  context.planner.startAfresh();
+/** Where the sender will be by now. */
+function roundOf({ context: { station }, event }: Args): number {
+  const { round, sentAtMs } = event as Prices;
+  return round + Math.ceil((station.nowMs() - sentAtMs) / station.periodMs);
 }
 
-function lostPeers({ station, heard, epoch, round }: Context): number[] {
-  return station.peers.filter((peer) => {
-    const last = heard[peer];
-    return last.epoch < epoch || (!last.atRest && round > last.round + MISSED_ROUNDS);
-  });
+function lagsBehind(args: Args): boolean {
+  const { station, round } = args.context;
+  return !station.fades && !(args.event as Prices).atRest && roundOf(args) < round - LAG_ROUNDS;
 }
 
-function isOutOfTouch({ context }: Args): boolean {
+function join(args: Args): void {
+  if (roundOf(args) < args.context.round - MISSED_ROUNDS) args.context.planner.startAfresh();
+  args.context.round = roundOf(args);
+}
+
+function lostPeers({ station, heard, serial }: Context): number[] {
+  return station.peers.filter((peer) => !heard[peer].atRest && serial > heard[peer].ownSerial + MISSED_ROUNDS);
+}
+
+function hasLostPeers({ context }: Args): boolean {
   return lostPeers(context).length > 0;
 }
 
