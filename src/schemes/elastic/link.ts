@@ -34,7 +34,7 @@ export class Link {
   readonly backoffsDb: number[];
   /** By user, how much too high the SINR is by the station's estimate of a static channel. */
   readonly misjudgedDb: number[];
-  private sent: Sent | null = null;
+  sent: Sent | null = null;
   private readonly station: Station<unknown>;
   private readonly stepDb: number;
 
