@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { xAxisOf, yAxisOf } from '../../src/report/sweep/axes.js';
 import { chartOf } from '../../src/report/sweep/chart.js';
-import { withShortPaths } from '../../src/report/sweep/measures.js';
+import { labelOf, withShortPaths } from '../../src/report/sweep/measures.js';
 import { defaultPlots, panelsOf } from '../../src/report/sweep/panels.js';
 import { chartsOf } from '../../src/report/sweep/plots.js';
 import { sweepPage } from '../../src/report/sweep/sweep-report.js';
@@ -147,4 +147,10 @@ describe("a fading sweep's report", () => {
     expect(titlesOf(['meanPowerW', 'sumPowerW'])).toEqual(['Power (dBW)']);
     expect(titlesOf('sumPowerW')).toEqual(['Sum power at the deadline (dBW)', ['Feasible at the', 'deadline (%)']]);
   });
+});
+
+it('a scheme with its objective is labelled without their keys', () => {
+  expect(labelOf({ objective: 'admit', scheme: 'elastic' })).toBe('elastic, admit');
+  expect(labelOf({ scheme: 'orthogonal', objective: 'admit', reuse: 3 })).toBe('orthogonal, admit, reuse: 3');
+  expect(labelOf({ scheme: 'orthogonal', reuse: 3 })).toBe('scheme: orthogonal, reuse: 3');
 });

@@ -180,9 +180,13 @@ export function rulerOf(values: unknown[]): Ruler | undefined {
   return rulers.find(({ positionOf }) => values.every((value) => Number.isFinite(positionOf(value))));
 }
 
-/** A varied value for reading: as written, less quotes and outer braces. */
+/** A varied value for reading: as written, less quotes and outer braces. A scheme and its objective need no keys. */
 export function labelOf(value: unknown): string {
-  return typeof value === 'string' ? value : cellOf(value).replace(/^\{(.+)\}$/, '$1');
+  if (typeof value === 'string') return value;
+  const { scheme, objective, ...rest } = Object(value) as Record<string, unknown>;
+  if (typeof scheme === 'string' && typeof objective === 'string')
+    return [scheme, objective, ...(Object.keys(rest).length > 0 ? [labelOf(rest)] : [])].join(', ');
+  return cellOf(value).replace(/^\{(.+)\}$/, '$1');
 }
 
 /** The points with each module's path cut to its file name, and as many folders as tell it from the others. */
