@@ -5,8 +5,8 @@ import { clamp } from './beams.js';
 /** As shares of the option `pace`. Prices that arrive at once each find their own pace, between the first two. */
 const PACES = { least: 0.2, most: 1.4, late: 0.6, fading: 3 };
 const PACE_GROWTH = 1.1;
-/** Under `admit` a swing of the prices would be taken for overload. */
-const ADMITTING = 0.5;
+/** Where the worst user decides, a swing of the prices is dear: `admit` would drop it, and `max-min` end on it. */
+const WARY: Record<string, number> = { admit: 0.5, 'max-min': 0.5 };
 /** What is left of the pace after each closing round. */
 const SLOWING = 0.7;
 
@@ -49,7 +49,7 @@ export class Prices {
   moveTowards(aims: Map<number, number>, delay: number, isClosing: boolean): void {
     const { byUser, moves } = this;
     const { cell, fades, objective, options } = this.station;
-    const fullPace = options.pace * (objective === 'admit' ? ADMITTING : 1);
+    const fullPace = options.pace * (WARY[objective] ?? 1);
     this.slowing = isClosing ? SLOWING * this.slowing : 1;
     for (const user of this.usersOf[cell]) {
       const [aim, last] = [aims.get(user), moves.get(user)];
