@@ -1,4 +1,4 @@
-// The references, against independent truth.
+// The references and `elastic`, against independent truth.
 import seedrandom from 'seedrandom';
 import { describe, expect, test } from 'vitest';
 import { solve } from '../../src/index.js';
@@ -10,6 +10,7 @@ import { play, sized } from '../support/runs.js';
 import { wmmseSumRate } from '../support/wmmse.js';
 
 const SEED = 2718;
+const STOP = { rounds: 100 };
 const mean = (values: number[]): number => sum(values) / values.length;
 
 /** Rayleigh channels, 6 dB weaker from other cells. */
@@ -79,31 +80,62 @@ test('admit serves 95 % of what enumeration can', () => {
   expect(sum(served)).toBeGreaterThanOrEqual(0.95 * sum(most));
 });
 
-test('max-min comes near the bound, and never passes it', () => {
-  const results = [...BEYOND_REACH.small, BEYOND_REACH.large[0]].flatMap((scenario) =>
-    range(8).map((realization) => central('max-min', scenario, realization)),
+test('under admit, elastic serves 90 % of what centralized does', () => {
+  const [ours, theirs] = ['elastic', 'centralized'].map((scheme) =>
+    [...BEYOND_REACH.small, ...BEYOND_REACH.large].map((scenario, kind) =>
+      sum(
+        range(kind < 3 ? 5 : 3).map(
+          (realization) =>
+            central('admit', { ...scenario, stop: STOP, measure: { bound: false } }, realization, { scheme })
+              .servedUsers,
+        ),
+      ),
+    ),
   );
-  const gapsDb = results
-    .map(({ marginBoundDb, worstMarginDb }) => marginBoundDb! - worstMarginDb!)
-    .sort((a, b) => a - b);
-  expect(gapsDb[0]).toBeGreaterThanOrEqual(0);
-  expect(quantile(gapsDb, 0.5)).toBeLessThanOrEqual(0.25);
-  expect(gapsDb.at(-1)).toBeLessThanOrEqual(1);
-  for (const { peakPowerW } of results) expect(peakPowerW).toBeLessThanOrEqual(10);
+  expect(sum(ours)).toBeGreaterThanOrEqual(0.9 * sum(theirs));
 });
 
-test('sum-rate reaches 0.99 of WMMSE', () => {
+test('max-min comes near the bound, and never passes it', () => {
+  const pairs = [...BEYOND_REACH.small, BEYOND_REACH.large[0]].flatMap((scenario) =>
+    range(8).map((realization) =>
+      ['centralized', 'elastic'].map((scheme) =>
+        central('max-min', { ...scenario, stop: STOP }, realization, { scheme }),
+      ),
+    ),
+  );
+  [1, 1.5].forEach((worstDb, scheme) => {
+    const gapsDb = pairs.map((pair) => pair[scheme].marginBoundDb! - pair[scheme].worstMarginDb!).sort((a, b) => a - b);
+    expect(gapsDb[0]).toBeGreaterThanOrEqual(0);
+    expect(quantile(gapsDb, 0.5)).toBeLessThanOrEqual(0.25);
+    expect(gapsDb.at(-1)).toBeLessThanOrEqual(worstDb);
+  });
+  for (const { peakPowerW } of pairs.flat()) expect(peakPowerW).toBeLessThanOrEqual(10);
+});
+
+test('sum-rate reaches 0.99 of WMMSE, and elastic 0.95', () => {
   const inputs = range(5).flatMap((draw) => [
     drawn([2, 6, 6, 4], draw),
     drawn([3, 9, 9, 4], draw),
     drawn([3, 6, 6, 2], draw),
   ]);
-  const shares = inputs.map(
-    (input) =>
-      sum(sinrsUnder('sum-rate', input).map((sinr) => Math.log2(1 + sinr))) /
-      wmmseSumRate({ ...input, cellOfUser: input.cellOfGroup }),
-  );
-  expect(mean(shares)).toBeGreaterThanOrEqual(0.99);
+  const wmmse = inputs.map((input) => wmmseSumRate({ ...input, cellOfUser: input.cellOfGroup }));
+  const centrally = inputs.map((input) => sum(sinrsUnder('sum-rate', input).map((sinr) => Math.log2(1 + sinr))));
+  const elastically = inputs.map(({ channel, cellOfGroup, groupOfUser }) => {
+    const network = {
+      cells: channel.re.length,
+      antennas: channel.re[0][0].length,
+      cellOfGroup,
+      groupOfUser,
+      maxPower: '10 W',
+    };
+    const { users } = play(
+      { network, protocol: { scheme: 'elastic', objective: 'sum-rate' }, stop: STOP },
+      { channel },
+    );
+    return sum(users.map(({ rate }) => rate!));
+  });
+  expect(mean(centrally.map((rate, at) => rate / wmmse[at]))).toBeGreaterThanOrEqual(0.99);
+  expect(mean(elastically.map((rate, at) => rate / wmmse[at]))).toBeGreaterThanOrEqual(0.95);
 });
 
 test('proportional-fair is not below elastic, on the whole', () => {
