@@ -7,6 +7,7 @@ import { SCHEMES } from '../src/schemes/table.js';
 
 const CHARTS: Record<string, AnyStateMachine> = {
   centralizedChart: SCHEMES.centralized.default,
+  elasticChart: SCHEMES.elastic.default,
   levelsChart: SCHEMES.distributed.default,
   guardedChart: SCHEMES.distributed.traits!.guardedChart!,
   pricingChart: SCHEMES.pricing.default,
