@@ -32,6 +32,8 @@ interface Choice {
   objective?: Objective;
 }
 
+export const objectiveOf = ({ objective = 'power' }: Choice): Objective => objective;
+
 /** Undefined for a module. */
 export function builtInOf({ scheme, objective = 'power' }: Choice): SchemeExports | undefined {
   const named = Object.hasOwn(SCHEMES, scheme) ? SCHEMES[scheme] : undefined;

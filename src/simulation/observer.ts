@@ -4,12 +4,12 @@ import { copyRow, toNestedArrays, zeros } from '../math/complex-matrix.js';
 import { indicesOf, zeroList } from '../math/lists.js';
 import type { ChannelAt } from '../radio/fading.js';
 import { type Access, dutyOf, sumPowerW } from '../radio/access.js';
-import { type Network, type OnAir, toDb } from '../radio/network.js';
+import { type Network, type Objective, type OnAir, toDb } from '../radio/network.js';
 import { rateAt } from '../radio/rate.js';
 import type { Reception } from '../radio/reception.js';
 import type { MeasureSettings } from '../scenario/schema/measure.js';
 import type { Emit, MeasureEvent } from './events.js';
-import { type Margins, meetsTarget, type Result } from './result.js';
+import { isBoundBy, type Margins, meetsTarget, type Result } from './result.js';
 import { type Span, Tally } from './tally.js';
 import { lowestOf, Timeline } from './timeline.js';
 
@@ -19,6 +19,7 @@ const SAMPLES_PER_DOPPLER_PERIOD = 100;
 /** The truth that the observer measures against. */
 interface World {
   access: Access;
+  objective: Objective;
   dopplerHz: number;
   channelAt: ChannelAt;
   reception: Reception;
@@ -147,7 +148,7 @@ export class Observer {
       worstMarginDb: this.worstMarginDb(),
       marginBoundDb: this.demand.marginBoundDbAt(this.measuredAtNs),
       lowerBoundW: bound?.status === 'optimal' ? bound.powerW : null,
-      gap: feasible && bound ? this.gapTo(bound, this.powerW) : null,
+      gap: feasible && bound && isBoundBy(this.world.objective, feasible) ? this.gapTo(bound, this.powerW) : null,
       ...means,
       meanRateMbps: inMbps(means.meanRate),
       rateP5Mbps: inMbps(means.rateP5),
@@ -261,7 +262,7 @@ export class Observer {
     const { settleAgainst, settleWithin, bound } = this.rules;
     const { atNs, powerW, demand } = this.served;
     const isSettled = (at: number): boolean =>
-      settleAgainst === 'end'
+      settleAgainst === 'end' || this.world.objective !== 'power'
         ? Math.abs(powerW[at] - this.powerW) <= settleWithin * this.powerW
         : bound && (this.gapTo(demand[at].aimedBoundAt(atNs[at]), powerW[at]) ?? Infinity) <= settleWithin;
     return atNs.at(atNs.findLastIndex((_, at) => !isSettled(at)) + 1);

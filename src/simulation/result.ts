@@ -1,3 +1,4 @@
+import type { Objective } from '../radio/network.js';
 import type { Scenario } from '../scenario/scenario.js';
 
 export const FORMAT_VERSION = 1;
@@ -122,3 +123,7 @@ export function missesTarget(
 ): boolean {
   return !absent && (leftOut || sinrDb === null || isShort(sinrDb - targetDb, shortfallDb));
 }
+
+/** Whether the least power that serves everyone is what a run sought, and so a yardstick for it. */
+export const isBoundBy = (objective: Objective, feasible: boolean): boolean =>
+  objective === 'power' || (objective === 'admit' && feasible);

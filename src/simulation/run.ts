@@ -32,7 +32,7 @@ import { type Demand, Observer } from './observer.js';
 import { type PlugIns, recordOfModules, replacementsOf } from './plug-ins.js';
 import type { RunProgress } from './progress.js';
 import { FORMAT_VERSION, meetsTarget, missesTarget, type Result } from './result.js';
-import { aloneW, ranAway } from './runaway.js';
+import { aloneW, canRunAway, ranAway } from './runaway.js';
 import { playStep } from './script.js';
 import { Stations } from './stations.js';
 import { type Halt, verdictOf } from './verdict.js';
@@ -178,7 +178,13 @@ class Run {
     const shared = { settings: readable, clock, channelAt, knowledge, reception, access, streams, emit, send };
     this.stations = new Stations(settings, { ...shared, scheme, peers, inspect, fail }, aim);
     const world = { access, dopplerHz, channelAt, reception, deadlineNs, bandwidthHz: settings.bandwidthHz };
-    this.observer = new Observer(world, settings.measure, emit, this.stations.onAir, truth);
+    this.observer = new Observer(
+      { ...world, objective: protocol.objective },
+      settings.measure,
+      emit,
+      this.stations.onAir,
+      truth,
+    );
   }
 
   play(scenario: Scenario): Result {
@@ -194,13 +200,14 @@ class Run {
     const ending = { finishedAtNs: atNs, lastStepNs };
     const { bound, beamformers, users, timeline, timelineThinnedFrom, ...figures } = observer.findings(ending);
     const relaxation = counters.relaxation(dutyOf(this.access));
-    const present = users.filter(({ absent }) => !absent);
+    const isRefused = ({ leftOut }: Result['users'][number]): boolean => protocol.objective === 'admit' && !!leftOut;
     const verdict = verdictOf({
       halt,
       stations: statuses,
-      users: present.length,
-      shortfallsDb: present
-        .filter((user) => missesTarget(user, this.settings.measure.shortfallDb))
+      network: this.truth.network,
+      refused: users.flatMap((user, index) => (isRefused(user) ? [index] : [])),
+      shortfallsDb: users
+        .filter((user) => !user.absent && !isRefused(user) && missesTarget(user, this.settings.measure.shortfallDb))
         .map(({ sinrDb, targetDb, leftOut }) => (sinrDb === null || leftOut ? null : targetDb - sinrDb)),
       bound,
       boundAimedAt: () => this.truth.aimedBoundAt(deadlineNs ?? clock.nowNs),
@@ -219,7 +226,9 @@ class Run {
       ...figures,
       stationPowersW: stations.onAir.map((beams) => (beams ? squaredNorm(beams) : 0)),
       peakPowerW: stations.peakPowerW,
-      ranAway: ranAway(figures, stations, () => aloneW(this.truth.network, this.channelAt(deadlineNs ?? clock.nowNs))),
+      ranAway:
+        canRunAway(protocol, traits) &&
+        ranAway(figures, stations, () => aloneW(this.truth.network, this.channelAt(deadlineNs ?? clock.nowNs))),
       ...relaxation,
       numericalFailures: counters.numericalFailures + Number(bound?.status === 'numerical-failure'),
       signalling: counters.signalling,

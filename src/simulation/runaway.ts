@@ -2,12 +2,18 @@
 import { squaredRowNorm } from '../math/complex-matrix.js';
 import { sum, zeroList } from '../math/lists.js';
 import { type Channel, fromDb, type Network } from '../radio/network.js';
+import type { Traits } from '../station/scheme.js';
+import type { ProtocolSettings } from '../station/station.js';
 import type { Result } from './result.js';
 
 const TIMES_ALONE = 1000;
 const TIMES_BOUND = 100;
 /** A limit has held back a station that came this near to it. */
 const NEAR_LIMIT = 0.9;
+
+/** Stations that budget with `network.maxPower` spend it on purpose. */
+export const canRunAway = ({ objective }: ProtocolSettings, { needsPowerLimit }: Traits): boolean =>
+  objective === 'power' && !needsPowerLimit;
 
 export function ranAway(
   { sumPowerW, meanPowerW, lowerBoundW }: Pick<Result, 'sumPowerW' | 'meanPowerW' | 'lowerBoundW'>,

@@ -2,10 +2,12 @@ import type { Undelivered } from '../backhaul/backhaul.js';
 import type { Solution } from '../beamforming/problem.js';
 import { namedStations } from '../errors/wording.js';
 import { groupsOf } from '../math/lists.js';
+import type { Network } from '../radio/network.js';
 import { USUAL_CURE } from '../schemes/table.js';
 import type { StationStatus } from '../station/host.js';
 import type { Traits } from '../station/scheme.js';
 import type { ProtocolSettings } from '../station/station.js';
+import { blameOf, copingOf, namedUsers } from './blame.js';
 import { blamesRounds, failureWords, waitWords } from './failures.js';
 import type { Outcome, Result } from './result.js';
 
@@ -15,9 +17,11 @@ export type Halt = 'finished' | 'deadline' | 'stalled';
 export interface Ended {
   halt: Halt;
   stations: readonly StationStatus[];
-  /** How many users are measured at the end. */
-  users: number;
-  /** For each of them that misses its target, by how much; null if its station is silent. */
+  /** The users and targets at the end. */
+  network: Network;
+  /** The users that `admit` has left out, who have no part in `shortfallsDb`. */
+  refused: readonly number[];
+  /** For each user that misses its target, by how much; null if it is sent nothing. */
   shortfallsDb: readonly (number | null)[];
   /** The centralized relaxation for the true targets; null if it was skipped. */
   bound: Solution | null;
@@ -37,26 +41,36 @@ export interface Ended {
 /** Names the outcome, and explains a stall or users left unserved. */
 export function verdictOf(ended: Ended): Pick<Result, 'outcome' | 'reason'> {
   const isServed = ended.shortfallsDb.length === 0;
+  const seeksPower = ended.protocol.objective === 'power';
+  const mayBeBeyondReach = seeksPower && !isServed && !ended.bound;
   const sentences = [
+    ...(ended.refused.length > 0 ? [refusalOf(ended)] : []),
     ...(isServed ? [] : [extentOf(ended)]),
-    ...(ended.halt === 'stalled' ? whyStuck(ended) : isServed ? [] : causesOf(ended)),
-    ...(isServed || ended.bound ? [] : ['With measure.bound: false, targets beyond reach cannot be ruled out.']),
+    ...(ended.halt === 'stalled' ? whyStuck(ended) : isServed ? [] : seeksPower ? causesOf(ended) : [whyBelow(ended)]),
+    ...(mayBeBeyondReach ? ['With measure.bound: false, targets beyond reach cannot be ruled out.'] : []),
   ];
   return { outcome: outcomeOf(ended), reason: sentences.join(' ') || null };
 }
 
-function outcomeOf({ halt, stations, shortfallsDb, bound }: Ended): Outcome {
+function outcomeOf({ halt, stations, shortfallsDb, bound, protocol }: Ended): Outcome {
   if (halt !== 'finished') return halt;
   const hasNoSolution = stations.some(({ failure }) => failure) || lacksPower(bound);
   // Beamformers from an earlier round may still serve everyone.
-  if (shortfallsDb.length > 0 && hasNoSolution) return 'infeasible';
+  if (protocol.objective === 'power' && shortfallsDb.length > 0 && hasNoSolution) return 'infeasible';
   return stations.some(({ hitRoundLimit }) => hitRoundLimit) ? 'round-limit' : 'completed';
 }
 
 const lacksPower = (bound: Solution | null): boolean => bound?.status === 'infeasible' && !!bound.powerWeights;
 
+function refusalOf({ refused, network, bound }: Ended): string {
+  const limit = lacksPower(bound) ? ' within network.maxPower' : '';
+  const cause = bound?.status === 'infeasible' ? ` No beamformers${limit} can serve all users at once.` : '';
+  return `${capitalized(namedUsers(refused, network))} ${refused.length > 1 ? 'were' : 'was'} not admitted.${cause}`;
+}
+
 /** How many users are short, and by how much. */
-function extentOf({ users, shortfallsDb }: Ended): string {
+function extentOf({ network, shortfallsDb }: Ended): string {
+  const users = network.isPresent.filter(Boolean).length;
   const onAirDb = shortfallsDb.filter((shortDb) => shortDb !== null);
   const worstDb = onAirDb.reduce((mostDb, shortDb) => Math.max(mostDb, shortDb), 0);
   const amount =
@@ -86,6 +100,51 @@ function whyStuck(ended: Ended): string[] {
   );
 }
 
+/** Under an objective other than `power`. A shortfall may be just what was asked for, so only a fault gets a cure. */
+function whyBelow(ended: Ended): string {
+  const { protocol, stations, halt, bound, network, shortfallsDb, servesOnEstimate } = ended;
+  const { objective, fades } = protocol;
+  const fault = absenceOf(stations) ?? (failuresOf(ended).some(Boolean) ? `${failedOf(ended)}.` : null);
+  if (fault) return fault;
+  const seeksRates = objective !== 'admit' && objective !== 'max-min';
+  const isCutShort = halt === 'deadline' && (stations.some(({ rounds }) => rounds === 0) || (!fades && !seeksRates));
+  if (isCutShort && (!fades || shortfallsDb.includes(null))) return blockageOf(ended) ?? TOO_EARLY;
+  if (seeksRates) return `The objective ${objective} seeks rates, not targets.`;
+  if (fades) return 'That is only the last instant: judge a fading run by its outage and rates.';
+  if (objective === 'max-min' && bound?.status === 'infeasible')
+    return `The targets are out of reach, so max-min shares the shortfall. ${blameOf(bound, network)}`;
+  if (protocol.marginDb < 0 && objective === 'admit') return AIMS_LOW;
+  if (servesOnEstimate !== null) return 'The stations plan on channel.estimate, and not on the true channel.';
+  return objective === 'admit'
+    ? 'The stations aimed to serve them, but their beamformers do not withstand the interference.'
+    : 'The stations found no larger smallest margin.';
+}
+
+const TOO_EARLY = 'The deadline came before the stations had finished. Try a later stop.deadline.';
+const AIMS_LOW = 'The stations aim below the targets. Raise protocol.margin to 0 dB.';
+
+/** A station that the deadline cut off has not run out of rounds. */
+const failuresOf = ({ stations, halt }: Ended): StationStatus['failure'][] =>
+  stations.map(({ failure, isDown }) => (isDown || (halt === 'deadline' && blamesRounds(failure)) ? null : failure));
+
+const failedOf = (ended: Ended): string =>
+  sentence(failuresOf(ended).map((failure) => failure && failureWords(failure, ended.protocol.randomizations)));
+
+function absenceOf(stations: readonly StationStatus[]): string | undefined {
+  const revival = revivalOf(stations);
+  const absences = stations.map(({ isDown, isPaused }) => (isDown ? 'was down' : isPaused ? 'was paused' : null));
+  return revival && `${sentence(absences)} at the end. ${revival}`;
+}
+
+/** What would have held up messages however late the deadline. */
+function blockageOf(ended: Ended): string | null {
+  // A scheme that paces itself makes good a lost message by the next.
+  const blocked = ended.undelivered.filter(
+    ({ obstacle }) => obstacle && !(ended.traits.pacesItself && obstacle === 'no repeats'),
+  );
+  return obstaclesOf({ ...ended, undelivered: blocked }).join(' ') || null;
+}
+
 /** What leaks through an error grows with the power, so a margin cannot make up for a large one. */
 const ESTIMATE_CURE = 'Try a larger protocol.margin or, where that no longer helps, a better channel.estimate.';
 
@@ -103,34 +162,22 @@ function causesOf(ended: Ended): string[] {
 /** The likeliest cause and its cure. A cause comes before those whose cures it would defeat. */
 function whyUnserved(ended: Ended): string {
   const { stations, bound, protocol, traits, halt, shortfallsDb } = ended;
-  // A station that the deadline cut off has not run out of rounds.
-  const failures = stations.map(({ failure, isDown }) =>
-    isDown || (halt === 'deadline' && blamesRounds(failure)) ? null : failure,
-  );
-  const failed = sentence(failures.map((failure) => failure && failureWords(failure, protocol.randomizations)));
+  const [failures, failed] = [failuresOf(ended), failedOf(ended)];
   const outOfReach = whyOutOfReach(ended);
   if (outOfReach) return failed ? `${failed}; ${outOfReach}` : capitalized(outOfReach);
-  const revival = revivalOf(stations);
-  if (revival) {
-    const absences = stations.map(({ isDown, isPaused }) => (isDown ? 'was down' : isPaused ? 'was paused' : null));
-    return `${sentence(absences)} at the end. ${revival}`;
-  }
-  if (protocol.marginDb < 0 && !failed) return 'The stations aim below the targets. Raise protocol.margin to 0 dB.';
+  const absence = absenceOf(stations);
+  if (absence) return absence;
+  if (protocol.marginDb < 0 && !failed) return AIMS_LOW;
   const isSilent = shortfallsDb.includes(null);
   if (traits.advice?.shortfall && !failed && !isSilent) return traits.advice.shortfall;
   const lackedRounds = failed ? failures.some(blamesRounds) : stations.some(({ hitRoundLimit }) => hitRoundLimit);
   const usualCure = traits.advice?.cure?.(protocol, { allSolved: ended.rankOne !== null, lackedRounds });
   const cure = `${usualCure ?? USUAL_CURE}${roundingCure(ended)}`;
   if (halt === 'deadline') {
-    // A scheme that paces itself makes good a lost message by the next.
-    const blocked = ended.undelivered.filter(
-      ({ obstacle }) => obstacle && !(traits.pacesItself && obstacle === 'no repeats'),
-    );
-    const obstacles = obstaclesOf({ ...ended, undelivered: blocked });
-    if (obstacles.length > 0) return obstacles.join(' ');
+    const blockage = blockageOf(ended);
+    if (blockage) return blockage;
     // Under fading nobody finishes, and more time helps only those who have yet to begin.
-    if (!protocol.fades || (isSilent && !failed))
-      return 'The deadline came before the stations had finished. Try a later stop.deadline.';
+    if (!protocol.fades || (isSilent && !failed)) return TOO_EARLY;
   }
   if (failed)
     return `${failed}${bound?.status === 'optimal' ? ', although the centralized relaxation is feasible' : ''}. ${cure}`;
@@ -143,12 +190,17 @@ const roundingCure = ({ protocol, traits, stations }: Ended): string =>
     : '';
 
 /** No scheme could do what the stations were asked to. */
-function whyOutOfReach({ bound, boundAimedAt, protocol, wasChanged }: Ended): string | null {
+function whyOutOfReach({ bound, boundAimedAt, protocol, traits, network, wasChanged }: Ended): string | null {
   const since = wasChanged ? "after the script's change, " : '';
-  if (lacksPower(bound))
-    return `${since}no beamformers within network.maxPower can serve all of these users, although more power could. Raise it, or lower network.sinrTarget.`;
-  if (bound?.status === 'infeasible')
-    return `${since}no beamformers can serve all of these users at once. Lower network.sinrTarget, or add network.antennas.`;
+  if (bound?.status === 'infeasible') {
+    const [fact, cure] = lacksPower(bound)
+      ? [
+          'within network.maxPower can serve all of these users, although more power could',
+          'Raise network.maxPower, or lower network.sinrTarget',
+        ]
+      : ['can serve all of these users at once', 'Lower network.sinrTarget, or add network.antennas'];
+    return `${since}no beamformers ${fact}. ${blameOf(bound, network)} ${cure}. ${copingOf(protocol.scheme, traits, network)}`;
+  }
   if (bound?.status === 'optimal' && protocol.marginDb > 0 && boundAimedAt().status === 'infeasible')
     return `${since}the targets plus protocol.margin are out of reach, although the relaxation for the targets alone is feasible. Lower protocol.margin.`;
   return null;
@@ -168,11 +220,12 @@ const ROUNDING_DB = 0.001;
 
 /** Every station is on the air with beams that it takes to be right. */
 function whyMissed(
-  { protocol, traits: { advice = {} }, stations, shortfallsDb, rankOne }: Ended,
+  { protocol, traits: { advice = {}, pacesItself }, stations, shortfallsDb, rankOne }: Ended,
   cure: string,
 ): string {
   if (shortfallsDb.every((shortDb) => shortDb! <= ROUNDING_DB))
     return `That is within the accuracy of a solve. Raise measure.shortfall to ${ROUNDING_DB} dB.`;
+  if (protocol.fades && pacesItself) return `That is only the last instant: judge a fading run by its outage. ${cure}`;
   if (protocol.fades)
     return 'The channel has moved since the stations last solved. Try a larger protocol.margin, and judge a fading run by its outage.';
   if (protocol.roundingStep > 0 && advice.rounding) return advice.rounding;

@@ -89,7 +89,7 @@ const STALE = { backhaul: { loss: 0.3 }, stop: { rounds: 10 } };
 const CASES = [
   ['no beamformers can serve', { network: sized([2, 2, 4, 2], 20), ...protocol({ scheme: 'centralized' }) }, EASIER],
   ["the script's change, no beamformers can", { network: TIGHT, ...protocol({ scheme: 'centralized' }), ...raisedTo('20 dB') }, { ...EASIER, 'Lower network.sinrTarget': raisedTo('0.1 dB') }],
-  ['more power could', { network: { ...EASY, maxPower: '1 W' } }, { 'Raise it': { network: { maxPower: '1000 W' } }, 'lower network.sinrTarget': { network: { sinrTarget: '-10 dB' } } }],
+  ['more power could', { network: { ...EASY, maxPower: '1 W' } }, { 'Raise network.maxPower': { network: { maxPower: '1000 W' } }, 'lower network.sinrTarget': { network: { sinrTarget: '-10 dB' } } }],
   ['targets plus protocol.margin are out of reach', { network: TIGHT, ...protocol({ scheme: 'centralized', margin: '20 dB' }) }, { 'Lower protocol.margin': protocol({ margin: '0 dB' }) }],
   ['aim below the targets', protocol({ margin: '-1 dB' }), { 'Raise protocol.margin to 0 dB': protocol({ margin: '0 dB' }) }],
   ['was down, and never restarted', { script: [CRASH] }, RESTART],

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import { LOG_PREFIX, showCount } from '../../errors/wording.js';
 import { formatMargin, formatMs, formatPercent, formatSinr, significant } from '../../report/format.js';
-import { courseOf, headlineOf } from '../../report/run/summary.js';
+import { courseOf, headlineOf, shownBoundW } from '../../report/run/summary.js';
 import { RESULT_SCALARS, type ResultScalar, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
+import { objectiveOf } from '../../schemes/table.js';
 import type { Result } from '../../simulation/result.js';
 import type { PlayedRun } from '../messages.js';
 
@@ -22,7 +23,12 @@ const UNLISTED = ['formatVersion', 'reason', 'fingerprint'];
 /** Rates are in Mbps where there is a bandwidth. Where all are served for good, the rest is under "More results". */
 function mainFieldsOf({ scenario, feasible, meanRateMbps }: Result): string[] {
   const [mean, low] = meanRateMbps === null ? ['meanRate', 'rateP5'] : ['meanRateMbps', 'rateP5Mbps'];
-  if (isFading(scenario)) return [...FADING, mean, low, ...COSTS];
+  const objective = objectiveOf(scenario.protocol);
+  if (isFading(scenario))
+    return objective === 'power' ? [...FADING, mean, low, ...COSTS] : [mean, low, 'errorRate', ...FADING, ...COSTS];
+  if (objective === 'admit') return ['servedUsers', 'sumPowerW', ...(feasible ? ['gap'] : []), mean, ...COSTS];
+  if (objective === 'max-min') return ['worstMarginDb', 'servedUsers', 'sumPowerW', mean, ...COSTS];
+  if (objective !== 'power') return [mean, low, 'sumPowerW', ...COSTS];
   return [
     ...STEADY,
     ...(feasible ? [] : ['servedUsers']),
@@ -79,6 +85,8 @@ export function Figures({ result, pinned }: Compared): JSX.Element {
 
 export function OtherFigures({ result, pinned }: Compared): JSX.Element {
   const left = [...mainFieldsOf(result), ...UNLISTED];
+  const hasBandwidth = [result, pinned].some((each) => typeof each?.meanRateMbps === 'number');
+  const scalars = RESULT_SCALARS.filter(({ name, unit }) => !left.includes(name) && (hasBandwidth || unit !== 'Mbps'));
   return (
     <details>
       <summary>More results</summary>
@@ -94,7 +102,7 @@ export function OtherFigures({ result, pinned }: Compared): JSX.Element {
           </thead>
         )}
         <tbody>
-          {RESULT_SCALARS.filter(({ name }) => !left.includes(name)).map((scalar) => (
+          {scalars.map((scalar) => (
             <tr key={scalar.name}>
               <th scope="row">{scalar.label}</th>
               <td>
@@ -155,8 +163,9 @@ function Difference({ scalar, result, pinned }: Required<Compared> & { scalar: R
 }
 
 /** Whether the time is one that the run could have reached. Without a bound, nothing may be known of settling. */
-function wasAwaited({ name }: ResultScalar, { lowerBoundW }: Result): boolean {
-  return name === 'servedAtMs' || (name === 'settledAtMs' && lowerBoundW !== null);
+function wasAwaited({ name }: ResultScalar, result: Result): boolean {
+  if (name === 'servedAtMs') return objectiveOf(result.scenario.protocol) === 'power';
+  return name === 'settledAtMs' && shownBoundW(result) !== null;
 }
 
 function textOf({ name, unit, isShare }: ResultScalar, value: ScalarValue): string {

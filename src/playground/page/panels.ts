@@ -4,6 +4,7 @@ import { type Fault, faultsOf } from '../../report/run/faults.js';
 import type { AirSpan } from '../../report/run/history.js';
 import { held, type Key, lineLayer, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
 import { drawable, lowestOf, marginPanel, powerPanel } from '../../report/run/service.js';
+import { shownBoundW } from '../../report/run/summary.js';
 import { axisOf, lastChangeOfNetworkMs } from '../../report/run/timeline.js';
 import { cutAtWarmUp, withWarmUp } from '../../report/run/warm-up.js';
 import { COLOURS } from '../../report/vega.js';
@@ -32,7 +33,7 @@ export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null): Panel[] {
   const air = airOf(run);
   const margins = withWarmUp(marginPanel(air, 'a user', shortfallDbOf(result.scenario)), result);
   const power = withWarmUp(
-    powerPanel(air, result.lowerBoundW, isFading(result.scenario), lastChangeOfNetworkMs(result)),
+    powerPanel(air, shownBoundW(result), isFading(result.scenario), lastChangeOfNetworkMs(result)),
     result,
   );
   margins.height = power.height = HEIGHT_PX;

@@ -61,8 +61,10 @@ function protocolSettings(scenario: Scenario): Setting[] {
   const { centralSolveTime = 'same' } = protocol;
   const traits = traitsOf(protocol);
   const [hasRounds, isCentral] = [heeds(traits, 'coordination'), heeds(traits, 'controller')];
+  const adaptsLinks = traits.pacesItself === true && isFading(scenario);
   const options = Object.keys(protocol.options ?? {}).filter((name) => !strayOptionsOf(protocol).includes(name));
   return [
+    named('objective', protocol.objective, 'power'),
     hasRounds && named('coordination', protocol.coordination),
     hasRounds && protocol.coordination !== 'barrier' && named('waits for', protocol.waitFor, 'auto'),
     heeds(traits, 'neighbours') && named('neighbours', protocol.neighbours, 'all'),
@@ -73,7 +75,9 @@ function protocolSettings(scenario: Scenario): Setting[] {
     named('solve time', isCentral && centralSolveTime !== 'same' ? centralSolveTime : protocol.solveTime),
     named('recovery', protocol.recovery, 'polished'),
     named('margin', protocol.margin, '0 dB'),
-    traits.isOneShot === true && isFading(scenario) && named('period', protocol.period),
+    (traits.pacesItself === true || (traits.isOneShot === true && isFading(scenario))) &&
+      named('period', protocol.period),
+    adaptsLinks && `outage target ${formatPercent(toProbability(protocol.outageTarget))}`,
     ...options.map((name) => `${name} ${oneLineOf(protocol.options[name])}`),
     named('deadline', stop.deadline, 'none'),
   ];

@@ -2,7 +2,8 @@ import { showCount } from '../../errors/wording.js';
 import { NS_PER_MS } from '../../kernel/duration.js';
 import { isFading } from '../../scenario/scenario.js';
 import { measureOf, shortfallDbOf } from '../../scenario/schema/measure.js';
-import { isShort, missesTarget, type Result } from '../../simulation/result.js';
+import { objectiveOf, traitsOf } from '../../schemes/table.js';
+import { isBoundBy, isShort, missesTarget, type Result } from '../../simulation/result.js';
 import {
   counted,
   fileNameOf,
@@ -26,13 +27,18 @@ export function subjectOf({ scenario, realization, users, beamformers }: Result)
 /** What the users got: whether they are served, since when, by which tolerance and at what power. */
 export function headlineOf(result: Result): string {
   const tolerance = `${significant(shortfallDbOf(result.scenario))} dB`;
-  const service = (isFading(result.scenario) ? trackingOf : serviceOf)(result, tolerance);
+  const service = attainmentOf(result, tolerance);
   return `${result.outcome === 'stalled' ? 'The run stalled. ' : ''}${result.ranAway ? 'The power ran away. ' : ''}${service}.`;
 }
 
+/** The lower bound, where it says something of what the run sought. */
+export const shownBoundW = (result: Result): number | null => (hasBound(result) ? result.lowerBoundW : null);
+
+const hasBound = ({ scenario, feasible }: Result): boolean => isBoundBy(objectiveOf(scenario.protocol), feasible);
+
 /** How the run got there, and how it ended. */
 export function courseOf(result: Result): string {
-  const isSteady = result.feasible && !isFading(result.scenario);
+  const isSteady = result.feasible && hasBound(result) && !isFading(result.scenario);
   const sentences = [
     isSteady && recoveryOf(result),
     isSteady && hasDipped(result) && 'Some users fell short on the way',
@@ -53,9 +59,10 @@ export function figuresOf(result: Result): [label: string, text: string][] {
   // On a fading channel nothing lasts, so these times would only tell of the last fade.
   const sinceOf = (ms?: number | null): string | null => (isFading(result.scenario) ? null : timeOf(ms));
   const warmUpMs = warmUpNs / NS_PER_MS;
+  const boundText = result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW);
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
-    ['Lower bound', result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW)],
+    ['Lower bound', hasBound(result) ? boundText : null],
     ['Gap', result.gap === null ? null : formatPercent(result.gap)],
     ['Margin at the end', worstMarginDb === null ? lackInWords(result) : formatMargin(worstMarginDb)],
     ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
@@ -114,7 +121,7 @@ function lackInWords(result: Result): string {
   return parts.filter(Boolean).join('; ') || 'every user has left';
 }
 
-function endingOf({ outcome, finishedAtMs, rounds }: Result): string {
+function endingOf({ outcome, finishedAtMs, rounds, scenario }: Result): string {
   const when = `${formatMs(finishedAtMs)}${rounds > 0 ? `, after ${counted(rounds, 'round')}` : ''}`;
   switch (outcome) {
     case 'completed':
@@ -126,8 +133,54 @@ function endingOf({ outcome, finishedAtMs, rounds }: Result): string {
     case 'stalled':
       return `Stalled, given up at ${when}`;
     case 'infeasible':
-      return `Ended without a solution at ${when}`;
+      // A scheme that budgets its power always has a plan.
+      return `Ended ${traitsOf(scenario.protocol).needsPowerLimit ? 'with targets out of reach' : 'without a solution'} at ${when}`;
   }
+}
+
+/** In the terms of the run's objective. */
+function attainmentOf(result: Result, tolerance: string): string {
+  const fades = isFading(result.scenario);
+  switch (objectiveOf(result.scenario.protocol)) {
+    case 'power':
+      return (fades ? trackingOf : serviceOf)(result, tolerance);
+    case 'admit':
+      return result.feasible && !fades ? serviceOf(result, tolerance) : admissionOf(result, tolerance);
+    case 'max-min':
+      return `${fairnessOf(result)}, ${costOf(result)}`;
+    case 'proportional-fair':
+      return `With rates shared in proportional fairness, ${ratesOf(result)}`;
+    case 'sum-rate':
+      return `Seeking the largest sum rate, ${ratesOf(result)}`;
+  }
+}
+
+const costOf = ({ scenario, meanPowerW, sumPowerW }: Result): string =>
+  isFading(scenario) ? `at a mean power of ${shortWatts(meanPowerW!)}` : `at a power of ${shortWatts(sumPowerW)}`;
+
+function admissionOf(result: Result, tolerance: string): string {
+  const { scenario, outage, users, servedUsers } = result;
+  if (isFading(scenario))
+    return `Users were admitted and within ${tolerance} of target for ${formatPercent(1 - outage!)} of the time, ${costOf(result)}`;
+  const present = counted(users.filter(({ absent }) => !absent).length, 'user');
+  return `At the end, ${servedUsers} of ${present} ${servedUsers === 1 ? 'is' : 'are'} admitted and within ${tolerance} of target, ${costOf(result)}`;
+}
+
+function fairnessOf(result: Result): string {
+  const { scenario, worstMarginDb, sinrP5Db, sinrP50Db } = result;
+  if (isFading(scenario))
+    return `Seeking the largest smallest margin, users had a median SINR of ${formatSinr(sinrP50Db)} and a 5th percentile of ${formatSinr(sinrP5Db)}`;
+  return worstMarginDb === null || worstMarginDb === -Infinity
+    ? `There is no smallest margin at the end (${lackInWords(result)})`
+    : `The smallest margin ends at ${formatMargin(worstMarginDb)}`;
+}
+
+function ratesOf(result: Result): string {
+  const { meanRate, meanRateMbps, rateP5, rateP5Mbps } = result;
+  if (meanRate === null || rateP5 === null) return 'no user was there to be given a rate';
+  const textOf = (rate: number, mbps: number | null): string =>
+    mbps === null ? formatRate(rate) : `${significant(mbps)} Mbps`;
+  return `users get a mean of ${textOf(meanRate, meanRateMbps)} and a 5th percentile of ${textOf(rateP5, rateP5Mbps)}, ${costOf(result)}`;
 }
 
 /** On a fading channel the last instant says little. */

@@ -11,7 +11,7 @@ import { isModulePath } from '../../scenario/schema/fields.js';
 import { counted, formatMs } from '../format.js';
 import { chartBlock, type Content, html, Html, scriptJson } from '../page.js';
 import { type Fault, faultShading, faultsOf } from './faults.js';
-import { type Air, type AirSpan, airTrack, type History, type PacketRecord } from './history.js';
+import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
 import { levelPanels } from './levels.js';
 import { held, legendOf, MARGINS, type Panel, specOf, type TimeAxis } from './panel.js';
@@ -19,6 +19,7 @@ import { pricePanel } from './prices.js';
 import { receiverChoice, sequencePanel } from './sequence.js';
 import { lowestOf, marginPanel, powerPanel, servicePanel } from './service.js';
 import type { StoredRun } from './stored-run.js';
+import { shownBoundW } from './summary.js';
 import { cutAtWarmUp, withWarmUp } from './warm-up.js';
 
 /** The charts of a run that share the time axis. */
@@ -42,7 +43,7 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
   const wasOnAir = air.some(({ sumPowerW }) => sumPowerW > 0);
   const airPanels = [
     ...(wasOnAir
-      ? [powerPanel(air, result.lowerBoundW, isFading(result.scenario), lastChangeOfNetworkMs(result))]
+      ? [powerPanel(air, shownBoundW(result), isFading(result.scenario), lastChangeOfNetworkMs(result))]
       : []),
     ...(margins.some((span) => lowestOf(span) !== null)
       ? [marginPanel(margins, history ? 'a user' : 'the worst user', shortfallDb)]
@@ -72,8 +73,15 @@ export function lastChangeOfNetworkMs({ scenario }: Result): number {
 
 /** A run that mostly waited opens on the part in which something happened. */
 export function axisOf({ result: { timeline, finishedAtMs, outcome, scenario }, history }: StoredRun): TimeAxis {
-  const runMs = history?.endMs ?? finishedAtMs;
-  const activeMs = history ? activeUntilMs(history) : (timeline.at(-1)?.atMs ?? 0);
+  // What a station starts to send once all is over, as when it calls a lost peer, gets no room.
+  const overMs = Math.max(finishedAtMs, history?.lastChangeMs ?? 0);
+  const isAfterwards = ({ kind, attempt, sentMs }: PacketRecord): boolean =>
+    kind !== 'ack' && attempt === 0 && sentMs > overMs;
+  const packets = history?.packets.filter((packet) => !isAfterwards(packet)) ?? [];
+  const runMs = history && packets.length === history.packets.length ? history.endMs : landedByMs(packets, overMs);
+  const activeMs = history
+    ? landedByMs(packets.filter(isOfInterest), history.lastChangeMs)
+    : (timeline.at(-1)?.atMs ?? 0);
   const { deadline } = scenario.stop;
   // Nothing is known of the time after the run was stopped.
   const knownMs = outcome === 'stalled' ? runMs : deadline === 'none' ? Infinity : measure(TIME, deadline) / NS_PER_MS;
@@ -85,10 +93,8 @@ export function axisOf({ result: { timeline, finishedAtMs, outcome, scenario }, 
 export const isOfInterest = ({ kind, attempt }: PacketRecord): boolean =>
   kind !== 'ack' && attempt <= REPEATS_OF_INTEREST;
 
-function activeUntilMs({ packets, lastChangeMs }: History): number {
-  return packets
-    .filter(isOfInterest)
-    .reduce((latestMs, { sentMs, endMs }) => Math.max(latestMs, endMs ?? sentMs), lastChangeMs);
+function landedByMs(packets: readonly PacketRecord[], leastMs: number): number {
+  return packets.reduce((latestMs, { sentMs, endMs }) => Math.max(latestMs, endMs ?? sentMs), leastMs);
 }
 
 /** A timeline does not say why a user has no margin, so how the run ended decides. */

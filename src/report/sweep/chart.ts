@@ -99,7 +99,8 @@ function rowsOf(panel: Panel, { positionOf }: XAxis, [floor, ceiling]: number[])
 }
 
 /** Under fading, feasibility is of one instant, so it goes only with other figures of that instant. */
-function tellsFeasibility({ isFading, measures }: Panel): boolean {
+function tellsFeasibility({ isFading, measures, objectives = [] }: Panel): boolean {
+  if (objectives.length > 0 && !measures.some(({ key }) => key === 'feasible')) return false;
   const hasAny = (names: string[]): boolean => measures.some(({ key }) => names.includes(key));
   return !isFading || (hasAny(AT_DEADLINE) && !hasAny(TIME_AVERAGES));
 }

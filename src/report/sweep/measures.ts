@@ -1,8 +1,10 @@
-import { toDb } from '../../radio/network.js';
+import { type Objective, toDb } from '../../radio/network.js';
 import { PLOTTED, USER_NUMBERS } from '../../scenario/result-scalars.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import { inTableUnit, TABLE_UNITS } from '../../scenario/table-units.js';
-import { cellOf } from '../../study/sweep/plan.js';
+import type { Scenario } from '../../scenario/scenario.js';
+import { objectiveOf } from '../../schemes/table.js';
+import { cellOf, resolvePoint } from '../../study/sweep/plan.js';
 import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
 import { fileNameOf, significant } from '../format.js';
@@ -54,12 +56,38 @@ export const AT_DEADLINE = [
   'users.sinrDb',
 ];
 
+/** Those of a sweep's points, other than `power`. */
+export function otherObjectivesOf(scenario: Scenario, points: PointSummary[]): Objective[] {
+  const objectives = new Set(points.map((point) => objectiveOf(resolvePoint(scenario, point).scenario.protocol)));
+  return [...objectives].filter((objective) => objective !== 'power');
+}
+
+/** What judges a run under these objectives, the most telling first. */
+function soughtBy(objectives: readonly Objective[], points: PointSummary[], isFading: boolean): string[] {
+  const rates = ['meanRate', 'pooledRateP5'].map((name) => name + rateUnitOf(points));
+  const names = objectives.flatMap((objective) => {
+    if (objective === 'admit') return isFading ? 'outage' : 'servedUsers';
+    if (objective === 'max-min') return isFading ? 'sinrP5Db' : 'worstMarginDb';
+    return rates;
+  });
+  return [...new Set(names)];
+}
+
+/** The figures that a table of points starts with. */
+export function leadingOf(objectives: readonly Objective[], points: PointSummary[], isFading: boolean): string[] {
+  if (objectives.length === 0) return isFading ? TIME_AVERAGES : ['feasible', 'sumPowerW'];
+  return [...soughtBy(objectives, points, isFading), isFading ? 'meanPowerW' : 'sumPowerW'];
+}
+
+const rateUnitOf = (points: PointSummary[]): string =>
+  points.every(({ numbers }) => numbers.meanRate.count === 0 || numbers.meanRateMbps.count > 0) ? 'Mbps' : '';
+
 /** The rates that are shown unasked, in Mbps if they can be. Without a deadline they only repeat the targets. */
 export function usualRatesOf(points: PointSummary[], asked: string[] = []): string[] {
   const has = (name: string) => (point: PointSummary) => point.numbers[name].count > 0;
   const rated = points.filter(has('meanRate'));
   if (!rated.some(has('outage'))) return [];
-  const unit = rated.every(has('meanRateMbps')) ? 'Mbps' : '';
+  const unit = rateUnitOf(points);
   const isAsked = (name: string): boolean => asked.includes(name) || asked.includes(`${name}Mbps`);
   return ['meanRate', 'pooledRateP5'].filter((name) => !isAsked(name)).map((name) => name + unit);
 }

@@ -1,5 +1,6 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { groupsOf } from '../../math/lists.js';
+import type { Objective } from '../../radio/network.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
 import { type PointSummary, Tally } from '../../study/sweep/statistics.js';
@@ -7,7 +8,7 @@ import type { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import { counted } from '../format.js';
 import { PALETTE } from '../vega.js';
 import type { Remark } from './figure.js';
-import { labelOf, type Measure, measuresOf, onScale, rulerOf, settingOf, usualRatesOf } from './measures.js';
+import { labelOf, leadingOf, type Measure, measuresOf, onScale, rulerOf, settingOf, usualRatesOf } from './measures.js';
 import { spreadOver } from './thinning.js';
 
 const MOST_PANELS = 12;
@@ -29,6 +30,7 @@ export interface Panel {
   /** The points of this panel and of those beside it, which get the same axes. */
   peers: PointSummary[];
   isFading: boolean;
+  objectives?: readonly Objective[];
 }
 
 /** The charts of panels that share their axes; none if there is nothing to draw. */
@@ -44,16 +46,27 @@ export interface Source {
   runsAt: StoredSweep['runsAt'];
   /** The channel fades at some point of the sweep. */
   isFading: boolean;
+  /** Those of its points, other than `power`. */
+  objectives?: readonly Objective[];
 }
 
 /** Outage, power, gap, time, traffic and rates, against the key that makes the best axis, with a curve for each value of the next. */
-export function defaultPlots({ vary }: SweepSection, points: PointSummary[], isFading = false): Plot[] {
+export function defaultPlots(
+  { vary }: SweepSection,
+  points: PointSummary[],
+  isFading = false,
+  objectives: readonly Objective[] = [],
+): Plot[] {
   const isNumeric = (key: string): number => Number(rulerOf(vary[key]) !== undefined);
   const [x = 'realization', ...others] = Object.keys(vary)
     .filter((key) => vary[key].length > 1)
     .sort((a, b) => isNumeric(b) - isNumeric(a) || vary[b].length - vary[a].length);
   const by = others.findLast((key) => vary[key].length <= PALETTE.length);
   const hasValues = (name: string): boolean => points.some(({ numbers }) => numbers[name].count > 0);
+  if (objectives.length > 0) {
+    const names = [...leadingOf(objectives, points, isFading), ...usualRatesOf(points), 'signalling.bytes'];
+    return [...new Set(names)].map((name) => ({ x, y: [name], by }));
+  }
   const powers = by === undefined ? ['sumPowerW', 'lowerBoundW'] : ['sumPowerW'];
   const finals = isFading ? [] : [powers, ['gap'], ['settledAtMs']];
   const wanted = [['outage'], ['meanPowerW'], ...finals, ['signalling.bytes']];
@@ -65,7 +78,7 @@ export function defaultPlots({ vary }: SweepSection, points: PointSummary[], isF
 
 /** A panel for each unit under `y` and each value of the keys that the plot leaves out; and what could not be shown. */
 export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: string[] } {
-  const { sweep, points, runsAt, isFading } = source;
+  const { sweep, points, runsAt, isFading, objectives } = source;
   const x = (plot.kind ?? 'line') === 'line' ? plot.x : undefined;
   const by = [...new Set([plot.by ?? []].flat())];
   const others = Object.keys(sweep.vary).filter((key) => key !== x && !by.includes(key));
@@ -93,7 +106,7 @@ export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: 
     .map((measure) => onScale(measure, plot.kind === 'cdf' ? plot.xScale : plot.yScale))
     .map((measure) => (x === undefined || x === 'realization' ? { ...measure, isMedian: false } : measure));
   const panels = groupsOf(all, kindOf).flatMap((measures) =>
-    shown.map((group) => ({ ...group, plot, by, measures, peers, isFading })),
+    shown.map((group) => ({ ...group, plot, by, measures, peers, isFading, objectives })),
   );
   return { panels, notes };
 }

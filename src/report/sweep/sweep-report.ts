@@ -1,3 +1,4 @@
+import type { Objective } from '../../radio/network.js';
 import type { TopLevelSpec } from 'vega-lite';
 import { showCount } from '../../errors/wording.js';
 import { isFading as fades, type Scenario } from '../../scenario/scenario.js';
@@ -15,9 +16,10 @@ import {
   estimateOf,
   type Measure,
   measuresOf,
-  TIME_AVERAGES,
   usualRatesOf,
   valueText,
+  leadingOf,
+  otherObjectivesOf,
   withShortPaths,
 } from './measures.js';
 import { defaultPlots, type Source } from './panels.js';
@@ -40,6 +42,8 @@ interface Drawing {
   notes: string[];
   measures: Measure[];
   isFading: boolean;
+  /** Those of the points, other than `power`. */
+  objectives?: readonly Objective[];
 }
 
 /** Writes report.html and charts/ beside a sweep's tables, and adds the page to `files`. No tables, no report. */
@@ -52,7 +56,9 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
   // Opening reads every stored run, which only a plot of single runs needs.
   let stored: StoredSweep | undefined;
   const isFading = result.points.some((point) => fades(resolvePoint(scenario, point).scenario));
+  const objectives = otherObjectivesOf(scenario, result.points);
   const source: Source = {
+    objectives,
     sweep,
     points,
     isFading,
@@ -60,9 +66,9 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
   };
 
   const output = new OutputFolder(folder);
-  const drawing: Drawing = { blocks: [], notes: [], measures: [], isFading };
+  const drawing: Drawing = { blocks: [], notes: [], measures: [], isFading, objectives };
   const names = new Set<string>();
-  const plots = sweep.plots.length > 0 ? sweep.plots : defaultPlots(sweep, points, isFading);
+  const plots = sweep.plots.length > 0 ? sweep.plots : defaultPlots(sweep, points, isFading, objectives);
   for (const [plotIndex, plot] of plots.entries()) {
     const { charts, notes } = chartsOf(plot, source);
     const measures = [plot.y].flat().flatMap((name) => measuresOf(name, points, isFading));
@@ -92,21 +98,21 @@ async function writeChart(spec: TopLevelSpec, output: OutputFolder, name: string
 export function sweepPage(
   scenario: Scenario,
   result: SweepResult,
-  { blocks, notes, measures, isFading }: Drawing,
+  { blocks, notes, measures, isFading, objectives = [] }: Drawing,
 ): string {
   const { points, versions } = result;
-  const leading = (isFading ? TIME_AVERAGES : ['feasible', 'sumPowerW']).flatMap((name) => measuresOf(name, points));
+  const leading = leadingOf(objectives, points, isFading).flatMap((name) => measuresOf(name, points));
   const asked = measures.map(({ name }) => name);
   const rates = usualRatesOf(points, asked).flatMap((name) => measuresOf(name, points));
   const columns = new Map([...leading, ...measures, ...rates].map((each) => [each.key, each]));
   const body = html`<h1>${scenario.name}</h1>
     ${scenario.description && html`<p>${scenario.description}</p>`}
-    <p id="overview">${overviewOf(scenario, result, isFading)}</p>
+    <p id="overview">${overviewOf(scenario, result, isFading, objectives)}</p>
     ${warningsOf(result).map((warning) => html`<p class="warning">${warning}</p>`)}
     <div class="grid">${blocks}</div>
     ${[...new Set(notes)].map((note) => html`<p class="warning">${note}</p>`)}
     <h2>Summary</h2>
-    ${summaryTable(points, [...columns.values()])}
+    ${summaryTable(points, [...columns.values()], objectives.length > 0)}
     ${comparisonTable(sweepOf(scenario), result.comparisons, [...columns.values()])}
     <h2>Scenario</h2>
     <details>
@@ -118,13 +124,19 @@ export function sweepPage(
   return pageOf({ title: `${scenario.name}: sweep`, body, style: STYLE });
 }
 
-function overviewOf(scenario: Scenario, { points }: SweepResult, isFading: boolean): string {
+function overviewOf(
+  scenario: Scenario,
+  { points }: SweepResult,
+  isFading: boolean,
+  objectives: readonly Objective[],
+): string {
   const size = `${counted(points.length, 'point')} on ${counted(sweepOf(scenario).realizations, 'realization')}.`;
   const shares = points.map((point) => point.shares.feasible);
   const runs = shares.reduce((sum, { count }) => sum + count, 0);
   const feasible = shares.reduce((sum, { count, share }) => sum + Math.round(count * (share ?? 0)), 0);
   if (runs === 0) return `${size} No run has a result yet.`;
-  if (isFading) return [size, ...TIME_AVERAGES.flatMap((name) => rangeOf(name, points))].join(' ');
+  if (isFading || objectives.length > 0)
+    return [size, ...leadingOf(objectives, points, isFading).flatMap((name) => rangeOf(name, points))].join(' ');
   return `${size} ${showCount(feasible)} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`;
 }
 
@@ -135,7 +147,7 @@ function rangeOf(name: string, points: SweepResult['points']): string[] {
   if (means.length === 0) return [];
   const [least, most] = [means[0], means.at(-1)!].map((mean) => valueText(measure, mean));
   const span = least === most ? `is ${least}` : `ranges from ${least} to ${most}`;
-  return [`${measure.label} ${span} ${measure.unit}.`];
+  return [`${measure.label} ${`${span} ${measure.unit}`.trim()}.`];
 }
 
 function warningsOf({ points, missing, versions }: SweepResult): string[] {

@@ -20,7 +20,7 @@ import { runawayText } from './runaways.js';
 const MOST_ROWS = 500;
 
 /** A row for each point, with the measures in the units of the charts. */
-export function summaryTable(points: PointSummary[], measures: Measure[]): Html {
+export function summaryTable(points: PointSummary[], measures: Measure[], hasOtherObjectives = false): Html {
   const headings = [...Object.keys(points[0].values), 'Runs', ...measures.map((measure) => titleOf([measure]))];
   const rows = points.slice(0, MOST_ROWS).map((point) => {
     const runs = html`<td>${point.runs}${point.failed > 0 && html`<small>${point.failed} failed</small>`}</td>`;
@@ -30,7 +30,7 @@ export function summaryTable(points: PointSummary[], measures: Measure[]): Html 
   });
   return html`<p class="note">
       Means, shares and medians of times, each above its 95 % confidence interval. Powers are averaged in
-      watts${measures.some(({ key }) => key === 'sumPowerW') && ', and sum power counts feasible runs only'}.
+      watts${measures.some(({ key }) => key === 'sumPowerW') && `, and ${hasOtherObjectives ? 'under the objective power, ' : ''}sum power counts feasible runs only`}.
       ${points.length > MOST_ROWS && `These are the first ${MOST_ROWS} of ${counted(points.length, 'point')}.`} All
       statistics are in <a href="summary.csv">summary.csv</a>, and all runs in <a href="runs.csv">runs.csv</a>.
     </p>

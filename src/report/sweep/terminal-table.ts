@@ -7,7 +7,16 @@ import { type Point, resolvePoint, sweepOf } from '../../study/sweep/plan.js';
 import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
 import { counted, significant } from '../format.js';
-import { AT_DEADLINE, inSentence, labelOf, TIME_AVERAGES, usualRatesOf, withShortPaths } from './measures.js';
+import {
+  AT_DEADLINE,
+  inSentence,
+  labelOf,
+  leadingOf,
+  otherObjectivesOf,
+  TIME_AVERAGES,
+  usualRatesOf,
+  withShortPaths,
+} from './measures.js';
 import { runawayText } from './runaways.js';
 
 const MOST_ROWS = 40;
@@ -16,15 +25,15 @@ const [LEAST_WIDTH, MOST_WIDTH] = [60, 160];
 const GUTTER = '  ';
 const NONE = '–';
 
-const SUMMARY_NOTE =
-  '(n %): only this share of the runs gave a value. Sum power counts feasible runs, and time to finish those that did ' +
-  'not stall. In the median of another time, never counts as the longest.';
+const summaryNoteOf = (hasOtherObjectives: boolean): string =>
+  '(n %): only this share of the runs gave a value. ' +
+  (hasOtherObjectives ? 'Under the objective power, sum' : 'Sum') +
+  ' power counts feasible runs, and time to finish those that did not stall. In the median of another time, never counts as the longest.';
 const COMPARISON_NOTE = '(n %): only in this share of the runs did both give a value.';
 
 /** What a terminal would obey, or not show. */
 const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu;
 
-const LEADING = ['feasible', 'sumPowerW'];
 const USUAL = ['gap', 'settledAtMs', 'recoveredInMs', ...TIME_AVERAGES];
 const COSTS = ['finishedAtMs', 'signalling.bytes'];
 
@@ -73,8 +82,9 @@ export function terminalTableOf(
     [figure.statistic !== 'pooled' && figure.statistic, figure.unit].filter(Boolean).join(', '),
     ...shown.map((point) => summaryCell(figure, point)),
   ]);
+  const note = summaryNoteOf(otherObjectivesOf(scenario, shown).length > 0);
   const summary = layOut(labelsOf(shown), [runs, ...summaries], width);
-  const lines = [...withNote(summary.lines, SUMMARY_NOTE), ...restOf(points.length, summary.leftOut, 'summary.csv')];
+  const lines = [...withNote(summary.lines, note), ...restOf(points.length, summary.leftOut, 'summary.csv')];
   if (compare && comparisons.length > 0) {
     const rows = comparisons.slice(0, MOST_ROWS);
     const paired = figures.filter(({ key }) => rows.some(({ numbers }) => numbers[key]?.pairs > 0));
@@ -106,7 +116,8 @@ function figuresOf(scenario: Scenario, points: PointSummary[]): Figure[] {
   const usual = [...USUAL, ...usualRatesOf(points, plotted), ...COSTS].filter(
     (name) => !(fades && AT_DEADLINE.includes(name)),
   );
-  return [...new Set([...(fades ? TIME_AVERAGES : LEADING), ...plotted, ...usual])].flatMap((name): Figure[] => {
+  const leading = leadingOf(otherObjectivesOf(scenario, points), points, fades);
+  return [...new Set([...leading, ...plotted, ...usual])].flatMap((name): Figure[] => {
     const pooled = POOLED_NUMBERS.find((each) => each.name === name);
     if (pooled && points.some((point) => pooledOf(point, name)!.count > 0))
       return [{ key: name, label: pooled.label, unit: pooled.unit, statistic: 'pooled' }];

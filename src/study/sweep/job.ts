@@ -20,7 +20,10 @@ export interface Job {
 /** The bytes of files, by their SHA-256. They travel beside the jobs, so that a large file is sent once. */
 export type FileBytes = ReadonlyMap<string, Uint8Array>;
 
-/** What is kept of a run: the Result's scalars by their dotted names and its users' numbers, or why there are none. Plain JSON. */
+/**
+ * What is kept of a run: the Result's scalars by their dotted names, with the `objective` unless it is `power`, and its
+ * users' numbers; or why there are none. Plain JSON.
+ */
 export type RunRecord = {
   realization: number;
   version: string;
@@ -55,6 +58,7 @@ export default function runJob(task: Job & { bytes?: FileBytes }): RunRecord[] {
     try {
       const result = run(scenario, settings, { realization });
       const scalars = Object.fromEntries(RESULT_SCALARS.map(({ name }) => [name, scalarOf(result, name)]));
+      if (settings.protocol.objective !== 'power') scalars.objective = settings.protocol.objective;
       return { realization, version: VERSION, scalars, users: packUsers(result.users) };
     } catch (error) {
       return { realization, version: VERSION, error: (error instanceof Error && error.message) || String(error) };

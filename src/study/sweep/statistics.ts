@@ -2,7 +2,7 @@ import { quantile } from '../../math/lists.js';
 import { pow, square } from '../../kernel/pow.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import { traitsOf } from '../../schemes/table.js';
+import { objectiveOf, traitsOf } from '../../schemes/table.js';
 import type { RunRecord } from './job.js';
 import type { Point } from './plan.js';
 import { PooledRates, type PooledStatistics } from './pooled-rates.js';
@@ -39,7 +39,7 @@ export interface PointSummary extends Point {
   /** Stored, the failed ones included. */
   runs: number;
   failed: number;
-  /** By the scalar's dotted name. `sumPowerW` covers feasible runs only; `unstalledFinishedAtMs` is added. */
+  /** By the scalar's dotted name. Under `power`, `sumPowerW` covers feasible runs only; `unstalledFinishedAtMs` is added. */
   numbers: Record<string, NumberStatistics>;
   /** Of true, by the boolean's name; and of each outcome, as in `outcome.stalled`. */
   shares: Record<string, ShareStatistics>;
@@ -74,8 +74,10 @@ export function numberOf(scalars: Record<string, ScalarValue>, name: string): nu
   if (name === UNSTALLED_FINISH) return scalars.outcome === 'stalled' ? undefined : numberOf(scalars, 'finishedAtMs');
   const value = scalars[name];
   if (typeof value === 'boolean') return Number(value);
-  // A network that misses its targets is cheap for the wrong reason.
-  return typeof value === 'number' && (name !== 'sumPowerW' || scalars.feasible) ? value : undefined;
+  // A network that misses its targets is cheap for the wrong reason, unless it has another objective.
+  return typeof value === 'number' && (name !== 'sumPowerW' || scalars.feasible || scalars.objective)
+    ? value
+    : undefined;
 }
 
 /** The shares that cannot leave 0..1, as a gap can. */
@@ -91,6 +93,8 @@ const SHARES = RESULT_SCALARS.flatMap(({ name, type, values = [] }) =>
 export function unmeasuredIn({ script, measure, protocol }: Scenario): string[] {
   const lacksBound =
     measure.settleAgainst === 'bound' && (!measure.bound || traitsOf(protocol).access === 'time-shared');
+  // Under another objective nobody waits for all users to be on target.
+  if (objectiveOf(protocol) !== 'power') return ['servedAtMs', 'settledAtMs', 'recoveredInMs', 'resettledInMs'];
   return [
     ...(script.length === 0 ? ['recoveredInMs', 'resettledInMs'] : []),
     ...(lacksBound ? ['settledAtMs', 'resettledInMs'] : []),
