@@ -70,6 +70,11 @@ export class CentralSolver {
   }
 }
 
+export function hasOptimum(network: Network, channel: Channel): boolean {
+  const problem = problemOf(network, channel);
+  return relaxWithin(problem, noiseOnlyBounds(problem), network.maxPowerW).status === 'optimal';
+}
+
 export function problemOf(network: Network, channel: Channel): Problem {
   const overNoise = (matrix: ComplexMatrix): ComplexMatrix =>
     scaleRows(matrix, (user) => overNoiseAmplitude(network, user));

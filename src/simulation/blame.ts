@@ -8,6 +8,11 @@ const MOST_BLAMED = 3;
 /** Of the heaviest user's weight. */
 const LEAST_SHARE = 0.25;
 const MOST_USERS_NAMED = 6;
+/** A trial costs a relaxation, which is slow in a larger network. */
+const MOST_USERS_TRIED = 24;
+
+/** Whether the relaxation has an optimum for these users, on the last channel. */
+export type FeasibilityTest = (network: Network) => boolean;
 
 const listed = (words: readonly string[], last: string): string =>
   words.length > 1 ? `${words.slice(0, -1).join(', ')} ${last} ${words.at(-1)}` : words[0];
@@ -19,14 +24,21 @@ export function namedUsers(users: readonly number[], { cellOfUser }: Network): s
   return `${users.length > 1 ? 'users' : 'user'} ${listed(names, 'and')}`;
 }
 
-/** The certificate proves that a weighted sum of the targets cannot be met, so its weights rank the users. */
-export function blameOf({ certificate }: Infeasible, network: Network): string {
+/**
+ * The certificate proves that a weighted sum of the targets cannot be met, so its weights rank the users. It is one
+ * proof of many, though, so in a small network the suspects are tried: one whose leaving is a cure is named alone.
+ */
+export function blameOf({ certificate }: Infeasible, network: Network, isFeasibleFor: FeasibilityTest): string {
   const ranked = [...certificate.keys()]
     .filter((user) => network.isPresent[user])
     .sort((a, b) => certificate[b] - certificate[a]);
-  const blamed = ranked
-    .slice(0, MOST_BLAMED)
-    .filter((user) => certificate[user] >= LEAST_SHARE * certificate[ranked[0]]);
+  const suspects = ranked.slice(0, MOST_BLAMED);
+  const isCure = (user: number): boolean =>
+    isFeasibleFor({ ...network, isPresent: network.isPresent.map((is, other) => is && other !== user) });
+  const culprit = ranked.length > 1 && ranked.length <= MOST_USERS_TRIED ? suspects.find(isCure) : undefined;
+  if (culprit !== undefined)
+    return `Most to blame is ${namedUsers([culprit], network)}, without whom the relaxation is feasible.`;
+  const blamed = suspects.filter((user) => certificate[user] >= LEAST_SHARE * certificate[ranked[0]]);
   return `Most to blame ${blamed.length > 1 ? 'are' : 'is'} ${namedUsers(blamed, network)}.`;
 }
 

@@ -1,7 +1,7 @@
 import type { Observer as RxObserver } from 'rxjs';
 import { Backhaul } from '../backhaul/backhaul.js';
 import type { Packet } from '../backhaul/packet.js';
-import { CentralSolver } from '../beamforming/central.js';
+import { CentralSolver, hasOptimum } from '../beamforming/central.js';
 import { writeGains } from '../beamforming/gains.js';
 import { Reference } from '../beamforming/objectives/reference.js';
 import { ModuleError } from '../errors/user-module.js';
@@ -210,6 +210,7 @@ class Run {
         .filter((user) => !user.absent && !isRefused(user) && missesTarget(user, this.settings.measure.shortfallDb))
         .map(({ sinrDb, targetDb, leftOut }) => (sinrDb === null || leftOut ? null : targetDb - sinrDb)),
       bound,
+      isFeasibleFor: (fewer) => hasOptimum(fewer, this.channelAt(deadlineNs ?? clock.nowNs)),
       boundAimedAt: () => this.truth.aimedBoundAt(deadlineNs ?? clock.nowNs),
       traits,
       protocol,

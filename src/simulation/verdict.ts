@@ -7,7 +7,7 @@ import { USUAL_CURE } from '../schemes/table.js';
 import type { StationStatus } from '../station/host.js';
 import type { Traits } from '../station/scheme.js';
 import type { ProtocolSettings } from '../station/station.js';
-import { blameOf, copingOf, namedUsers } from './blame.js';
+import { blameOf, copingOf, type FeasibilityTest, namedUsers } from './blame.js';
 import { blamesRounds, failureWords, waitWords } from './failures.js';
 import type { Outcome, Result } from './result.js';
 
@@ -27,6 +27,7 @@ export interface Ended {
   bound: Solution | null;
   /** Solves it for the targets plus the margin. */
   boundAimedAt(): Solution;
+  isFeasibleFor: FeasibilityTest;
   traits: Traits;
   protocol: ProtocolSettings;
   /** Of the stations' last relaxations; null unless each had an optimum. */
@@ -112,7 +113,7 @@ function whyBelow(ended: Ended): string {
   if (seeksRates) return `The objective ${objective} seeks rates, not targets.`;
   if (fades) return 'That is only the last instant: judge a fading run by its outage and rates.';
   if (objective === 'max-min' && bound?.status === 'infeasible')
-    return `The targets are out of reach, so max-min shares the shortfall. ${blameOf(bound, network)}`;
+    return `The targets are out of reach, so max-min shares the shortfall. ${blameOf(bound, network, ended.isFeasibleFor)}`;
   if (protocol.marginDb < 0 && objective === 'admit') return AIMS_LOW;
   if (servesOnEstimate !== null) return 'The stations plan on channel.estimate, and not on the true channel.';
   return objective === 'admit'
@@ -151,7 +152,7 @@ const ESTIMATE_CURE = 'Try a larger protocol.margin or, where that no longer hel
 /** The estimate takes all the blame only if nothing else is wrong. */
 function causesOf(ended: Ended): string[] {
   const { servesOnEstimate, bound } = ended;
-  if (servesOnEstimate === null || whyOutOfReach(ended)) return [whyUnserved(ended)];
+  if (servesOnEstimate === null || bound?.status === 'infeasible' || whyOutOfReach(ended)) return [whyUnserved(ended)];
   if (servesOnEstimate)
     return ['The beamformers meet the targets on channel.estimate, but not on the true channel.', ESTIMATE_CURE];
   const beyond =
@@ -190,7 +191,8 @@ const roundingCure = ({ protocol, traits, stations }: Ended): string =>
     : '';
 
 /** No scheme could do what the stations were asked to. */
-function whyOutOfReach({ bound, boundAimedAt, protocol, traits, network, wasChanged }: Ended): string | null {
+function whyOutOfReach(ended: Ended): string | null {
+  const { bound, boundAimedAt, protocol, traits, network, wasChanged } = ended;
   const since = wasChanged ? "after the script's change, " : '';
   if (bound?.status === 'infeasible') {
     const [fact, cure] = lacksPower(bound)
@@ -199,7 +201,7 @@ function whyOutOfReach({ bound, boundAimedAt, protocol, traits, network, wasChan
           'Raise network.maxPower, or lower network.sinrTarget',
         ]
       : ['can serve all of these users at once', 'Lower network.sinrTarget, or add network.antennas'];
-    return `${since}no beamformers ${fact}. ${blameOf(bound, network)} ${cure}. ${copingOf(protocol.scheme, traits, network)}`;
+    return `${since}no beamformers ${fact}. ${blameOf(bound, network, ended.isFeasibleFor)} ${cure}. ${copingOf(protocol.scheme, traits, network)}`;
   }
   if (bound?.status === 'optimal' && protocol.marginDb > 0 && boundAimedAt().status === 'infeasible')
     return `${since}the targets plus protocol.margin are out of reach, although the relaxation for the targets alone is feasible. Lower protocol.margin.`;

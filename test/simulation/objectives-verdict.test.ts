@@ -20,7 +20,7 @@ describe('an infeasible network', () => {
   test('blames the user without whom the rest can be served, and says what would cope', () => {
     const result = play({ ...OVERLOADED, ...CENTRAL });
     expect(firstBlamed(result)).toBe(12);
-    expect(result.reason).toContain(`12 (cell ${result.users[12].cell})`);
+    expect(result.reason).toContain(`12 (cell ${result.users[12].cell}), without whom the relaxation is feasible`);
     expect(result.reason).toMatch(/protocol\.objective to admit.* max-min/);
     expect(result.reason).not.toMatch(/need network\.maxPower/);
     expect(play({ ...OVERLOADED, ...CENTRAL, ...without(12) })).toMatchObject({ feasible: true, servedUsers: 17 });
@@ -43,7 +43,6 @@ describe('an infeasible network', () => {
       }
     }
     const shareOf = (list) => list.filter(Boolean).length / list.length;
-    console.log(shareOf(cures.blamed), shareOf(cures.others));
     expect(shareOf(cures.blamed)).toBeGreaterThan(1.5 * shareOf(cures.others));
   });
 });
@@ -93,7 +92,7 @@ describe('under another objective', () => {
   test('a fading run solves one relaxation, however long all are served', () => {
     let relaxations = 0;
     const onProgress = ({ stage }) => void (relaxations += Number(stage === 'relaxing'));
-    const measure = { settleWithin: 1000 };
+    const measure = { settleWithin: '100 %' };
     const result = play(elastic('max-min', { ...EASY, ...FADING, measure }), { onProgress });
     expect([result.feasible, relaxations]).toEqual([true, 1]);
   });
@@ -114,14 +113,6 @@ test.each([
   const recorder = new HistoryRecorder(toNetwork(result.scenario.network), 0.1);
   for (const event of events) recorder.record(event);
   const history = recorder.finish(result);
-  console.log(
-    result.outcome,
-    result.finishedAtMs,
-    history.endMs,
-    history.lastChangeMs,
-    axisOf({ result, history }),
-    result.reason,
-  );
   expect(history.endMs).toBeGreaterThan(2 * history.lastChangeMs);
   expect(axisOf({ result, history }).endMs).toBeLessThan(1.5 * history.lastChangeMs);
 });

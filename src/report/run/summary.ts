@@ -65,6 +65,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ['Lower bound', hasBound(result) ? boundText : null],
     ['Gap', result.gap === null ? null : formatPercent(result.gap)],
     ['Margin at the end', worstMarginDb === null ? lackInWords(result) : formatMargin(worstMarginDb)],
+    ['Bound on the margin', typeof result.marginBoundDb === 'number' ? formatMargin(result.marginBoundDb) : null],
     ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
     ['Served from', sinceOf(result.servedAtMs)],
     ['Settled at', sinceOf(settledAtMs)],
