@@ -15,6 +15,7 @@ const PICTURES = {
   'figure-3': plot('paper/figure-3-schemes'),
   'figure-4': plot('paper/figure-4-bound'),
   'figure-5-gap': plot('paper/figure-5-group-size', 'plot-2'),
+  'backhaul-worth': plot('studies/backhaul-worth'),
   'settling-time': plot('studies/settling-time'),
   'partition-recovery': plot('studies/partition-recovery', 'plot-2'),
   'power-by-deadline': plot('studies/power-by-deadline'),
