@@ -149,8 +149,8 @@ export class Backhaul<Message> {
     const { from, to, message } = packet;
     this.wiring.watcher.delivered(packet);
     if (message === null) return this.repeater(to, from).acknowledge(packet);
-    this.connections[from][to].repeater?.noteArrival(packet);
-    if (this.isReliable(packet)) this.acknowledge(packet);
+    const nextSequence = this.connections[from][to].repeater?.noteArrival(packet);
+    if (this.isReliable(packet)) this.acknowledge(packet, nextSequence);
     this.connections[to][from].repeater?.hearFromPeer();
     this.wiring.deliver(from, to, message, packet.id);
   }
@@ -166,7 +166,7 @@ export class Backhaul<Message> {
     this.wiring.watcher.dropped(packet, cause, hop);
   }
 
-  private acknowledge({ from, to, messageId, sentAtNs, leg }: Packet<Message>): void {
+  private acknowledge({ from, to, messageId, sentAtNs, leg }: Packet<Message>, nextSequence?: number): void {
     const acknowledgement = {
       id: this.packetsSent++,
       from: to,
@@ -177,6 +177,7 @@ export class Backhaul<Message> {
       messageId,
       message: null,
       echoNs: sentAtNs,
+      ...(nextSequence !== undefined && { nextSequence }),
     };
     this.transmit(acknowledgement, leg?.journey);
   }

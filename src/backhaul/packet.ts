@@ -14,6 +14,8 @@ export interface Packet<Message = unknown> {
   readonly message: Message | null;
   /** In an acknowledgement: when the packet that it answers was sent. */
   readonly echoNs: number;
+  /** In an acknowledgement under `tcp`, which is cumulative: all segments before this one have arrived. */
+  readonly nextSequence?: number;
   /** Where packets are routed, the backhaul's own notes on this one's way over one hop. */
   readonly leg?: { readonly serial: number; readonly journey: Journey; readonly isCopy: boolean };
 }

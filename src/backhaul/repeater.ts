@@ -64,10 +64,10 @@ export class Repeater {
   }
 
   /** A late acknowledgement is a true sample too, as it echoes the time of the very packet that it answers. */
-  acknowledge({ messageId, echoNs }: Packet): void {
+  acknowledge({ messageId, echoNs, nextSequence }: Packet): void {
     this.roundTrip.observe(this.clock.nowNs - echoNs);
     this.forget(messageId);
-    this.tcp?.acknowledge(messageId);
+    if (nextSequence !== undefined) this.tcp?.acknowledge(nextSequence);
     this.arrived.delete(messageId);
     this.endSilence();
   }
@@ -79,8 +79,10 @@ export class Repeater {
       this.expire(probe.packet);
   }
 
-  noteArrival({ messageId }: Packet): void {
-    if (this.unacknowledged.has(messageId) || this.tcp?.has(messageId)) this.arrived.add(messageId);
+  /** Returns what the acknowledgement carries as its `nextSequence`. */
+  noteArrival({ messageId }: Packet): number | undefined {
+    if (this.unacknowledged.has(messageId)) this.arrived.add(messageId);
+    return this.tcp?.noteArrival(messageId);
   }
 
   /** The messages that have yet to arrive, and will be repeated. One that is held back needs the way back to be open. */
@@ -88,7 +90,7 @@ export class Repeater {
     const waiting = [...this.unacknowledged].filter(
       ([id, { timer }]) => !this.arrived.has(id) && (timer || isWayBackOpen),
     );
-    const underTcp = this.tcp?.repeatable(isWayBackOpen).filter((id) => !this.arrived.has(id)) ?? [];
+    const underTcp = this.tcp?.undelivered(isWayBackOpen) ?? [];
     return new Set([...waiting.map(([id]) => id), ...underTcp]);
   }
 
