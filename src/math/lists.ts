@@ -16,7 +16,7 @@ export function quantile(sorted: ArrayLike<number>, share: number): number {
   const position = share * (sorted.length - 1);
   const [below, above] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
   // Infinity less itself is no number.
-  return below === above ? below : below + (position % 1) * (above - below);
+  return below === above || below === -Infinity ? below : below + (position % 1) * (above - below);
 }
 
 /** As `items.map`, whose list V8 would lay out for whole numbers first, and then copy. */

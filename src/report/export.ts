@@ -10,7 +10,7 @@ import type { Network } from '../radio/network.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Result } from '../simulation/result.js';
 import { OutputFolder, refuseUsersFiles } from '../study/output-folder.js';
-import { draftOf } from '../study/output.js';
+import { type Batch, draftOf } from '../study/output.js';
 
 const REASONS: Partial<Record<string, string>> = {
   ENOENT: 'there is no such folder',
@@ -61,8 +61,8 @@ export abstract class ExportTarget {
     return extname(this.path).toLowerCase();
   }
 
-  protected save(bytes: Buffer, onNote?: (message: string) => void): void {
-    new OutputFolder(dirname(this.path), [], onNote).write(basename(this.path), bytes);
+  protected save(bytes: Buffer, onNote?: (message: string) => void, batch?: Batch): void {
+    new OutputFolder(dirname(this.path), [], onNote).write(basename(this.path), bytes, batch);
   }
 }
 
@@ -73,8 +73,8 @@ export class ExportFile extends ExportTarget {
   }
 
   /** Returns the path, and how to use what it holds. */
-  write(result: Result, network: Network, onNote?: (message: string) => void): string {
-    this.save(EXPORT_FORMATS[this.extension](result, network), onNote);
+  write(result: Result, network: Network, onNote?: (message: string) => void, batch?: Batch): string {
+    this.save(EXPORT_FORMATS[this.extension](result, network), onNote, batch);
     return `${this.path}: ${conventionOf(result.scenario)}`;
   }
 }

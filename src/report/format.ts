@@ -5,7 +5,7 @@ import { isModulePath } from '../scenario/schema/fields.js';
 
 /** Rounds for reading, with no trailing zeros. */
 export function significant(value: number, digits = 4): string {
-  return String(Number(value.toPrecision(digits)));
+  return String(Number(value.toPrecision(digits))).replace('Infinity', '∞');
 }
 
 export function formatMs(ms: number, digits = 4): string {
@@ -21,7 +21,7 @@ export function formatPercent(share: number): string {
   return Math.abs(share) < 1e-5 ? '0.00 %' : `${share >= 10 ? Math.round(100 * share) : significant(100 * share, 3)} %`;
 }
 
-/** Stands for the margin of a user whose beam is zero, since JSON has no infinity. */
+/** Stands for the margin of a user whose beam is zero, in a run's history. */
 export const NO_SIGNAL_DB = -1000;
 
 /** Percentiles are known to 0.1 dB, and are null where they fall on users without a signal. */

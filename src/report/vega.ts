@@ -82,11 +82,16 @@ export async function svgOf(spec: TopLevelSpec): Promise<string> {
 }
 
 export async function svgOfCompiled(spec: Spec): Promise<string> {
-  const { parse, View } = await import('vega');
+  const { logger, parse, View, Error: ERRORS_ONLY } = await import('vega');
+  // Vega logs an error and draws on, with marks missing.
+  const errors: unknown[] = [];
+  const log = logger(ERRORS_ONLY, undefined, (_method, _level, args) => void errors.push(...args));
   // Vega marks the rows it is given, and the caller's must stay as they are.
-  const view = new View(parse(structuredClone(spec)), { renderer: 'none' });
+  const view = new View(parse(structuredClone(spec)), { renderer: 'none', logger: log });
   try {
-    return printable(await view.toSVG());
+    const svg = await view.toSVG();
+    if (errors.length > 0) throw new Error(`A chart could not be drawn: ${errors.join('; ')}`);
+    return printable(svg);
   } finally {
     view.finalize();
   }

@@ -6,7 +6,17 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { InputError } from '../errors/input-error.js';
-import { draftOf, makeFolder, namesIn, SWEEP_MANIFEST, TextWriter, uniqueName, writeWhole, writing } from './output.js';
+import {
+  type Batch,
+  draftOf,
+  makeFolder,
+  namesIn,
+  SWEEP_MANIFEST,
+  TextWriter,
+  uniqueName,
+  writeWhole,
+  writing,
+} from './output.js';
 
 const RECORD = '.cobeam';
 const ABOUT = 'Hashes of the files that cobeam wrote here. It replaces or removes no others.\n';
@@ -29,13 +39,17 @@ export class OutputFolder {
   }
 
   /** The file is either whole or as it was before. Returns its path. */
-  write(name: string, content: string | Uint8Array): string {
+  write(name: string, content: string | Uint8Array, batch?: Batch): string {
     const path = join(this.path, name);
     makeFolder(dirname(path));
-    writeWhole(path, (draft) => {
-      fs.writeFileSync(draft, content, { flag: 'wx' });
-      this.admit(name, draft);
-    });
+    writeWhole(
+      path,
+      (draft) => {
+        fs.writeFileSync(draft, content, { flag: 'wx' });
+        this.admit(name, draft);
+      },
+      batch,
+    );
     return path;
   }
 
@@ -45,9 +59,11 @@ export class OutputFolder {
   }
 
   /** Removes a file that would pass for a current one, unless it is the user's. */
-  removeStale(name: string): void {
+  removeStale(name: string, batch?: Batch): void {
     const path = join(this.path, name);
-    if (stateOf(this.path, name) === 'ours') writing(path, () => fs.rmSync(path, { force: true }));
+    if (stateOf(this.path, name) !== 'ours') return;
+    if (batch) batch.remove(path);
+    else writing(path, () => fs.rmSync(path, { force: true }));
   }
 
   /** Records a draft that is about to take the name. The user may have saved a file since the work began. */

@@ -1,4 +1,4 @@
-// Writing results so that a file is whole or absent, and a refusal by the disk comes with its cure.
+// Writing results so that a file, or a set of them, is whole or as it was, and a refusal by the disk comes with its cure.
 // A file that a user may edit is written through output-folder.ts.
 import { randomBytes } from 'node:crypto';
 import {
@@ -21,6 +21,8 @@ import { InputError } from '../errors/input-error.js';
 
 /** The file that marks a folder as a sweep's. */
 export const SWEEP_MANIFEST = 'sweep.json';
+
+type Content = string | Uint8Array | ((draft: string) => void);
 
 const CHUNK_CHARACTERS = 1 << 16;
 const COPY_BYTES = 1 << 20;
@@ -85,18 +87,87 @@ export function draftOf(path: string): string {
   return `${path}.${randomBytes(4).toString('hex')}.partial`;
 }
 
-/** The file is either whole or as it was before. `content` may be a function that writes the draft. */
-export function writeWhole(path: string, content: string | Uint8Array | ((draft: string) => void)): void {
-  const draft = draftOf(path);
-  writing(path, () => {
+/** Files that are replaced all together or not at all. Each waits as a draft until the last is whole. */
+export class Batch {
+  private readonly changes: { path: string; draft: string | null }[] = [];
+
+  /** `content` may be a function that writes the draft. */
+  write(path: string, content: Content): void {
+    const draft = draftOf(path);
+    this.changes.push({ path, draft });
+    writing(path, () => (typeof content === 'function' ? content(draft) : writeFileSync(draft, content)));
+  }
+
+  remove(path: string): void {
+    this.changes.push({ path, draft: null });
+  }
+
+  /** Only renames, which need no space. The earlier files stand aside until the last has succeeded. */
+  commit(): void {
+    const renamed: [from: string, to: string][] = [];
+    const asides: string[] = [];
+    const rename = (from: string, to: string): void => {
+      renameSync(from, to);
+      renamed.unshift([from, to]);
+    };
     try {
-      if (typeof content === 'function') content(draft);
-      else writeFileSync(draft, content);
-      renameSync(draft, path);
-    } finally {
-      rmSync(draft, { force: true });
+      this.changes.forEach(({ path, draft }, index) =>
+        writing(path, () => {
+          if (existsSync(path) && (!draft || index < this.changes.length - 1)) {
+            asides.unshift(draftOf(path));
+            rename(path, asides[0]);
+          }
+          if (draft) rename(draft, path);
+        }),
+      );
+    } catch (error) {
+      for (const [from, to] of renamed) renameSync(to, from);
+      throw error;
     }
-  });
+    for (const aside of asides) rmSync(aside, { force: true });
+  }
+
+  /** After `commit` it does nothing. */
+  discard(): void {
+    for (const { draft } of this.changes) if (draft && existsSync(draft)) rmSync(draft);
+  }
+}
+
+/** What `write` puts in the batch appears once it has returned, and not at all if it throws. */
+export async function allOrNone<T>(write: (batch: Batch) => Promise<T>): Promise<T> {
+  const batch = new Batch();
+  try {
+    const written = await write(batch);
+    batch.commit();
+    return written;
+  } finally {
+    batch.discard();
+  }
+}
+
+/** The file is either whole or as it was before. It appears now, or with its `batch`. */
+export function writeWhole(path: string, content: Content, batch?: Batch): void {
+  if (batch) return batch.write(path, content);
+  const alone = new Batch();
+  try {
+    alone.write(path, content);
+    alone.commit();
+  } finally {
+    alone.discard();
+  }
+}
+
+const MINUS_INFINITY = randomBytes(8).toString('hex');
+
+/**
+ * JSON has no infinity, and null already means that nothing was measured. So a zero beam's margin is written as a number
+ * too large for a double, which parsers round to -Infinity. Octave would refuse a larger exponent.
+ */
+export function jsonOf(value: unknown, indent?: number): string {
+  return JSON.stringify(value, (_, each) => (each === -Infinity ? MINUS_INFINITY : each), indent).replaceAll(
+    `"${MINUS_INFINITY}"`,
+    '-2e308',
+  );
 }
 
 /** Writes a text of any length in constant memory. Until it is whole it has no name, so a kill leaves nothing behind. */
@@ -119,16 +190,20 @@ export class TextWriter {
     if (this.pending.length >= CHUNK_CHARACTERS) this.flush();
   }
 
-  close(): void {
+  close(batch?: Batch): void {
     try {
       this.flush();
-      writeWhole(this.path, (draft) => {
-        const chunk = Buffer.allocUnsafe(COPY_BYTES);
-        writeFileSync(draft, '', { flag: 'wx' });
-        for (let at = 0, read; (read = readSync(this.file, chunk, 0, COPY_BYTES, at)) > 0; at += read)
-          appendFileSync(draft, chunk.subarray(0, read));
-        this.onWhole(draft);
-      });
+      writeWhole(
+        this.path,
+        (draft) => {
+          const chunk = Buffer.allocUnsafe(COPY_BYTES);
+          writeFileSync(draft, '', { flag: 'wx' });
+          for (let at = 0, read; (read = readSync(this.file, chunk, 0, COPY_BYTES, at)) > 0; at += read)
+            appendFileSync(draft, chunk.subarray(0, read));
+          this.onWhole(draft);
+        },
+        batch,
+      );
     } finally {
       this.discard();
     }

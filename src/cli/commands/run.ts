@@ -12,7 +12,7 @@ import { checkRealization } from '../../scenario/settings.js';
 import type { RunEvent } from '../../simulation/events.js';
 import type { Result, TimelinePoint } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
-import { defaultFolderOf, refuseSweepFolder } from '../../study/output.js';
+import { type Batch, defaultFolderOf, jsonOf, refuseSweepFolder } from '../../study/output.js';
 import {
   examples,
   EXIT,
@@ -85,19 +85,24 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   const isVerbose = log.isDebugEnabled();
   const next = (event: RunEvent): void => {
     writer?.record(event);
-    if (isVerbose) log.debug(JSON.stringify(event));
+    if (isVerbose) log.debug(jsonOf(event));
   };
   const result = withProgress(settings, json ?? false, (onProgress) =>
     interruptibly(() => run(scenario, settings, { realization, events: { next }, onProgress })),
   );
   // From here a signal waits for the files, so that they are all of one run.
   const signal = writer || exportFile ? interruptionSignal() : null;
-  process.stdout.write(json ? `${JSON.stringify(result, null, 2)}\n` : summaryOf(result, writer?.bottleneck(result)));
+  process.stdout.write(json ? `${jsonOf(result, 2)}\n` : summaryOf(result, writer?.bottleneck(result)));
   const notes = notesOf(result);
   for (const { level, message } of notes) log[level](message);
   if (notes.some(({ level }) => level === 'error')) process.exitCode = EXIT.expectationFailed;
-  if (writer) log.info(`Wrote ${(await writer.finish(result)).join(', ')}`);
-  if (exportFile) log.info(`Wrote ${exportFile.write(result, settings.network, onNote)}`);
+  let exported: string | undefined;
+  const writeExport = (batch?: Batch): void => {
+    exported = exportFile?.write(result, settings.network, onNote, batch);
+  };
+  if (writer) log.info(`Wrote ${(await writer.finish(result, writeExport)).join(', ')}`);
+  else writeExport();
+  if (exported) log.info(`Wrote ${exported}`);
   if (exportFile && !result.feasible) log.warn('The exported beamformers do not meet every SINR target.');
   // Signals are read between two turns of the event loop.
   await setImmediate();

@@ -1,4 +1,5 @@
 import { OutputFolder } from '../../study/output-folder.js';
+import { allOrNone, type Batch } from '../../study/output.js';
 import { pageOf } from '../document.js';
 import { fileNameOf, scenarioTextOf } from '../format.js';
 import { type Content, html } from '../page.js';
@@ -17,6 +18,10 @@ export async function writeRunReport(
 ): Promise<string> {
   const run = readRun(folder);
   const output = new OutputFolder(out, [RUN_FILES.scenario, RUN_FILES.report], onNote);
+  return allOrNone((batch) => addRunReport(run, output, batch));
+}
+
+export async function addRunReport(run: StoredRun, output: OutputFolder, batch: Batch): Promise<string> {
   const charts = await chartsSection(run);
   const body = [
     verdictSection(run),
@@ -28,10 +33,11 @@ export async function writeRunReport(
     trafficSection(run),
     repeatSection(run),
   ];
-  output.write(RUN_FILES.scenario, scenarioTextOf(run.result.scenario));
+  output.write(RUN_FILES.scenario, scenarioTextOf(run.result.scenario), batch);
   return output.write(
     RUN_FILES.report,
     pageOf({ title: `${run.result.scenario.name}: cobeam run`, body, style: RUN_STYLE }),
+    batch,
   );
 }
 

@@ -2,7 +2,7 @@ import type { Network } from '../../radio/network.js';
 import type { RunEvent } from '../../simulation/events.js';
 import type { Result } from '../../simulation/result.js';
 import { OutputFolder } from '../../study/output-folder.js';
-import type { TextWriter } from '../../study/output.js';
+import { allOrNone, type Batch, jsonOf, type TextWriter } from '../../study/output.js';
 import { bottleneckOf } from './hops.js';
 import { HistoryRecorder, type Links } from './recorder.js';
 import { RUN_FILES } from './stored-run.js';
@@ -32,7 +32,7 @@ export class RunWriter {
 
   record(event: RunEvent): void {
     this.history.record(event);
-    this.trace?.write(`${JSON.stringify(event)}\n`);
+    this.trace?.write(`${jsonOf(event)}\n`);
   }
 
   /** The busiest hop in words, if the report draws the backhaul. */
@@ -40,14 +40,25 @@ export class RunWriter {
     return bottleneckOf(this.history.hopsOf(result) ?? []);
   }
 
-  /** Returns the paths that a user would open. */
-  async finish(result: Result): Promise<string[]> {
-    const resultPath = this.folder.write(RUN_FILES.result, `${JSON.stringify(result, null, 2)}\n`);
-    if (this.trace) this.trace.close();
-    // An earlier run's trace would pass for this one's.
-    else this.folder.removeStale(RUN_FILES.trace);
-    this.folder.write(RUN_FILES.history, `${JSON.stringify(this.history.finish(result))}\n`);
-    const { writeRunReport } = await import('./run-report.js');
-    return [resultPath, ...(this.trace ? [this.trace.path] : []), await writeRunReport(this.folder.path)];
+  /** Replaces all of the files or none, those that `more` adds among them. Returns the paths that a user would open. */
+  finish(result: Result, more?: (batch: Batch) => void): Promise<string[]> {
+    return allOrNone(async (batch) => {
+      const { folder, trace } = this;
+      const texts = [jsonOf(result, 2), JSON.stringify(this.history.finish(result))];
+      const resultPath = folder.write(RUN_FILES.result, `${texts[0]}\n`, batch);
+      if (trace) trace.close(batch);
+      // An earlier run's trace would pass for this one's.
+      else folder.removeStale(RUN_FILES.trace, batch);
+      folder.write(RUN_FILES.history, `${texts[1]}\n`, batch);
+      more?.(batch);
+      const { addRunReport } = await import('./run-report.js');
+      // From the stored texts, so that `cobeam report` gives the same page.
+      const reportPath = await addRunReport(
+        { result: JSON.parse(texts[0]), history: JSON.parse(texts[1]) },
+        folder,
+        batch,
+      );
+      return [resultPath, ...(trace ? [trace.path] : []), reportPath];
+    });
   }
 }

@@ -18,7 +18,7 @@ export function lackOf(
   if (absent) return 'has left';
   if (leftOut) return 'sent nothing';
   if (Number.isFinite(sinrDb)) return null;
-  // JSON has turned a zero beam's -Infinity into null. Earlier releases stored no cell.
+  // Earlier releases stored a zero beam's -Infinity as null, and no cell.
   return sinrDb !== null || stationPowersW?.[cell] > 0 ? 'no signal' : 'station silent';
 }
 

@@ -149,6 +149,8 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
     estimates.some(({ value }) => value === Infinity) && 'No mark: the median is never.',
     estimates.some(({ value, high }) => Number.isFinite(value) && high === Infinity) &&
       'An interval that reaches the top has no upper end.',
+    measures.some(({ key }) => points.some(({ numbers }) => numbers[key]?.mean === -Infinity)) &&
+      'No mark: in some runs a user had no signal, so the mean is −∞.',
     estimates.some(({ value }) => value === null) && 'Some points have no value.',
     onAxisRemark(
       y,

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { InputError } from '../../errors/input-error.js';
+import { jsonOf } from '../output.js';
 import type { Reply } from '../sweep/dispatch.js';
 import type { FileBytes, Job } from '../sweep/job.js';
 
@@ -165,7 +166,7 @@ export class Mailbox {
   }
 
   async reply(number: number, reply: Reply): Promise<void> {
-    await this.redis.eval(REPLY_SCRIPT, 2, this.inputs, this.replies, `job:${number}`, number, JSON.stringify(reply));
+    await this.redis.eval(REPLY_SCRIPT, 2, this.inputs, this.replies, `job:${number}`, number, jsonOf(reply));
   }
 
   /** Waits for replies, which occupies `listener`. They are deleted only once here, so a broken connection loses none. */

@@ -46,21 +46,25 @@ export function comparisonsOf(stored: StoredSweep): Comparison[] {
 
 /** Both come in the order of their realizations. A pair counts for a number only if both of its runs do. */
 export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Comparison['numbers'] {
-  const sums = COMPARED.map((name) => ({ name, pairs: 0, mean: 0, squares: 0 }));
+  const sums = COMPARED.map((name) => ({ name, pairs: 0, mean: 0, squares: 0, infinite: 0 }));
   for (const [own, base] of pairsOf(runs, baseline)) {
     for (const sum of sums) {
       const difference = (numberOf(own, sum.name) ?? NaN) - (numberOf(base, sum.name) ?? NaN);
       if (Number.isNaN(difference)) continue;
+      sum.pairs++;
+      if (!Number.isFinite(difference)) sum.infinite += difference;
       // Welford's update.
       const step = difference - sum.mean;
-      sum.mean += step / ++sum.pairs;
+      sum.mean += step / sum.pairs;
       sum.squares += step * (difference - sum.mean);
     }
   }
   return Object.fromEntries(
-    sums.map(({ name, pairs, mean, squares }) => {
+    sums.map(({ name, pairs, squares, infinite, mean: finite }) => {
+      // Infinite margins on both sides leave no mean.
+      const mean = infinite === 0 ? finite : infinite;
       const [low, high] = meanInterval(mean, squares, pairs);
-      return [name, { diff: pairs > 0 ? mean : null, low, high, pairs }];
+      return [name, { diff: pairs > 0 && !Number.isNaN(mean) ? mean : null, low, high, pairs }];
     }),
   );
 }

@@ -166,7 +166,9 @@ function describeAll(sorted: Float64Array): Partial<NumberStatistics> {
 export function describeNumbers(values: readonly number[]): NumberStatistics {
   const count = values.length;
   // Summing differences keeps the mean of equal values exact.
-  const mean = values[0] + values.reduce((sum, value) => sum + (value - values[0]), 0) / count;
+  const mean = values.includes(-Infinity)
+    ? -Infinity
+    : values[0] + values.reduce((sum, value) => sum + (value - values[0]), 0) / count;
   const squares = values.reduce((sum, value) => sum + square(value - mean), 0);
   const [low, high] = meanInterval(mean, squares, count);
   const sorted = Float64Array.from(values).sort();
@@ -177,7 +179,7 @@ export function describeNumbers(values: readonly number[]): NumberStatistics {
 
 /** Student's interval, from the sum of the squared deviations from the mean. */
 export function meanInterval(mean: number, squares: number, count: number): [Estimate, Estimate] {
-  if (count < 2) return [null, null];
+  if (count < 2 || !Number.isFinite(mean)) return [null, null];
   const reach = squares > 0 ? studentQuantile(count - 1) * Math.sqrt(squares / (count - 1) / count) : 0;
   return [mean - reach, mean + reach];
 }

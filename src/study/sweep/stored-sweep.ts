@@ -6,7 +6,7 @@ import { MOST_RUNS } from '../../errors/limits.js';
 import type { Scenario } from '../../scenario/scenario.js';
 import { VERSION } from '../../simulation/version.js';
 import { hashOf } from '../output-folder.js';
-import { uniqueName, writeWhole, writing } from '../output.js';
+import { jsonOf, uniqueName, writeWhole, writing } from '../output.js';
 import { haveSamePoints, identitiesOf, type Manifest } from './identity.js';
 import type { RunRecord } from './job.js';
 import { isMachineFailure } from './machine.js';
@@ -32,7 +32,7 @@ export class RunLog {
   }
 
   append(point: number, records: readonly RunRecord[]): void {
-    const lines = records.map((record) => `${JSON.stringify({ point, ...record })}\n`);
+    const lines = records.map((record) => `${jsonOf({ point, ...record })}\n`);
     writing(this.path, () => writeFileSync(this.file, lines.join('')));
   }
 

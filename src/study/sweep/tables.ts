@@ -173,7 +173,7 @@ function summaryColumnsOf({ shares, numbers }: PointSummary): Column<PointSummar
 
 /** MATLAB, pandas and R all read `Inf`. */
 function textOf(value: Cell): string {
-  if (value === Infinity) return 'Inf';
+  if (value === Infinity || value === -Infinity) return value > 0 ? 'Inf' : '-Inf';
   return typeof value === 'string' ? inertText(value) : String(value ?? '');
 }
 
