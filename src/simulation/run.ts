@@ -201,14 +201,18 @@ class Run {
     const { bound, beamformers, users, timeline, timelineThinnedFrom, ...figures } = observer.findings(ending);
     const relaxation = counters.relaxation(dutyOf(this.access));
     const isRefused = ({ leftOut }: Result['users'][number]): boolean => protocol.objective === 'admit' && !!leftOut;
+    const short = users.filter((user) => !isRefused(user) && missesTarget(user, this.settings.measure.shortfallDb));
     const verdict = verdictOf({
       halt,
       stations: statuses,
       network: this.truth.network,
       refused: users.flatMap((user, index) => (isRefused(user) ? [index] : [])),
-      shortfallsDb: users
-        .filter((user) => !user.absent && !isRefused(user) && missesTarget(user, this.settings.measure.shortfallDb))
-        .map(({ sinrDb, targetDb, leftOut }) => (sinrDb === null || leftOut ? null : targetDb - sinrDb)),
+      shortfallsDb: short.map(({ sinrDb, targetDb, leftOut }) =>
+        sinrDb === null || leftOut ? null : targetDb - sinrDb,
+      ),
+      shortCells: short.map(({ cell }) => cell),
+      // Within one of n slots, a dB of margin costs up to n dB of power.
+      affordableDb: toDb(stations.limitAtPeakW / stations.peakPowerW) * dutyOf(this.access),
       bound,
       isFeasibleFor: (fewer) => hasOptimum(fewer, this.channelAt(deadlineNs ?? clock.nowNs)),
       boundAimedAt: () => this.truth.aimedBoundAt(deadlineNs ?? clock.nowNs),

@@ -23,6 +23,10 @@ export interface Ended {
   refused: readonly number[];
   /** For each user that misses its target, by how much; null if it is sent nothing. */
   shortfallsDb: readonly (number | null)[];
+  /** The cell of each of those users. */
+  shortCells: readonly number[];
+  /** How much more margin the power limits would have allowed at the peak. */
+  affordableDb: number;
   /** The centralized relaxation for the true targets; null if it was skipped. */
   bound: Solution | null;
   /** Solves it for the targets plus the margin. */
@@ -146,26 +150,75 @@ function blockageOf(ended: Ended): string | null {
   return obstaclesOf({ ...ended, undelivered: blocked }).join(' ') || null;
 }
 
-/** What leaks through an error grows with the power, so a margin cannot make up for a large one. */
-const ESTIMATE_CURE = 'Try a larger protocol.margin or, where that no longer helps, a better channel.estimate.';
+/** The step in margin that a user is likely to try. */
+const MARGIN_STEP_DB = 3;
+/** The stations then aim where they did, so it can cost no power and silence nobody. */
+const TRADE = 'lower network.sinrTarget and raise protocol.margin by as much';
+const TRADE_CURE = `There is little room to aim higher, so ${TRADE}`;
 
-/** The estimate takes all the blame only if nothing else is wrong. */
+/** Power and leaks grow steeply towards the edge of what is feasible, so a step needs the room for two. */
+function hasRoomForMargin({ affordableDb, bound, network, protocol, isFeasibleFor }: Ended): boolean {
+  if (affordableDb < MARGIN_STEP_DB) return false;
+  const targetDb = network.targetDb.map((db) => db + protocol.marginDb + 2 * MARGIN_STEP_DB);
+  return !bound || isFeasibleFor({ ...network, targetDb });
+}
+
+/** Every cause that is at work. A cure that is to be tried "as well" goes with the one before it. */
 function causesOf(ended: Ended): string[] {
-  const { servesOnEstimate, bound } = ended;
-  if (servesOnEstimate === null || bound?.status === 'infeasible' || whyOutOfReach(ended)) return [whyUnserved(ended)];
-  if (servesOnEstimate)
-    return ['The beamformers meet the targets on channel.estimate, but not on the true channel.', ESTIMATE_CURE];
+  const { servesOnEstimate, bound, traits } = ended;
+  const outOfReach = whyOutOfReach(ended);
+  if (servesOnEstimate && !outOfReach)
+    return [
+      'The beamformers meet the targets on channel.estimate, but not on the true channel.',
+      // What leaks through an error grows with the power, so a margin cannot make up for a large one.
+      hasRoomForMargin(ended)
+        ? 'Try a larger protocol.margin or, where that no longer helps, a better channel.estimate.'
+        : `${TRADE_CURE}, or try a better channel.estimate.`,
+    ];
+  const failed = failedOf(ended);
+  const causes = outOfReach
+    ? [failed ? `${failed}; ${outOfReach}` : capitalized(outOfReach)]
+    : [whyUnserved(ended), ...othersOf(ended)];
+  if (outOfReach && traits.sendsNothing && ended.stations.length > 1)
+    causes.push('Stations that do not coordinate can fail within reach too, so try scheme: pricing as well.');
+  if (servesOnEstimate === null) return causes;
   const beyond =
-    bound?.status === 'optimal' && ended.rankOne === null ? ', on which the targets may be out of reach' : '';
-  return [whyUnserved(ended), `Also, the stations plan on channel.estimate${beyond}: try without it.`];
+    !outOfReach && bound?.status === 'optimal' && ended.rankOne === null
+      ? ', on which the targets may be out of reach'
+      : '';
+  return [...causes, `Also, the stations plan on channel.estimate${beyond}: try without it as well.`];
+}
+
+/** Where some stations are at fault, accounts for the short users of the rest. */
+function othersOf(ended: Ended): string[] {
+  const { stations, shortCells, shortfallsDb, protocol, traits, servesOnEstimate } = ended;
+  const failures = failuresOf(ended);
+  const isAbsent = stations.map(({ isDown, isPaused }) => isDown || !!isPaused);
+  const isAtFault = (cell: number): boolean => isAbsent[cell] || !!failures[cell];
+  if (!stations.some((_, cell) => isAtFault(cell))) return [];
+  const unnamed = isAbsent.includes(true) && failures.some(Boolean) ? [`${failedOf(ended)}.`] : [];
+  const othersDb = shortfallsDb.filter((_, at) => !isAtFault(shortCells[at]));
+  if (othersDb.length === 0) return unnamed;
+  const count = `${othersDb.length} of the short users ${othersDb.length > 1 ? 'are in other cells' : 'is in another cell'}`;
+  if (traits.advice?.shortfall && isAbsent.includes(true)) return [...unnamed, `${count}.`, traits.advice.shortfall];
+  const why = [
+    ...(othersDb.includes(null) ? ['not every station has transmitted'] : []),
+    ...(othersDb.some((db) => db !== null)
+      ? [
+          protocol.fades && 'the channel has moved since the last solve',
+          servesOnEstimate !== null && 'the estimate is off',
+          protocol.marginDb < 0 && 'protocol.margin is negative',
+          !traits.sendsNothing && 'the stations have not settled their interference',
+        ].filter(Boolean)
+      : []),
+  ];
+  return [...unnamed, `${count}, where ${why.join(', or ') || 'the beamformers do not withstand the interference'}.`];
 }
 
 /** The likeliest cause and its cure. A cause comes before those whose cures it would defeat. */
 function whyUnserved(ended: Ended): string {
   const { stations, bound, protocol, traits, halt, shortfallsDb } = ended;
   const [failures, failed] = [failuresOf(ended), failedOf(ended)];
-  const outOfReach = whyOutOfReach(ended);
-  if (outOfReach) return failed ? `${failed}; ${outOfReach}` : capitalized(outOfReach);
   const absence = absenceOf(stations);
   if (absence) return absence;
   if (protocol.marginDb < 0 && !failed) return AIMS_LOW;
@@ -203,8 +256,9 @@ function whyOutOfReach(ended: Ended): string | null {
       : ['can serve all of these users at once', 'Lower network.sinrTarget, or add network.antennas'];
     return `${since}no beamformers ${fact}. ${blameOf(bound, network, ended.isFeasibleFor)} ${cure}. ${copingOf(protocol.scheme, traits, network)}`;
   }
+  const needsMargin = protocol.fades || ended.servesOnEstimate !== null;
   if (bound?.status === 'optimal' && protocol.marginDb > 0 && boundAimedAt().status === 'infeasible')
-    return `${since}the targets plus protocol.margin are out of reach, although the relaxation for the targets alone is feasible. Lower protocol.margin.`;
+    return `${since}the targets plus protocol.margin are out of reach, although the relaxation for the targets alone is feasible. Lower ${needsMargin ? 'network.sinrTarget, as the channel is not known well enough to do without a margin' : 'protocol.margin'}.`;
   return null;
 }
 
@@ -221,15 +275,15 @@ function whySilent({ protocol, stations, rankOne }: Ended, cure: string): string
 const ROUNDING_DB = 0.001;
 
 /** Every station is on the air with beams that it takes to be right. */
-function whyMissed(
-  { protocol, traits: { advice = {}, pacesItself }, stations, shortfallsDb, rankOne }: Ended,
-  cure: string,
-): string {
+function whyMissed(ended: Ended, cure: string): string {
+  const { protocol, traits, stations, shortfallsDb, rankOne } = ended;
+  const { advice = {}, pacesItself } = traits;
   if (shortfallsDb.every((shortDb) => shortDb! <= ROUNDING_DB))
     return `That is within the accuracy of a solve. Raise measure.shortfall to ${ROUNDING_DB} dB.`;
-  if (protocol.fades && pacesItself) return `That is only the last instant: judge a fading run by its outage. ${cure}`;
+  if (protocol.fades && pacesItself)
+    return `That is only the last instant: judge a fading run by its outage. ${cure} Or ${TRADE}.`;
   if (protocol.fades)
-    return 'The channel has moved since the stations last solved. Try a larger protocol.margin, and judge a fading run by its outage.';
+    return `The channel has moved since the stations last solved. ${hasRoomForMargin(ended) ? 'Try a larger protocol.margin' : TRADE_CURE}, and judge a fading run by its outage.`;
   if (protocol.roundingStep > 0 && advice.rounding) return advice.rounding;
   if (protocol.recovery === 'none' && rankOne === false && advice.cure)
     return 'With recovery: none, a solution of higher rank leaves older beamformers on the air. Try recovery: polished.';

@@ -2,20 +2,13 @@ import { describe, expect, test } from 'vitest';
 import { randomStreams } from '../../src/kernel/random.js';
 import { SCHEMES } from '../../src/schemes/table.js';
 import { chart, playModule } from '../support/charts.js';
+import { changed, curesIn, troubledScenarios } from '../support/cures.js';
 import { fitFor, play, sized } from '../support/runs.js';
 
 const EASY = sized([2, 2, 4, 4]);
 const TIGHT = sized([2, 2, 4, 2], 0);
 const THREE = sized([3, 3, 3, 3], 5);
 const HIGH_RANK = sized([2, 4, 16, 8], 3);
-
-/** With the keys of `change` in place of its own, section by section. A script is replaced whole. */
-const changed = (scenario, change) => ({
-  ...scenario,
-  ...Object.fromEntries(
-    Object.entries(change).map(([key, value]) => [key, key === 'script' ? value : { ...scenario[key], ...value }]),
-  ),
-});
 
 test('whenever users are left unserved, the reason says how many, by how much, and why', () => {
   const random = randomStreams(1, 0)('scenarios');
@@ -106,6 +99,7 @@ const CASES = [
   ['within the accuracy of a solve', { measure: { shortfall: '0 dB' }, ...protocol({ scheme: 'centralized' }) }, { 'Raise measure.shortfall': { measure: { shortfall: '0.001 dB' } } }],
   ...['none', 0].map((controller) => ['made from rounded messages', { backhaul: { quantizeBits: 6 }, ...protocol({ scheme: 'centralized', controller }) }, { 'Raise backhaul.quantizeBits': { backhaul: { quantizeBits: 20 } }, 'protocol.margin': protocol({ margin: '1 dB' }), ...PRICING }]),
   ['Rounded messages may be to blame', { network: TIGHT, backhaul: { quantizeBits: 1 }, ...protocol({ scheme: 'pricing' }) }, { 'backhaul.quantizeBits: none': { backhaul: { quantizeBits: 'none' } } }],
+  ['was down at the end', { ...protocol({ scheme: 'uncoordinated' }), network: sized([3, 3, 6, 8]), script: [CRASH], ...DEADLINE }, { 'try scheme: pricing': { ...RESTART['Add a restart'], ...protocol({ scheme: 'pricing' }) } }],
   ['By design', protocol({ scheme: 'uncoordinated' }), PRICING],
   ['its subproblem infeasible', { network: TIGHT, ...protocol({ scheme: 'fixed' }) }, PRICING],
   ['its subproblem infeasible', { network: TIGHT, ...protocol({ scheme: 'nulling' }) }, PRICING],
@@ -156,5 +150,77 @@ describe('each cure serves the users of a run that is offered it', () => {
     });
     expect(result.reason).toContain(`${cause}. Try scheme: pricing.`);
     expect(play({ network: EASY, ...PRICING['scheme: pricing'] }).feasible).toBe(true);
+  });
+});
+
+/** Under fading, the last instant says little. */
+const harmOf = ({ outage, users, servedUsers }, { channel }) => (channel.doppler ? outage : users.length - servedUsers);
+
+test('following a cure leaves fewer users short, or less outage, whatever the scheme and the trouble', () => {
+  const [byKind, byRun] = [{}, []];
+  for (const scenario of troubledScenarios(300)) {
+    const result = play(scenario);
+    if (result.feasible) continue;
+    const helped = curesIn(result.reason, scenario).map(({ kind, cured }) => {
+      const helps = harmOf(play(cured), scenario) < harmOf(result, scenario);
+      (byKind[kind] ??= []).push(helps);
+      return helps;
+    });
+    expect(helped, result.reason).not.toEqual([]);
+    byRun.push(helped.includes(true));
+  }
+  // A cure is chosen without running it, so it can miss; a kind that is seldom offered counts only towards the whole.
+  const share = (list) => list.filter(Boolean).length / list.length;
+  const common = Object.entries(byKind).filter(([, list]) => list.length >= 10);
+  expect(common.length).toBeGreaterThanOrEqual(6);
+  for (const [kind, list] of common) expect(share(list), kind).toBeGreaterThanOrEqual(0.75);
+  expect(share(byRun)).toBeGreaterThanOrEqual(0.95);
+}, 60_000);
+
+const SHORTFALL = { measure: { shortfall: '0.1 dB' } };
+
+test('a reason that blames some stations also counts the short users of the others', () => {
+  const counts = [];
+  for (const scenario of troubledScenarios(1500)) {
+    // These fail one station at a time, and are quick.
+    if (!['fixed', 'nulling', 'orthogonal'].includes(scenario.protocol.scheme)) continue;
+    const { reason, users } = play(changed(scenario, SHORTFALL));
+    const blamed = /\. Stations? ([\d, and]+) [^;]*?, although the centralized/.exec(reason)?.[1].match(/\d/g);
+    if (!blamed) continue;
+    const others = users.filter(
+      ({ cell, sinrDb, targetDb }) => !blamed.includes(`${cell}`) && (sinrDb ?? -Infinity) < targetDb - 0.1,
+    );
+    counts.push([Number(/(\d+) of the short users/.exec(reason)?.[1] ?? 0), others.length, reason]);
+  }
+  expect(counts.filter(([, others]) => others > 0).length).toBeGreaterThan(5);
+  expect(counts.filter(([said, others]) => said !== others)).toEqual([]);
+}, 60_000);
+
+describe('time sharing near the power limit, under fading', () => {
+  // prettier-ignore
+  const withError = (error) => ({
+    network: { cells: 7, groups: 14, usersPerGroup: 4, antennas: 8, sinrTarget: '0 dB', noise: '-95 dBm', maxPower: '46 dBm' },
+    channel: { model: 'hexagonal', wrapAround: true, attach: 'strongest', speed: '3 km/h', carrier: '2 GHz', estimate: { error, age: '5 ms' } },
+    backhaul: { latency: '10 ms' },
+    protocol: { scheme: 'orthogonal', margin: '3 dB' },
+    stop: { deadline: '300 ms' },
+    measure: { warmUp: '100 ms' },
+  });
+
+  test('is not told to raise a margin that would silence the stations', () => {
+    const scenario = withError('-15 dB');
+    const result = play(scenario);
+    expect(play(changed(scenario, protocol({ margin: '6 dB' }))).outage).toBe(1);
+    expect(result.reason).not.toContain('larger protocol.margin');
+    const [{ cured }] = curesIn(result.reason, scenario);
+    expect(play(cured).outage).toBeLessThan(result.outage);
+  });
+
+  test('accounts for the users outside the one cell that failed', () => {
+    const { reason, users } = play(changed(withError('none'), SHORTFALL));
+    const failed = Number(/Station (\d) needed more/.exec(reason)[1]);
+    const others = users.filter(({ cell, sinrDb, targetDb }) => cell !== failed && sinrDb < targetDb - 0.1);
+    expect(others.length).toBeGreaterThan(8);
+    expect(reason).toContain(`${others.length} of the short users are in other cells, where the channel has moved`);
   });
 });
