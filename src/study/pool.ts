@@ -43,8 +43,8 @@ export async function openPool<Task, Output>(
     },
     async close() {
       // Node aborts the whole process if a thread is ended in the middle of an import.
-      const endMs = performance.now() + LONGEST_START_MS;
-      while (pool.threads.some(({ threadId }) => !started.has(threadId)) && performance.now() < endMs) await sleep(10);
+      const isStarting = (): boolean => pool.threads.some(({ threadId }) => !started.has(threadId));
+      for (let waitedMs = 0; isStarting() && waitedMs < LONGEST_START_MS; waitedMs += 10) await sleep(10);
       await pool.destroy();
     },
   };

@@ -1,6 +1,8 @@
 // The process that read-mat.ts starts: a MAT v7.3 file on standard input, an Hdf5Reply on standard output.
+import { once } from 'node:events';
 import { buffer } from 'node:stream/consumers';
 import { serialize } from 'node:v8';
+import { Worker } from 'node:worker_threads';
 import type { Dataset, Entity, Group, Metadata, Module, Reference } from 'h5wasm';
 import { InputError } from '../../errors/input-error.js';
 import { Budget, checkDepth, damaged, decodeNumbers, entryCount, isNumberType } from '../arrays.js';
@@ -152,4 +154,22 @@ function numberTypeOf({ type, signed, size }: Metadata): string {
   return type === INTEGER_TYPE ? `${signed ? 'i' : 'u'}${size}` : '';
 }
 
-process.stdout.write(serialize(await replyTo(await buffer(process.stdin))));
+/** A thread, since the library may never return. It counts ticks, so that a suspension of any length is only one. */
+const WATCHDOG = `
+  const { parentPort, workerData: limitMs } = require('node:worker_threads');
+  const tickMs = Math.min(100, limitMs);
+  let ticks = 0;
+  setInterval(() => {
+    if (++ticks * tickMs < limitMs) return;
+    try {
+      require('node:fs').writeSync(3, 'late');
+    } finally {
+      process.kill(process.pid, 'SIGKILL');
+    }
+  }, tickMs);
+  parentPort.postMessage('watching');`;
+
+const watchdog = new Worker(WATCHDOG, { eval: true, workerData: 1000 * Number(process.argv[2]) });
+const [input] = await Promise.all([buffer(process.stdin), once(watchdog, 'message')]);
+const reply = await replyTo(input).finally(() => watchdog.terminate());
+process.stdout.write(serialize(reply));

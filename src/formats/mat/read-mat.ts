@@ -110,18 +110,20 @@ export type Hdf5Reply = { variables: MatVariable[] } | { refusal: string } | { l
  */
 function readHdf5(bytes: Uint8Array): MatVariable[] {
   const seconds = MOST_HDF5_SECONDS + Math.floor(bytes.length / 1e6);
-  const { status, signal, error, stdout } = spawnSync(process.execPath, [fileURLToPath(HDF5_READER)], {
-    input: bytes,
-    stdio: ['pipe', 'pipe', 'ignore'],
-    timeout: 1000 * seconds,
-    killSignal: 'SIGKILL',
-    maxBuffer: Infinity,
-  });
+  const { status, signal, error, stdout, output } = spawnSync(
+    process.execPath,
+    [fileURLToPath(HDF5_READER), `${seconds}`],
+    {
+      input: bytes,
+      // On the last, the reader says that it has run out of time.
+      stdio: ['pipe', 'pipe', 'ignore', 'pipe'],
+      maxBuffer: Infinity,
+    },
+  );
   if (status !== 0) {
-    const symptom =
-      (error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT'
-        ? `took longer than the limit of ${seconds} s`
-        : `failed (${signal ?? error?.message ?? `exit code ${status}`})`;
+    const symptom = output?.[3]?.length
+      ? `took longer than the limit of ${seconds} s`
+      : `failed (${signal ?? error?.message ?? `exit code ${status}`})`;
     throw new InputError(`reading this MAT v7.3 file ${symptom}. It may be corrupt. Copy it again, or ${SAVE_AGAIN}.`);
   }
   const reply = deserialize(stdout) as Hdf5Reply;

@@ -1,5 +1,4 @@
 // What sweeps and workers share in Redis: a mailbox for each sweep, and a roster of the workers.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { InputError } from '../../errors/input-error.js';
 import { jsonOf } from '../output.js';
@@ -14,6 +13,7 @@ export const HEARTBEAT_MS = 1000;
 const ABSENT_AFTER_S = 5;
 const ROSTER = `${PREFIX}:workers`;
 const ANSWER_WITHIN_MS = 4000;
+const TICK_MS = 100;
 const RECONNECT_AFTER_MS = 500;
 
 export interface Connection {
@@ -59,12 +59,17 @@ export async function connect(url: string): Promise<Connection> {
   return { bullmq, redis, address };
 }
 
-/** Rejects if Redis takes more than a few seconds over `work`. */
+/** Rejects if Redis takes more than a few seconds over `work`. It counts ticks, so that a suspension is only one. */
 export function promptly<Value>(work: Promise<Value>): Promise<Value> {
-  const timeout = sleep(ANSWER_WITHIN_MS, undefined, { ref: false }).then(() => {
-    throw new Error(`no answer in ${ANSWER_WITHIN_MS / 1000} s`);
+  return new Promise((resolve, reject) => {
+    let ticks = 0;
+    const ticking = setInterval(() => {
+      if (++ticks * TICK_MS < ANSWER_WITHIN_MS) return;
+      clearInterval(ticking);
+      reject(new Error(`no answer in ${ANSWER_WITHIN_MS / 1000} s`));
+    }, TICK_MS).unref();
+    work.finally(() => clearInterval(ticking)).then(resolve, reject);
   });
-  return Promise.race([work, timeout]);
 }
 
 export function reasonOf(error: unknown): string {
