@@ -125,7 +125,7 @@ function toModules(scenario: Scenario, network: Network, dopplerHz: number, file
   const checks: Record<ModuleRole, (module: UserModule) => unknown> = {
     scheme: (module) => checkOwnProtocol(module, scenario.protocol, network),
     step: (module) => stepRuleFrom(module)(),
-    operator: linkOperatorFrom,
+    operator: (module) => linkOperatorFrom(module),
     channel: (module) => channelFrom(module, network, dopplerHz, 0)(0),
   };
   return Object.fromEntries(

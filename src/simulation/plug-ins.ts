@@ -1,8 +1,9 @@
 import type { LinkOperator } from '../backhaul/link.js';
 import { checkOptions, InputError } from '../errors/input-error.js';
+import type { RandomStreams } from '../kernel/random.js';
 import type { ChannelAt } from '../radio/fading.js';
 import { type OwnChannel, ownChannelAt } from '../radio/own-channel.js';
-import { channelFrom, linkOperatorFrom, stepRuleFrom } from '../scenario/modules/plug-ins.js';
+import { channelFrom, checkingPackets, linkOperatorFrom, stepRuleFrom } from '../scenario/modules/plug-ins.js';
 import { modulesOf, type Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
 import type { StepRule } from '../station/station.js';
@@ -55,15 +56,24 @@ export function replacementsOf(
   { modules, network, dopplerHz }: Settings,
   given: PlugIns,
   realization: number,
+  streams: RandomStreams,
 ): Replacements {
   return {
-    stepRule: given.stepRule ?? (modules.step && stepRuleFrom(modules.step)),
-    linkOperator: given.linkOperator ?? (modules.operator && linkOperatorFrom(modules.operator)),
+    stepRule: given.stepRule ?? (modules.step && stepRuleFrom(modules.step, streams)),
+    linkOperator: given.linkOperator
+      ? checked(given.linkOperator)
+      : modules.operator && linkOperatorFrom(modules.operator, streams),
     channelAt: given.channel
       ? ownChannelAt(given.channel, network, dopplerHz, 'simulate: channel')
-      : modules.channel && channelFrom(modules.channel, network, dopplerHz, realization),
+      : modules.channel && channelFrom(modules.channel, network, dopplerHz, realization, streams),
   };
 }
+
+const checked =
+  (operatorOf: LinkOperator): LinkOperator =>
+  (link) =>
+  (packets) =>
+    packets.pipe(operatorOf(link), checkingPackets('simulate: linkOperator:'));
 
 /** The Result's record of the modules that no plug-in replaced. */
 export function recordOfModules(scenario: Scenario, settings: Settings, given: PlugIns): Pick<Result, 'modules'> {

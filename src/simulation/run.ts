@@ -99,7 +99,7 @@ class Run {
     const { realization = 0, inspect } = options;
     options.onProgress?.({ stage: 'preparing', rounds: 0, atMs: 0 });
     const streams = randomStreams(settings.seed, realization);
-    const own = replacementsOf(settings, options, realization);
+    const own = replacementsOf(settings, options, realization, streams);
     const channelAt = own.channelAt ?? channelOverTime(settings.channel, dopplerHz, network, streams, realization);
     this.layout =
       !own.channelAt && settings.channel.model === 'hexagonal' ? layoutOf(settings.channel, network, streams) : null;
@@ -108,7 +108,7 @@ class Run {
     const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);
     this.channelAt = channelAt;
     this.estimateAt = knowledge.channelAt;
-    const module = modules.scheme && moduleScheme(modules.scheme);
+    const module = modules.scheme && moduleScheme(modules.scheme, streams);
     const scheme = module ?? builtInScheme(builtInOf(protocol)!);
     this.computingStates = module?.computingStates;
     const onRelaxing = (isRelaxing: boolean): void => this.tell(isRelaxing ? 'relaxing' : 'simulating');

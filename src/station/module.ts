@@ -4,8 +4,10 @@ import { InputError } from '../errors/input-error.js';
 import { MOST_EVENTS, MOST_STEPS_IN_AN_INSTANT, MOST_STEPS_IN_A_ROUND } from '../errors/limits.js';
 import { ModuleError, type UserModule } from '../errors/user-module.js';
 import { didYouMean, showCount } from '../errors/wording.js';
+import type { Random, RandomStreams } from '../kernel/random.js';
 import { OBJECTIVES } from '../radio/network.js';
 import { announcing, chartOf, ChartProtocol, Thrown } from './chart.js';
+import { unknownKeyOf } from './chart-keys.js';
 import { checkedStanding, checkedStation, copyOf, shown } from './checked.js';
 import { type Berth, PastLastRound, type Protocol, type Scheme } from './host.js';
 import type { SchemeExports, Standing, Traits } from './scheme.js';
@@ -14,7 +16,7 @@ import type { SchemeExports, Standing, Traits } from './scheme.js';
 const STEPS_OF_PROGRESS = 1000;
 
 /** Each boot runs the module afresh, so that stations share nothing, and a restart forgets all. */
-export function moduleScheme(module: UserModule): Scheme & { computingStates: string[] } {
+export function moduleScheme(module: UserModule, streams?: RandomStreams): Scheme & { computingStates: string[] } {
   const { default: main, options, traits } = exportsOf(module);
   const refuse = (name: string, problem: string): never => {
     throw new ModuleError(module.placeOfName(name), problem);
@@ -22,6 +24,7 @@ export function moduleScheme(module: UserModule): Scheme & { computingStates: st
   const computes = (node: AnyStateNode): boolean => nodesOf(node).some(({ tags }) => tags.includes('computing'));
   const computingStates = [main, traits.guardedChart ?? []].flat().flatMap((chart) => {
     const { type, states } = chart.root;
+    checkNames(chart, ['solveTime'], refuse);
     if (type !== 'compound')
       refuse(
         type,
@@ -29,10 +32,12 @@ export function moduleScheme(module: UserModule): Scheme & { computingStates: st
       );
     if (Object.hasOwn(states, 'down') && !(chart.config.initial === 'down' && states.down.transitions.has('start')))
       refuse('down', 'the state "down" stands for a crashed station. Rename it, or begin there and leave it on start.');
-    checkNames(chart, ['solveTime'], refuse);
     return Object.keys(states).filter((name) => computes(states[name]));
   });
-  const boot = (berth: Berth): Protocol => new Supervised(module, berth);
+  // A station's stream outlives its boots, or each period would repeat the draws of the last.
+  const randoms: (Random | undefined)[] = [];
+  const boot = (berth: Berth): Protocol =>
+    new Supervised(module, berth, (randoms[berth.station.cell] ??= streams?.('scheme module', berth.station.cell)));
   return { options, traits, computingStates: [...new Set(computingStates)], boot };
 }
 
@@ -64,8 +69,8 @@ const FORMS: Record<string, (trait: object) => boolean> = {
   access: (access) => ['simultaneous', 'time-shared'].includes(String(access)),
 };
 
-function exportsOf(module: UserModule): Required<Omit<SchemeExports, 'beyondPower'>> {
-  const { default: chart, options = {}, traits = {} } = module.evaluate();
+function exportsOf(module: UserModule, random?: Random): Required<Omit<SchemeExports, 'beyondPower'>> {
+  const { default: chart, options = {}, traits = {} } = module.evaluate(random);
   const refuse = (name: string, problem: string): never => {
     throw new ModuleError(module.placeOfName(name), problem);
   };
@@ -96,7 +101,7 @@ function unknownName(what: string, name: string, known: string[]): string {
   return `there is no ${what} "${name}". ${cure}`;
 }
 
-/** XState would skip an unknown action, and take an unknown delay for none. */
+/** XState would skip an unknown key or action, and take an unknown delay for none. */
 function checkNames(
   chart: AnyStateMachine,
   supplied: string[],
@@ -108,6 +113,8 @@ function checkNames(
     if (typeof name === 'string' && !known.includes(name)) refuse(name, unknownName(what, name, known));
   };
   for (const node of nodesOf(chart.root)) {
+    const unknown = unknownKeyOf(node);
+    if (unknown) refuse(unknown.key, unknown.problem);
     const transitions = [...node.transitions.values(), node.always ?? []].flat();
     for (const delay of Object.keys(node.config.after ?? {})) if (Number.isNaN(+delay)) check('delay', delay);
     for (const action of [...node.entry, ...node.exit, ...transitions.flatMap(({ actions }) => actions)])
@@ -154,9 +161,10 @@ class Supervised implements Protocol {
   constructor(
     private readonly module: UserModule,
     private readonly berth: Berth,
+    random: Random | undefined,
   ) {
     const { station, timers, entered, inspect } = berth;
-    const exports = exportsOf(module);
+    const exports = exportsOf(module, random);
     this.chart = announcing(this.supplied(chartOf(exports, station)));
     this.protocol = new ChartProtocol(this.chart, exports.traits, {
       station: checkedStation(station, {

@@ -129,7 +129,37 @@ test.each([
     `import { fromPromise } from 'cobeam/protocol';\nfromPromise(() => 1);`,
     /mine.js:2: a promise/,
   ],
-  ['Math.random', STEP, stepping('Math.random();'), /^mine.js:3: .*station.random\(\)/],
+  [
+    'crypto',
+    STEP,
+    `import { randomInt } from 'node:crypto';\nrandomInt(5);`,
+    /mine.js:2: crypto.randomInt.*Math.random/,
+  ],
+  ['the global crypto', STEP, stepping('crypto.randomUUID();'), /^mine.js:3: .*crypto.randomUUID/],
+  [
+    'a draw at each instant',
+    { channel: { model: './mine.js', doppler: '5 Hz' }, stop: { deadline: '5 ms' } },
+    'export default () => Math.random();',
+    /time alone/,
+  ],
+  ...[
+    'timestamp()',
+    'retry({ delay: 5 })',
+    'repeat({ delay: 5 })',
+    'shareReplay(1, 5)',
+    'delay(5, rx.asyncScheduler)',
+  ].map((call) => [
+    call,
+    OPERATOR,
+    `import * as rx from 'rxjs';\nexport default () => rx.${call};`,
+    /^mine.js:2: .*real time.*`scheduler`/,
+  ]),
+  ...['NaN', '-1', 'Infinity', 'undefined'].map((bytes) => [
+    `${bytes} bytes`,
+    OPERATOR,
+    `import { map } from 'rxjs';\nexport default () => map((p) => ({ ...p, bytes: ${bytes} }));`,
+    /^mine.js: .*whose bytes is/,
+  ]),
   ['Date.now', STEP, stepping('Date.now();'), /^mine.js:3: .*station.nowMs\(\)/],
   ['new Date', STEP, stepping('new Date();'), /^mine.js:3: .*station.nowMs\(\)/],
   [
@@ -188,6 +218,105 @@ test("loops keep their meaning, and a generator's may last", () => {
     if (sum) while (sum < 15) sum++; else sum = 0;
     throw new Error('sum ' + sum);`;
   expect(() => runWith(STEP, code)).toThrow('mine.js:7: Error: sum 15');
+});
+
+test('an endless loop in TypeScript is stopped, at its line', () => {
+  let nowMs = 0;
+  vi.spyOn(Date, 'now').mockImplementation(() => (nowMs += 100));
+  const others = {
+    'a.ts': 'interface A {\n  a: 1;\n}\n\nexport default (n: number): void => {\n  while (true) n++;\n};',
+  };
+  expect(() => runWith(STEP, `export { default } from './a.ts';`, others)).toThrow(/a.ts:6: this loop has not ended/);
+});
+
+test('a loop in which the clock leaps by an hour goes on', () => {
+  let looks = 0;
+  vi.spyOn(Date, 'now').mockImplementation(() => Math.floor(++looks / 50) * 3.6e6);
+  expect(runWith(STEP, `for (let i = 0; i < 6e4; i++);\n${RULE}`).fingerprint).toBe(constantStep());
+  expect(looks).toBeGreaterThan(50);
+});
+
+test('the default import of CommonJS is module.exports, as in Node', () => {
+  const others = {
+    'a.cjs': 'exports.__esModule = true; exports.default = 1; exports.b = 2;',
+    'c.mjs': 'export default 3;',
+  };
+  const code = `import a, { b } from './a.cjs';\nimport c from './c.mjs';\nthrow new Error([a.default, b, c].join());`;
+  expect(() => runWith(STEP, code, others)).toThrow('Error: 1,2,3');
+});
+
+test("a step rule's variables are each stepper's own, so that both copies of a level agree", () => {
+  const sections = {
+    network: { ...network, cells: 3, groups: 3, users: 3 },
+    protocol: { ...STEP.protocol, coordination: 'guarded' },
+    stop: { rounds: 8 },
+  };
+  const next = 'next: ({ level, lambda, mu }) => level - (0.1 / ++calls) * (lambda - mu)';
+  const inside = runWith(sections, `export default () => { let calls = 0; return { ${next} }; };`);
+  expect(runWith(sections, `let calls = 0;\nexport default () => ({ ${next} });`).fingerprint).toBe(inside.fingerprint);
+});
+
+test('both copies of a level agree under a step rule that draws at random', () => {
+  const code = `export default () => ({ next: ({ level }) => level * (1 + Math.random() / 10) });`;
+  const levels = [[], []];
+  const next = (event) => event.type === 'levels' && levels[event.station].push([...event.levels]);
+  simulate(load({ ...STEP, stop: { rounds: 4 } }, folderWith({ 'mine.js': code })), { events: { next } });
+  expect(levels[0].at(-1)).not.toEqual(levels[0][0]);
+  expect(levels[1]).toEqual(levels[0]);
+});
+
+const PACKAGE = {
+  'node_modules/dice/index.js': `const loadedAt = Date.now(), { random } = global.Math;
+    module.exports = { atLoad: random(), loadedAt, roll: () => random(), now: () => Date.now() };`,
+};
+
+test.each(['Math.random()', 'dice.roll()', 'dice.atLoad', 'dice.loadedAt / 1e12'])('%s follows the seed', (draw) => {
+  const code = `import dice from 'dice';\nimport { delay } from 'rxjs';\nexport default ({ scheduler }) => delay(1e6 * ${draw}, scheduler);`;
+  const scenario = load({ ...OPERATOR, stop: { rounds: 2 } }, folderWith({ 'mine.js': code, ...PACKAGE }));
+  const [first, other, again] = [0, 1, 0].map((realization) => simulate(scenario, { realization }).finishedAtMs);
+  expect(again).toBe(first);
+  expect(other).not.toBe(first);
+});
+
+test('a package that reads the clock in a run is refused', () => {
+  expect(() => runWith(STEP, `import dice from 'dice';\ndice.now();`, PACKAGE)).toThrow(
+    /mine.js:2: Date.now\(\) reads/,
+  );
+});
+
+const SCHEME = { protocol: { scheme: './mine.js' } };
+const chartWith = (state, root = '') => `import { createMachine, fromCallback, raise } from 'xstate';
+  export default createMachine({ initial: 'a', states: { a: { ${state} }, done: {} }, ${root} });`;
+
+test.each([
+  ["always: { target: 'done', condition: () => false }", 'condition', 'guard'],
+  ["on: { x: [{ target: 'done', gaurd: () => false }] }", 'gaurd', 'guard'],
+  ['after: { 1: { action: () => {} } }', 'action', 'actions'],
+  ["afer: { 1: 'done' }", 'afer', 'after'],
+  ["initial: 'b', states: { b: { onExit: () => {} } }", 'onExit', 'exit'],
+  ['invoke: { src: fromCallback(() => {}), data: 1 }', 'data', 'input'],
+  ['invoke: { src: fromCallback(() => {}), onDone: { internal: true } }', 'internal', 'reenter'],
+  ['invoke: { src: createMachine({ contxt: {} }) }', 'contxt', 'context'],
+])('the chart with %s is refused', (state, key, meant) => {
+  expect(() => runWith(SCHEME, chartWith(state))).toThrow(new RegExp(`mine.js:2: .*"${key}".*Did you mean "${meant}"`));
+});
+
+test("a false guard on an event leaves it to the '*' beside it", () => {
+  const state = "entry: raise({ type: 'x' }), on: { x: { guard: () => false, target: 'a' }, '*': 'done' }";
+  expect(runWith(SCHEME, chartWith(state)).outcome).toBe('completed');
+});
+
+test('each station draws from a stream of its own', () => {
+  const code = chartWith(
+    "entry: ({ context }) => context.input.record('draw', [Math.random()]), always: 'done'",
+    'context: ({ input }) => ({ input })',
+  );
+  const draws = [];
+  const next = (event) => event.type === 'record' && draws.push(event.values[0]);
+  const scenario = load(SCHEME, folderWith({ 'mine.js': code }));
+  for (const realization of [0, 1, 0]) simulate(scenario, { realization, events: { next } });
+  expect(new Set(draws).size).toBe(4);
+  expect(draws.slice(4)).toEqual(draws.slice(0, 2));
 });
 
 test('console.log goes to standard error', () => {

@@ -60,7 +60,7 @@ function sweptSchemesOf({ sweep }: Scenario): string[] {
 
 /** Errors are traced only to the user's own lines, so a package's source is dead weight. */
 function bundledModule(path: string): CompiledFile[] {
-  return compilePack(packModule(path)).map((file) => (file.isOwn ? file : { ...file, source: '', mappings: '' }));
+  return compilePack(packModule(path)).map((file) => (file.isOwn ? file : { ...file, source: '' }));
 }
 
 /** With every array of the file, since the page's text may come to name any. */

@@ -45,11 +45,15 @@ export function packModule(path: string): Uint8Array {
     const name = key.replace(/ with \{.*\}$/, '');
     const bytes = readInputFile(resolve(folder, name));
     const imports = inputs[key].imports.filter(({ external }) => !external);
+    const commonJsImports = imports
+      .filter(({ kind, path }) => kind === 'import-statement' && inputs[path].format === 'cjs')
+      .map(({ original, path }) => original ?? path);
     return {
       name: name.replace(/^.*(?=node_modules\/)/, ''),
       sha256: createHash('sha256').update(bytes).digest('hex'),
       source: bytes.toString(),
       imports: Object.fromEntries(imports.map(({ original, path }) => [original ?? path, keys.indexOf(path)])),
+      ...(commonJsImports.length > 0 && { commonJsImports }),
     };
   });
   const pack = Buffer.from(JSON.stringify(files));
@@ -90,27 +94,40 @@ function nodeHost(path: string): Host {
   };
 }
 
-const LOADERS: Record<string, Esbuild.Loader> = { '.json': 'json', '.txt': 'text', '.ts': 'ts', '.mts': 'ts' };
+const LOADERS: Record<string, Esbuild.Loader> = {
+  '.json': 'json',
+  '.txt': 'text',
+  '.ts': 'ts',
+  '.mts': 'ts',
+  '.cts': 'ts',
+};
 
 function compile(file: SourceFile): CompiledFile {
   const loader = LOADERS[extname(file.name)] ?? 'js';
   const isOwn = !file.name.startsWith('node_modules/');
   const source = file.source.replace(/^#!/, '//');
+  const isWatched = isOwn && (loader === 'js' || loader === 'ts');
+  // Loops are found in JavaScript. The inline map leads back to the lines of the TypeScript.
+  const script = (): string =>
+    loader === 'js'
+      ? source
+      : esbuild().transformSync(source, { loader, sourcemap: 'inline', logLevel: 'silent' }).code;
   const { code, map } = located(file.name, () =>
-    esbuild().transformSync(isOwn && loader === 'js' ? withWatchedLoops(source) : source, {
-      loader,
+    esbuild().transformSync(isWatched ? withWatchedLoops(script()) : source, {
+      loader: isWatched ? 'js' : loader,
       format: 'cjs',
       // Written out with Promise, which the module's scope refuses.
       supported: { 'async-await': !isOwn, 'async-generator': !isOwn, 'for-await': !isOwn, 'dynamic-import': false },
       define: { 'import.meta': '__meta' },
-      sourcemap: true,
+      // Errors are traced only to the user's own lines.
+      sourcemap: isOwn,
       sourcesContent: false,
       logLevel: 'silent',
     }),
   );
   // An ES module is strict; its CommonJS form has to say so.
   const isStrict = /^\s*(import|export)\b/m.test(source);
-  return { ...file, isOwn, isStrict, code, mappings: JSON.parse(map).mappings };
+  return { ...file, isOwn, isStrict, code, mappings: isOwn ? JSON.parse(map).mappings : '' };
 }
 
 /** Has every loop look at the time now and then. Each line stays where it is. */

@@ -2,7 +2,8 @@
 import { decode } from '@jridgewell/sourcemap-codec';
 import { InputError } from '../../errors/input-error.js';
 import { ModuleError, type UserModule } from '../../errors/user-module.js';
-import { BUILT_INS, LIBRARIES, OWN_GLOBALS, PACKAGE_GLOBALS } from './scope.js';
+import { type Random, randomStreams } from '../../kernel/random.js';
+import { LIBRARIES, Scope } from './scope.js';
 
 /** A file of a module. The first is the module itself. */
 export interface SourceFile {
@@ -12,6 +13,8 @@ export interface SourceFile {
   source: string;
   /** The index of the file that each import leads to. */
   imports: Record<string, number>;
+  /** Those that an `import` statement takes from a CommonJS file, if any. */
+  commonJsImports?: string[];
 }
 
 export interface CompiledFile extends SourceFile {
@@ -41,23 +44,46 @@ export interface LoadedModule extends UserModule {
 
 type Exports = Record<string, unknown>;
 type FileBody = (module: { exports: Exports }, exports: Exports, require: (name: string) => unknown) => void;
+interface Evaluation {
+  scope: Scope;
+  /** By file. */
+  loaded: ({ exports: Exports } | undefined)[];
+}
+
+/** Gives a file's body its globals. */
+type Enclosure = (globals: object) => FileBody;
 
 const FRAME = /cobeam-module:([^:\s]+):(\d+):(\d+)/g;
 /** XState finds a mistake in a chart many calls below the user's line. */
 const FRAMES_KEPT = 50;
 
 export function loadedModule(path: string, files: readonly CompiledFile[], host: Host): LoadedModule {
-  const bodies: FileBody[] = [];
   const ownFiles = files.filter(({ isOwn }) => isOwn);
 
-  function exportsOf(index: number, loaded: { exports: Exports }[]): Exports {
+  const metas = files.map(({ name }) => host.metaOf(name));
+
+  const kept = new WeakMap<Random, Evaluation>();
+
+  function exportsOf(index: number, evaluation: Evaluation): Exports {
+    const { scope, loaded } = evaluation;
     if (loaded[index]) return loaded[index].exports;
-    const file = files[index];
+    const [file, meta] = [files[index], metas[index]];
     const module = (loaded[index] = { exports: {} });
-    bodies[index] ??= bodyOf(file, host);
-    bodies[index].call(module.exports, module, module.exports, (name) =>
-      Object.hasOwn(file.imports, name) ? exportsOf(file.imports[name], loaded) : supplied(name, file, host),
-    );
+    const require = (name: string): unknown => {
+      if (!Object.hasOwn(file.imports, name)) return supplied(name, scope, host);
+      const exports = exportsOf(file.imports[name], evaluation);
+      return file.commonJsImports?.includes(name) ? asNodeImports(exports) : exports;
+    };
+    const globals = {
+      ...(file.isOwn ? scope.ownGlobals : scope.packageGlobals),
+      console: host.console,
+      __meta: meta,
+      __filename: meta.filename,
+      __dirname: meta.dirname,
+    };
+    const load = (): void => bodyOf(file, globals).call(module.exports, module, module.exports, require);
+    if (file.isOwn) load();
+    else scope.loadPackage(index, load);
     return module.exports;
   }
 
@@ -65,11 +91,14 @@ export function loadedModule(path: string, files: readonly CompiledFile[], host:
     path,
     sha256: files[0].sha256,
     imports: ownFiles.slice(1).map(({ name, sha256 }) => ({ path: name, sha256 })),
-    evaluate() {
+    evaluate(random = randomStreams(0, 0)('module'), keepsPackages = false) {
+      const { scope, loaded } = kept.get(random) ?? { scope: new Scope(random), loaded: [] };
+      const evaluation = { scope, loaded: loaded.map((each, index) => (files[index].isOwn ? undefined : each)) };
+      if (keepsPackages) kept.set(random, evaluation);
       const { stackTraceLimit } = Error;
       Error.stackTraceLimit = FRAMES_KEPT;
       try {
-        return asEsModule(exportsOf(0, []));
+        return asEsModule(exportsOf(0, evaluation));
       } catch (error) {
         throw ModuleError.from(error, module);
       } finally {
@@ -104,23 +133,27 @@ function idOf({ name, sha256 }: SourceFile): string {
   return `${sha256.slice(0, 8)}/${name.replace(/[^\w.]/g, '_')}`;
 }
 
-function bodyOf(file: CompiledFile, host: Host): FileBody {
-  const meta = host.metaOf(file.name);
-  const scope = {
-    ...(file.isOwn ? OWN_GLOBALS : PACKAGE_GLOBALS),
-    console: host.console,
-    __meta: meta,
-    __filename: meta.filename,
-    __dirname: meta.dirname,
-  };
-  const strict = file.isStrict ? '"use strict";' : '';
-  const head = `(function (${Object.keys(scope).join()}) { return function (module, exports, require) { ${strict}`;
-  // Unlike `new Function`, an indirect eval adds no lines of its own.
-  return (0, eval)(`${head}\n${file.code}\n}})\n//# sourceURL=cobeam-module:${idOf(file)}`)(...Object.values(scope));
+const enclosures = new WeakMap<CompiledFile, Enclosure>();
+
+function bodyOf(file: CompiledFile, globals: object): FileBody {
+  if (!enclosures.has(file)) {
+    const strict = file.isStrict ? '"use strict";' : '';
+    const head = `(function ({${Object.keys(globals).join()}}) { return function (module, exports, require) { ${strict}`;
+    // Unlike `new Function`, an indirect eval adds no lines of its own.
+    enclosures.set(file, (0, eval)(`${head}\n${file.code}\n}})\n//# sourceURL=cobeam-module:${idOf(file)}`));
+  }
+  return enclosures.get(file)!(globals);
 }
 
-function supplied(name: string, { isOwn }: CompiledFile, host: Host): unknown {
-  const found = LIBRARIES[name] ?? (isOwn ? BUILT_INS[name.replace(/^node:/, '')] : undefined) ?? host.builtIn(name);
+/** In Node the default import of a CommonJS file is `module.exports`, even if that is marked `__esModule`. */
+function asNodeImports(exports: Exports): Exports {
+  if (!exports?.__esModule) return exports;
+  const members = { ...Object.getOwnPropertyDescriptors(exports), default: { value: exports, enumerable: true } };
+  return Object.defineProperties({}, members);
+}
+
+function supplied(name: string, scope: Scope, host: Host): unknown {
+  const found = LIBRARIES[name] ?? scope.builtIn(name.replace(/^node:/, ''), () => host.builtIn(name));
   if (found) return found;
   throw new InputError(`"${name}" cannot be imported here. cobeam supplies ${Object.keys(LIBRARIES).join(', ')}.`);
 }
