@@ -5,6 +5,7 @@ import { type ChannelData, channelsOf, type FileChannels, requestKeyOf } from '.
 import type { FileStore, LoadedTrace } from '../scenario/decode.js';
 import { type CompiledFile, type Host, loadedModule } from '../scenario/modules/evaluate.js';
 import { plainPath } from '../scenario/plain-path.js';
+import { parseTrace, readingKeyOf } from '../scenario/trace.js';
 
 /** Bytes are in base 64. */
 export type BundledArray = Omit<NamedArray, 're' | 'im' | 'firstGap'> & { re: string; im?: string; firstGap?: string };
@@ -13,7 +14,7 @@ export type BundledChannel = { table: string } | { arrays: BundledArray[]; skipp
 /** Each under its `plainPath`. */
 export interface BundledFiles {
   channels: [path: string, BundledChannel][];
-  traces: [path: string, LoadedTrace][];
+  traces: [path: string, text: string][];
   modules: [path: string, CompiledFile[]][];
 }
 
@@ -30,6 +31,7 @@ const BROWSER: Host = {
 export function storeOf({ channels, traces, modules }: BundledFiles): FileStore {
   // Most edits leave the channel as it is.
   let latest: { request: string; channels: FileChannels } | undefined;
+  const parsed = new Map<string, LoadedTrace>();
   return {
     channels(file, network) {
       const bundled = find(channels, file.path);
@@ -38,7 +40,11 @@ export function storeOf({ channels, traces, modules }: BundledFiles): FileStore 
         latest = { request, channels: channelsOf(() => dataOf(bundled), file.path, file, network) };
       return latest.channels;
     },
-    trace: (path) => find(traces, path),
+    trace(path, keys) {
+      const reading = path + readingKeyOf(keys);
+      if (!parsed.has(reading)) parsed.set(reading, parseTrace(find(traces, path), path, keys));
+      return parsed.get(reading)!;
+    },
     module: (path) => loadedModule(path, find(modules, path), BROWSER),
   };
 }

@@ -1,5 +1,6 @@
 // From a checked scenario to what its files hold, wherever they are kept: on disk, or in the playground's page.
 import { InputError } from '../errors/input-error.js';
+import type { TraceKeys } from '../formats/trace/keys.js';
 import type { Network } from '../radio/network.js';
 import type { FileChannels } from './channels/arrange.js';
 import type { LoadedModule } from './modules/evaluate.js';
@@ -7,6 +8,7 @@ import { KeyError, type Locate, problemsError } from './problems.js';
 import { mentionsOfFiles, type Scenario } from './scenario.js';
 import type { ChannelFile } from './schema/channel.js';
 import type { DecodedFiles } from './settings.js';
+import { readingKeyOf } from './trace.js';
 
 export interface LoadedTrace {
   delaysNs: readonly (number | null)[];
@@ -17,7 +19,7 @@ export interface LoadedTrace {
 /** Each throws an InputError at a file that is missing or cannot serve. */
 export interface FileStore {
   channels(file: ChannelFile, network: Network): FileChannels;
-  trace(path: string): LoadedTrace;
+  trace(path: string, keys: TraceKeys): LoadedTrace;
   module(path: string): LoadedModule;
 }
 
@@ -43,10 +45,12 @@ export function decodeFrom(store: FileStore, scenario: Scenario, locate: Locate)
       readings.add(`Read ${file.path}: ${channels.reading}.`);
       return channels;
     },
-    trace(path) {
-      const trace = traces.get(path) ?? located(path, () => store.trace(path));
-      traces.set(path, trace);
-      readings.add(`Read ${path}: ${trace.summary}.`);
+    trace(path, keys) {
+      const reading = path + readingKeyOf(keys);
+      const trace = traces.get(reading) ?? located(path, () => store.trace(path, keys));
+      traces.set(reading, trace);
+      const rows = keys.where ? ` where ${JSON.stringify(keys.where)}` : '';
+      readings.add(`Read ${path}${rows}: ${trace.summary}.`);
       return trace.delaysNs;
     },
     module(path, key, check) {

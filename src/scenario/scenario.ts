@@ -76,6 +76,8 @@ export function filesOf(scenario: Scenario): string[] {
 export function mentionsOfFiles(value: unknown, key: KeyPath = []): { file: string; key: KeyPath }[] {
   // What a sweep varies names a file only at a point.
   if (key[0] === 'sweep' || (key[0] === 'protocol' && key[1] === 'options')) return [];
+  // The keys under a trace's `where` are the user's headings.
+  if (/\.where\.trace$/.test(key.join('.'))) return [];
   if (typeof value === 'string') {
     const dotted = key.join('.');
     const isModule = isModulePath(value) && Object.values(MODULE_KEYS).includes(dotted);

@@ -107,14 +107,13 @@ test.each([
 
 test.each([
   [['delay', '5', '#N/A', '6'], 't.txt:3: cannot read "#N/A"'],
-  [['delay_us', 'n/a', '6'], 't.txt:2: cannot read'],
   [['delay_us', 'pending', '6'], 't.txt:2: cannot read'],
   [['about 5', '6'], 't.txt:1: cannot read'],
   [['delay', '1,234', '950'], 'may mark decimals or thousands'],
   [['delay', '1.234', '9,5'], 'may mark decimals or thousands'],
   [['seq', '1', '2'], 'holds no delays'],
   [['1,12', '2,15'], 'may part two columns'],
-  [['1;12', '2;15'], 'name the column of times'],
+  [['1;12', '2;15'], 'Add column beside trace'],
   [['a,b', '1,12'], 'delay or latency in its name'],
   [['n,delay', '1,12,5'], 't.txt:2: cannot read'],
   [[LINUX, reply(1, 2), '99999999999 packets transmitted, 1 received'], 'limit is 2000000 packets'],
@@ -125,7 +124,7 @@ test.each([
   [['1,5'], 't.txt:1: cannot read'],
   [[LINUX, reply(1, 2), '64 bytes from 192.0.2.7: icmp_seq=2 ttl=5'], 't.txt:3: cannot read'],
   [[LINUX, '4 packets transmitted, 0 received'], 't.txt: no packet arrives'],
-  [[], 't.txt: no packet arrives'],
+  [[], 't.txt: this file is empty'],
 ])('faulty trace %# is refused', (lines, message) => {
   expect(complaint(() => read(...lines))).toContain(message);
 });

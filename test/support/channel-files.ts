@@ -4,6 +4,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { readTrace } from '../../src/formats/trace/trace.js';
 import { toNestedArrays } from '../../src/math/complex-matrix.js';
 import { readChannel } from '../../src/scenario/files/channel-file.js';
+import { textOfTrace } from '../../src/scenario/files/trace-file.js';
 import { measure, TIME } from '../../src/scenario/units.js';
 
 export const fixture = (path) => readFileSync(new URL(`../fixtures/${path}`, import.meta.url));
@@ -51,7 +52,8 @@ export function isFiniteFor({ cells, cellOfUser, antennas }) {
   };
 }
 
-export const delaysIn = (bytes, name) => readTrace(bytes, name, (time) => measure(TIME, time)).delays;
+export const delaysIn = (bytes, name, keys = {}) =>
+  readTrace(textOfTrace(bytes, name), name, (time) => measure(TIME, time), keys).delays;
 
 /** The ways to a channel in the containers that fixtures/channels/save.py writes. */
 export const IN_CONTAINERS = [

@@ -2,15 +2,18 @@
 import { InputError } from '../../errors/input-error.js';
 import { MOST_LINES } from '../../errors/limits.js';
 import { showCount } from '../../errors/wording.js';
+import { LONGEST_NS, NS_PER_MS } from '../../kernel/duration.js';
 import { type Line, unreadable } from '../rows.js';
 
-/** One way, in nanoseconds; null for a lost packet. */
+/** In nanoseconds; null for a lost packet. */
 export type Delay = number | null;
 
-export interface Trace {
-  delays: Delay[];
-  format: string;
-  /** What the reader had to guess or left out. */
+/** The times as a file gives them. */
+export interface Reading {
+  times: Delay[];
+  source: string;
+  isRoundTrip: boolean;
+  /** What the reader had to assume or left out. */
   notes: string[];
 }
 
@@ -45,14 +48,38 @@ const SEQUENCE_NUMBERS = 2 ** 16;
 const LONGEST_WRAP = 4096;
 const LOOK_AHEAD = 100;
 
+const NS_PER_UNIT: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, s: 1e9 };
+
+export function nsIn(line: Line, time: string, unit = 'ms'): number {
+  const ns = Math.round(Number(time.replace(',', '.')) * (NS_PER_UNIT[unit.toLowerCase()] ?? NS_PER_MS));
+  if (!(ns <= LONGEST_NS)) throw unreadable(line, 'No round trip is this long. Correct or drop the line.');
+  return ns;
+}
+
+export function packetOf(line: Line, sequence: string, delay: Delay): Entry {
+  if (sequence.length > 9) throw unreadable(line, 'No sequence number is this large. Correct or drop the line.');
+  return { kind: 'packet', sequence: Number(sequence), delay, line };
+}
+
 export function inOrderOfSending(entries: readonly Entry[], countsFromZero: boolean, notes: string[]): Delay[] {
   const runs = runsOf(entries);
   if (runs.length > 1) notes.push(`${showCount(runs.length)} runs`);
   const start = countsFromZero || runs.some(({ lowest }) => lowest === 0) ? 0 : 1;
   if (runs.some(({ summary, replies }) => summary && summary.received !== replies.size))
     notes.push('taken for an excerpt, as the summary counts other replies');
+  // In a log of single pings, one that was stopped while it waited leaves only its header.
+  const isSilent = ({ summary, highest }: Run): boolean => !summary && highest < 0;
+  const silent = runs.filter(isSilent).length;
+  const areSingle =
+    silent < runs.length && runs.every(({ highest, summary }) => highest <= start && (summary?.sent ?? 1) <= 1);
+  if (silent > 0)
+    notes.push(`runs with only a header (${showCount(silent)}) ${areSingle ? 'taken for losses' : 'skipped'}`);
+  // Statistics alone, as from ping -q, say nothing of single packets.
+  if (runs.every(({ replies }) => replies.size === 0) && runs.some(({ summary }) => summary?.received)) return [];
   let room = MOST_LINES;
-  return runs.flatMap(({ replies, lowest, highest, hasStart, summary, line }) => {
+  return runs.flatMap((run) => {
+    if (areSingle && isSilent(run)) return [null];
+    const { replies, lowest, highest, hasStart, summary, line } = run;
     // In an excerpt, the packets before and after it are not losses.
     const isWhole = summary?.received === replies.size;
     const first = isWhole || (!summary && hasStart) ? Math.min(start, lowest) : lowest;

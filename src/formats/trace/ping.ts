@@ -1,9 +1,9 @@
 // The logs of ping, fping and irtt. Ping is translated, so its lines are known by their numbers and signs.
 import { showCount, show } from '../../errors/wording.js';
-import { LONGEST_NS, NS_PER_MS } from '../../kernel/duration.js';
 import { type Line, unreadable } from '../rows.js';
 import { plainSigns } from '../text.js';
-import { type Delay, type Entry, inOrderOfSending, type Trace } from './packets.js';
+import { ofOneSeries, refuseKeys, type TraceKeys } from './keys.js';
+import { type Delay, type Entry, inOrderOfSending, nsIn, packetOf, type Reading } from './packets.js';
 
 const HEADER = /^(?:\W*\d[\d\s:./TZ+-]*\W*|\s*)PING6?(?: \S+ ?\(|\(\d| \S+$)|^\[Connecting\]/;
 const SEQUENCE = /\b(?:icmp_[sr]eq[= ]|seq=)(\d+)/i;
@@ -11,6 +11,8 @@ const HOP_LIMIT = /\b(?:ttl|hlim)=\d/i;
 /** `time=20.4 ms` in any language. A unit in another script, decoded or not, is milliseconds. */
 const ROUND_TRIP =
   /(?<!ttl|hlim|[sr]eq)([=<])(\d+(?:[.,]\d+)?) ?(?:(ms|[uµ]s|ns|s|m)(?![a-zµ\d]*[=<])|[^ -~][^\s=<]{0,11}(?=\s|$)(?! ?[=<]))/gi;
+/** Some tools print how long they waited in vain. */
+const GAVE_UP = /\b(?:no (?:response|reply|answer)|timed out|connection refused)\b/i;
 const ADDRESS = /\d\.\d{1,3}\.\d{1,3}\.\d|[\da-f]*::|(?::[\da-f]{1,4}){7}/i;
 const DATE = /\d:\d\d|\d[-/.]\d\d?[-/.]\d|^\d{10}\b/;
 const FPING_PACKET = /(\S+) +: (duplicate for )?\[(\d+)\], (?:\d+ bytes, (\d+(?:[.,]\d+)?) ms|timed out)/;
@@ -18,20 +20,22 @@ const FPING_LIST = /^(\S+) +:((?: +(?:\d+(?:\.\d+)?|-))+)$/;
 const FPING_SUMMARY = /(\S+) +: xmt\/rcv\/%loss = (\d+)\/(\d+)/;
 
 /** Undefined if the lines are no such log. */
-export function readLog(written: readonly Line[]): Trace | undefined {
+export function readLog(written: readonly Line[], keys: TraceKeys, file: string): Reading | undefined {
   const has = (shape: RegExp): boolean => written.some(({ text }) => shape.test(text));
   const isList = written.some(({ text }) => FPING_LIST.test(text)) && !has(/^[\d.,]+ *\w{0,2}$/);
-  if (has(/ : (?:\[\d+\], |xmt\/rcv)/) || (isList && !has(SEQUENCE))) return readFping(written);
+  if (has(/ : (?:\[\d+\], |xmt\/rcv)/) || (isList && !has(SEQUENCE))) return readFping(written, keys, file);
   const isReply = ({ text }: Line): boolean => /[=<]/.test(text) && ADDRESS.test(text) && !!roundTripIn(text);
   if (!has(SEQUENCE) && !has(HOP_LIMIT) && !has(HEADER) && !written.some(isReply)) return undefined;
 
+  const source = has(/\brtt=.* (?:rd|ipdv)=/) ? 'irtt' : 'ping';
+  refuseKeys(keys, ['column', 'unit', 'where'], source, file);
   const notes: string[] = [];
   const lines = written.map((line) => ({ ...line, text: plainSigns(line.text) }));
-  const delays = bySystem(lines).flatMap((part) =>
+  const times = bySystem(lines).flatMap((part) =>
     part.isNumbered ? readNumbered(part.lines, notes) : readWindows(part.lines, notes),
   );
   if (has(/<1 ?\D/)) notes.push('<1 ms taken as 0.5 ms');
-  return { delays, format: `${has(/\brtt=.* (?:rd|ipdv)=/) ? 'irtt' : 'ping'}, round trips halved`, notes };
+  return { times, source, isRoundTrip: true, notes };
 }
 
 /** One file may hold runs from Windows, which numbers nothing, and from other systems. */
@@ -58,28 +62,15 @@ function roundTripIn(text: string): RegExpExecArray | undefined {
   return times.find(({ index }) => text.endsWith('rtt', index)) ?? times.find((time) => time[3]) ?? times.at(-1);
 }
 
-const NS_PER_UNIT: Record<string, number> = { ns: 1, us: 1e3, µs: 1e3, s: 1e9 };
-
-function oneWayNs(line: Line, time: string, unit = 'ms', sign = '='): number {
-  // Of `time<1ms` only the bound is known: take the middle.
-  const roundTrip = Number(time.replace(',', '.')) / (sign === '<' ? 2 : 1);
-  const ns = Math.round((roundTrip * (NS_PER_UNIT[unit.toLowerCase()] ?? NS_PER_MS)) / 2);
-  if (ns > LONGEST_NS) throw unreadable(line, 'No round trip is this long. Correct or drop the line.');
-  return ns;
-}
-
 /** Null if the line is no reply. */
 function delayIn(line: Line): Delay {
   const time = roundTripIn(line.text);
-  if (time) return oneWayNs(line, time[2], time[3], time[1]);
+  if (time && GAVE_UP.test(line.text)) return null;
+  // Of `time<1ms` only the bound is known: take the middle.
+  if (time) return nsIn(line, time[2], time[3]) / (time[1] === '<' ? 2 : 1);
   if (HOP_LIMIT.test(line.text) || /\brtt=|: icmp_seq=\d+(?: t\w*=?)?$/.test(line.text))
     throw unreadable(line, 'A reply needs a time such as time=20.4 ms. Correct or drop the line.');
   return null;
-}
-
-function packetOf(line: Line, sequence: string, delay: Delay): Entry {
-  if (sequence.length > 9) throw unreadable(line, 'No sequence number is this large. Correct or drop the line.');
-  return { kind: 'packet', sequence: Number(sequence), delay, line };
 }
 
 function noteLines(notes: string[], lines: readonly Line[], fate: string): void {
@@ -199,35 +190,39 @@ function readWindows(written: readonly Line[], notes: string[]): Delay[] {
   return delays;
 }
 
-function readFping(written: readonly Line[]): Trace {
+function readFping(written: readonly Line[], keys: TraceKeys, file: string): Reading {
+  refuseKeys(keys, ['column', 'unit'], 'fping', file);
   const entries: Entry[] = [];
   const skipped: Line[] = [];
-  let host: string | undefined;
-  for (const line of written.flatMap((whole) => splitAt(whole, /(?<=% loss\))/))) {
-    const [packet, summary, list] = [FPING_PACKET, FPING_SUMMARY, FPING_LIST].map((shape) => shape.exec(line.text));
-    const name = (packet ?? summary ?? list)?.[1];
-    host ??= name;
-    if (name !== undefined && name !== host)
-      throw unreadable(line, `The trace may be that of ${show(host)} or of ${show(name)}. Keep the lines of one host.`);
+  const parsed = written
+    .flatMap((whole) => splitAt(whole, /(?<=% loss\))/))
+    .flatMap((line) => {
+      const [packet, summary, list] = [FPING_PACKET, FPING_SUMMARY, FPING_LIST].map((shape) => shape.exec(line.text));
+      const label = (packet ?? summary ?? list)?.[1];
+      if (label !== undefined) return [{ label, line, packet, summary, list }];
+      if (line.text.includes(' : '))
+        throw unreadable(line, 'This is no whole line of fping -c, -l or -C. Correct or drop it.');
+      skipped.push(line);
+      return [];
+    });
+  for (const { line, packet, summary, list } of ofOneSeries(parsed, 'host', keys.where)) {
     if (packet) {
-      if (!packet[2]) entries.push(packetOf(line, packet[3], packet[4] ? oneWayNs(line, packet[4]) : null));
+      if (!packet[2]) entries.push(packetOf(line, packet[3], packet[4] ? nsIn(line, packet[4]) : null));
     } else if (summary) entries.push({ kind: 'summary', sent: Number(summary[2]), received: Number(summary[3]), line });
     else if (list) {
       const times = list[2].trim().split(/ +/);
       // Without -q, the list repeats the lines above it.
       if (entries.at(-1)?.kind !== 'packet')
-        times.forEach((time, at) => entries.push(packetOf(line, `${at}`, time === '-' ? null : oneWayNs(line, time))));
+        times.forEach((time, at) => entries.push(packetOf(line, `${at}`, time === '-' ? null : nsIn(line, time))));
       entries.push({
         kind: 'summary',
         sent: times.length,
         received: times.filter((time) => time !== '-').length,
         line,
       });
-    } else if (line.text.includes(' : '))
-      throw unreadable(line, 'This is no whole line of fping -c, -l or -C. Correct or drop it.');
-    else skipped.push(line);
+    }
   }
   const notes: string[] = [];
   noteLines(notes, skipped, 'skipped');
-  return { delays: inOrderOfSending(entries, true, notes), format: 'fping, round trips halved', notes };
+  return { times: inOrderOfSending(entries, true, notes), source: 'fping', isRoundTrip: true, notes };
 }

@@ -5,7 +5,7 @@ import { MOST_BUNDLED_BYTES } from '../../errors/limits.js';
 import { readChannelData } from '../../scenario/files/channel-file.js';
 import { compilePack, packModule } from '../../scenario/files/compile-module.js';
 import { readInputFile } from '../../scenario/files/read-file.js';
-import { loadTrace } from '../../scenario/files/trace-file.js';
+import { textOfTrace } from '../../scenario/files/trace-file.js';
 import type { CompiledFile } from '../../scenario/modules/evaluate.js';
 import { plainPath } from '../../scenario/plain-path.js';
 import { mentionsOfFiles, modulesOf, type Scenario } from '../../scenario/scenario.js';
@@ -35,7 +35,8 @@ export function bundleOf(scenario: Scenario, directory: string, warn: (message: 
   for (const { path } of modules) add(files.modules, path, bundledModule);
   for (const { file, key } of mentionsOfFiles(scenario)) {
     if (key.join('.') === 'channel.path') add(files.channels, file, bundledChannel);
-    else if (key.join('.').endsWith('.trace')) add(files.traces, file, (path) => loadTrace(readInputFile(path), path));
+    else if (key.join('.').endsWith('.trace'))
+      add(files.traces, file, (path) => textOfTrace(readInputFile(path), path));
   }
 
   const ownSchemes = modules.filter(({ role }) => role === 'scheme').map(({ path }) => path);

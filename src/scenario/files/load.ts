@@ -97,7 +97,7 @@ export const readFromDisk: ReadFile = (path, kind) => (kind === 'module' ? packM
 export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Locate): DecodedFiles {
   const store: FileStore = {
     channels: (file, network) => loadChannels(file, network, readFile(file.path, 'data')),
-    trace: (path) => loadTrace(readFile(path, 'data'), path),
+    trace: (path, keys) => loadTrace(readFile(path, 'data'), path, keys),
     module: (path) => openModule(path, readFile(path, 'module')),
   };
   return decodeFrom(store, scenario, locate);

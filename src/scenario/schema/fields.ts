@@ -1,6 +1,7 @@
 // The kinds of value that the sections are made of, each with the words of its errors.
 import { z } from 'zod';
 import { didYouMean, numberHint, show } from '../../errors/wording.js';
+import type { TraceKeys } from '../../formats/trace/keys.js';
 import { type Duration, LONGEST_NS } from '../../kernel/duration.js';
 import { DECIBELS, explainQuantity, measure, PERCENTAGE, POWER, type Quantity, RATE, TIME } from '../units.js';
 
@@ -119,6 +120,24 @@ const pareto = mapping({
     .describe('The smaller, the heavier the tail.'),
 });
 
+const LABEL = 'a value in that column, or a list of them';
+const label = either(LABEL, [z.string(), z.number(), z.boolean()]);
+
+const trace = mapping({
+  trace: text('the path of a trace').describe('The log of a tool such as ping, or a table of times.'),
+  column: either('a heading, or an index from 0', [text('a heading'), wholeNumber(0)])
+    .optional()
+    .describe('The column of times: its heading, or its index from 0.'),
+  unit: choice('s', 'ms', 'us', 'µs', 'ns').optional().describe('The unit of bare numbers.'),
+  roundTrip: flag.optional().describe('Whether the times are round trips, which are halved.'),
+  where: z
+    .record(z.string(), either(LABEL, [...label.options, listOf(label, LABEL)]), {
+      error: expecting('a mapping such as { host: site-b }'),
+    })
+    .optional()
+    .describe('Keeps only the rows that have these values under these headings.'),
+});
+
 export const DURATION_FORMS =
   'a time such as 5 ms, { uniform: [5 ms, 10 ms] }, { normal: { mean, sd } }, { exponential: { min, mean } }, ' +
   '{ pareto: { min, shape } } or { trace: ping.txt }';
@@ -129,18 +148,18 @@ export const duration = either(DURATION_FORMS, [
   mapping({ normal: normal.describe('A normal distribution.') }),
   mapping({ exponential: exponential.describe('A fixed time plus an exponential one.') }),
   mapping({ pareto: pareto.describe('A heavy-tailed distribution.') }),
-  mapping({ trace: text('the path of a trace').describe('A log of ping, fping or irtt, or a column of times.') }),
+  trace,
 ]);
 
 /** Gives the one-way delays of a trace file, with null for a lost packet. */
-export type LoadTrace = (path: string) => readonly (number | null)[];
+export type LoadTrace = (path: string, keys: TraceKeys) => readonly (number | null)[];
 
 export function toDuration(value: z.output<typeof duration>, loadTrace: LoadTrace): Duration {
   if (typeof value === 'string') return { kind: 'constant', ns: ns(value) };
   if ('uniform' in value) return { kind: 'uniform', minNs: ns(value.uniform[0]), maxNs: ns(value.uniform[1]) };
   if ('normal' in value) return { kind: 'normal', meanNs: ns(value.normal.mean), sdNs: ns(value.normal.sd) };
   if ('pareto' in value) return { kind: 'pareto', minNs: ns(value.pareto.min), shape: value.pareto.shape };
-  if ('trace' in value) return { kind: 'trace', delaysNs: loadTrace(value.trace) };
+  if ('trace' in value) return { kind: 'trace', delaysNs: loadTrace(value.trace, value) };
   return { kind: 'exponential', minNs: ns(value.exponential.min), meanNs: ns(value.exponential.mean) };
 }
 

@@ -17,7 +17,7 @@ export interface Manifest {
 }
 
 /** Text that reaches a run as it is written. */
-const VERBATIM = /^(protocol\.options|channel\.variable)\b/;
+const VERBATIM = /^(protocol\.options|channel\.variable)\b|\.(column|where)\b/;
 const MOST_REMEMBERED = 16;
 
 /** A sweep asks several times, and resolving many points is slow. */
