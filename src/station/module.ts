@@ -157,6 +157,7 @@ class Supervised implements Protocol {
   private hasEnded = false;
   private readonly steps = { inAll: 0, inRound: 0, inInstant: 0, transitionsInInstant: 0, instantMs: 0 };
   private readonly typesHeard = new Set<string>();
+  private readonly chartsSeen = new WeakSet<AnyStateMachine>();
 
   constructor(
     private readonly module: UserModule,
@@ -258,6 +259,7 @@ class Supervised implements Protocol {
 
   /** Only here can one see what nested states and child actors do. */
   private watch(seen: InspectionEvent): void {
+    if (seen.type === '@xstate.snapshot' && 'machine' in seen.snapshot) this.checkKeys(seen.snapshot.machine);
     if (seen.type !== '@xstate.microstep') return;
     this.countInInstant('transitionsInInstant');
     // A wildcard that is meant for messages would also swallow a child's error.
@@ -266,6 +268,14 @@ class Supervised implements Protocol {
     const nodes = nodesOf((snapshot as AnyMachineSnapshot).machine.root);
     if (!nodes.some(({ transitions }) => transitions.has(event.type) || transitions.has('xstate.error.*')))
       throw event.error;
+  }
+
+  /** A chart that an action spawns cannot be seen before it runs. */
+  private checkKeys(chart: unknown): void {
+    if (!isMachine(chart) || this.chartsSeen.has(chart) || this.hasEnded) return;
+    this.chartsSeen.add(chart);
+    const unknown = nodesOf(chart.root).map(unknownKeyOf).find(Boolean);
+    if (unknown) this.end(new ModuleError(this.module.placeOfName(unknown.key), unknown.problem));
   }
 
   private end(error: unknown): void {

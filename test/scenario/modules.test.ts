@@ -285,7 +285,7 @@ test('a package that reads the clock in a run is refused', () => {
 });
 
 const SCHEME = { protocol: { scheme: './mine.js' } };
-const chartWith = (state, root = '') => `import { createMachine, fromCallback, raise } from 'xstate';
+const chartWith = (state, root = '') => `import { createMachine, fromCallback, raise, spawnChild } from 'xstate';
   export default createMachine({ initial: 'a', states: { a: { ${state} }, done: {} }, ${root} });`;
 
 test.each([
@@ -296,6 +296,7 @@ test.each([
   ["initial: 'b', states: { b: { onExit: () => {} } }", 'onExit', 'exit'],
   ['invoke: { src: fromCallback(() => {}), data: 1 }', 'data', 'input'],
   ['invoke: { src: fromCallback(() => {}), onDone: { internal: true } }', 'internal', 'reenter'],
+  ['entry: spawnChild(createMachine({ afer: {} }))', 'afer', 'after'],
   ['invoke: { src: createMachine({ contxt: {} }) }', 'contxt', 'context'],
 ])('the chart with %s is refused', (state, key, meant) => {
   expect(() => runWith(SCHEME, chartWith(state))).toThrow(new RegExp(`mine.js:2: .*"${key}".*Did you mean "${meant}"`));
