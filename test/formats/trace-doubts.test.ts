@@ -20,6 +20,8 @@ const MTR = 'x 0 1\nh 0 10.0.0.1\np 0 900 1\nx 1 2\nh 1 b\np 1 4000 2\nx 2 3\nh 
 test.each([
   ...['n/a', 'inf', '-1', '*', 'null', 'Request timed out.'].map((mark) => `n,rtt\n1,4\n2,${mark}\n3,6`),
   'rtt_ms,status\n4,OK\n1000,DestinationHostUnreachable\n6,OK',
+  'rtt_ms,note\n4,\n2500,timeout\n6,',
+  'seq,rtt\n3,6\n1,4',
   'rtt_ms,success\n4,1\n0,0\n6,1',
   'rtt_ms,lost\n4,False\n4,True\n6,False',
   'rtt_ms,error\n4,\n3000,i/o timeout\n6,',
@@ -70,6 +72,8 @@ test.each([
   expect(read(text, keys)).toEqual(delays);
 });
 
+test('a loss on the first line is no heading', () => expect(read('failed\n4\nfailed')).toEqual([null, 4, null]));
+
 test('keys override what a file suggests', () => {
   expect(read('rtt_ms\n4\n6', { unit: 'us', roundTrip: false })).toEqual([0.004, 0.006]);
   expect(read(reply(4), { roundTrip: false })).toEqual([4]);
@@ -78,6 +82,9 @@ test('keys override what a file suggests', () => {
 });
 
 test.each([
+  ['n,rtt\n1,4\nend of test', {}, /lost packet or a remark/],
+  ['# delays of the night in microseconds\nn,delay\n1,400', {}, /Add unit/],
+  ['Probing a:80/tcp - Port is open - time=4ms\nopen - time=6ms', {}, /no whole line/],
   ['rtt\n31\n0\n45', {}, /may stand for a loss/],
   ['rtt\n31\n9999\n45', {}, /may stand for a loss/],
   ['rtt,status\n4,1\n9,2', {}, /may or may not mean a loss/],

@@ -81,6 +81,7 @@ test('traces, also those of a script, and modules of every kind are bundled', as
   const later = join(folderWith({ 'later.txt': fixture('traces/windows-cp850.txt') }), 'later.txt');
   const folder = folderWith({
     'ping.txt': fixture('traces/ping.txt'),
+    'hosts.csv.gz': gzipSync('host,"t, both ways"\na,4000\nb,9000\na,6000'),
     'H.json': JSON.stringify(truth),
     'channel.js': "export { default } from './H.json';",
     'step.js': 'export default () => ({ next: ({ level, lambda, mu }) => level - 0.03 * (lambda - mu) });',
@@ -89,7 +90,11 @@ test('traces, also those of a script, and modules of every kind are bundled', as
   const { types } = await expectAsOnCommandLine(folder, {
     channel: { model: './channel.js' },
     protocol: { step: './step.js' },
-    backhaul: { latency: { trace: 'ping.txt' }, operator: './link.js' },
+    backhaul: {
+      latency: { trace: 'ping.txt' },
+      links: [{ from: 0, to: 1, latency: { trace: 'hosts.csv.gz', column: 1, unit: 'us', where: { host: 'a' } } }],
+      operator: './link.js',
+    },
     script: [{ at: '20 ms', set: { 'backhaul.latency': { trace: later } } }],
   });
   expect(types).toEqual(['run']);

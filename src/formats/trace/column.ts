@@ -15,7 +15,7 @@ import {
   unitOfWord,
 } from './headings.js';
 import { doubt, listed, type TraceKeys } from './keys.js';
-import { failedRows, LOSS_MARK, refuseStandIns, withGaps } from './losses.js';
+import { failedRows, LOSS_MARK, refuseStandIns, reportsFailure, withGaps } from './losses.js';
 import type { Delay, Reading } from './packets.js';
 import { columnNamed, refuseSeveralSeries, rowsWhere } from './series.js';
 import { type Row, type Table, tableOf } from './table.js';
@@ -90,7 +90,7 @@ function columnOfTimes(table: Table): number {
   const named = names.flatMap((name, at) => {
     const isTime = namesTimes(name) || (isEcho && /^time(?: [mun]?s)?$/.test(phraseOf(name)));
     // A bare `ping` may also head the probes' numbers, or the time at which they were sent.
-    const isAxis = phraseOf(name) === 'ping' && (isEcho || neverFall(numbersUnder(table, at), 3));
+    const isAxis = phraseOf(name) === 'ping' && (isEcho || isTimeAxis(numbersUnder(table, at)));
     return isTime && !isAxis && !namesSideFigure(name) ? [at] : [];
   });
   if (named.length === 1) return named[0];
@@ -120,6 +120,10 @@ function checkRows({ names, rows, delimiter }: Table, column: number, keys: Trac
       throw unreadable(line, 'A field is missing, and blanks do not show which. Write lost for a lost packet.');
     if (names.length === 0 && width === 1 && /^\d+,\d+$/.test(line.text))
       throw unreadable(line, 'A comma may part two columns or be a decimal comma. Add a heading such as delay_ms.');
+    const isRemark = cells.length === 1 && !line.text.includes(delimiter) && /\p{L}{2}/u.test(line.text);
+    const isCut = cells.length <= column && line.text.split('"').length % 2 === 0;
+    if (column > 0 && (isCut || (isRemark && !LOSS_MARK.test(line.text) && !reportsFailure(line.text))))
+      throw unreadable(line, 'It may be a lost packet or a remark. Write lost for the time, or start a remark with #.');
     if (width > 1 && TOTAL.test(line.text))
       throw unreadable(line, 'This row may be a packet or sum up the others. Drop it.');
   }
@@ -148,6 +152,12 @@ function neverFall(values: readonly number[], fewest: number): boolean {
   return values.every((value, at) => at === 0 || value >= values[at - 1]) && new Set(values).size >= fewest;
 }
 
+function isTimeAxis(values: readonly number[]): boolean {
+  const step = values[1] - values[0];
+  const isEven = values.every((value, at) => Math.abs(value - values[0] - at * step) < step / 100);
+  return neverFall(values, isEven ? 3 : FEWEST_RISING);
+}
+
 function refuseTimestamps({ head, rows }: Table, fields: readonly string[], name: string, unit?: string): void {
   if (/^(icmp_)?(seq|sequence|index|packet)$/i.test(name))
     throw unreadable(head, 'This column holds no delays. Give one such as delay_ms.');
@@ -170,13 +180,17 @@ function statedUnit({ names, units, title }: Table, column: number): string | un
 /** Medians outside this range are as likely to be seconds or microseconds. */
 const USUAL_MS = [1, 1000];
 
-function checkMilliseconds({ head }: Table, name: string, fields: readonly string[], notes: string[]): void {
+function checkMilliseconds({ head, title }: Table, name: string, fields: readonly string[], notes: string[]): void {
   const bare = Float64Array.from(fields.map(parseReal).filter((value) => value > 0)).sort();
   if (bare.length === 0) return;
   const [low, high] = [bare[(bare.length - 1) >> 1], bare[bare.length >> 1]];
-  const namesOther = phraseOf(name)
-    .split(' ')
-    .some((word) => (unitOfWord(word) ?? 'ms') !== 'ms');
+  const namesOther = [name, ...title, head.commentAbove ?? ''].filter(namesTimes).some(
+    (text) =>
+      /\b(?:in|unit) s\b/.test(phraseOf(text)) ||
+      phraseOf(text)
+        .split(' ')
+        .some((word) => word !== 's' && (unitOfWord(word) ?? 'ms') !== 'ms'),
+  );
   if (high < USUAL_MS[0] || low >= USUAL_MS[1] || namesOther)
     throw doubt(head, `times of about ${low} have no sure unit. Add unit beside trace, with s, ms, us or ns.`);
   notes.push('bare numbers taken as ms');
@@ -189,7 +203,8 @@ function holdsRoundTrips({ names, title, head }: Table, name: string): boolean {
   if (namesRoundTrip(name) || areOfEchoes(names)) return true;
   // Beside a column of round trips, a delay is the other kind.
   if (names.some((other) => namesRoundTrip(other) && phraseOf(other) !== 'ping')) return false;
-  const hint = [...names, ...title, head.commentAbove ?? ''].find((text) => HINTS_AT_ROUND_TRIPS.test(phraseOf(text)));
+  const texts = [...names, ...title, head.commentAbove ?? ''];
+  const hint = texts.some(namesOneWay) ? undefined : texts.find((text) => HINTS_AT_ROUND_TRIPS.test(phraseOf(text)));
   if (hint === undefined) return false;
   const cure = 'Add roundTrip beside trace, with true to halve them or false.';
   throw doubt(head, `the times may be one-way or, as ${show(hint)} suggests, round trips. ${cure}`);

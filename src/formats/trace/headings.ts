@@ -24,7 +24,7 @@ export function unitOfWord(word: string): string | undefined {
 
 /** The unit that ends a name or stands in brackets, as in `delay_us` and `Ping (ms) ICMP`, but not `rtt_us_east`. */
 export function unitIn(name: string): string | undefined {
-  const bracketed = /[([]([^()[\]]{1,20})[)\]]/.exec(name)?.[1] ?? '';
+  const bracketed = /[([]([^()[\]]{1,20})[)\]]/.exec(plainSigns(name))?.[1] ?? '';
   return unitOfWord(phraseOf(bracketed)) ?? unitOfWord(phraseOf(name).split(' ').at(-1)!);
 }
 

@@ -8,12 +8,12 @@ import { type Delay, tooManyPackets } from './packets.js';
 import type { Row, Table } from './table.js';
 
 export const LOSS_MARK =
-  /^(?:\*?lost\*?|loss|(?:request )?timed?[ _-]?out\.?|no (?:reply|response)|unreachable|fail(?:ed)?|drop(?:ped)?|nan|n\/?a|null|none|\+?inf(?:inity)?|--?|\*|-1(?:\.0*)?)$/i;
+  /^(?:\*?lost\*?|loss|(?:request )?timed?[ _-]?out\.?|no (?:reply|response)|unreachable|fail(?:ed)?|drop(?:ped)?|nan|n\/?a|null|none|\+?inf(?:inity)?|--?|\*|-1(?:\.0*)?(?:e\+?0+)?(?: ?[muµn]?s)?)$/i;
 
 const NAMES_STATUS =
   /^(?:(?:ping|probe|reply|packet|icmp|http|exit|return) )?(?:status|state|result|outcome)(?: ?code)?$/;
 const NAMES_SUCCESS =
-  /^(?:is |ping |probe |packets? )?(?:success(?:ful)?|succeeded|ok|up|alive|reachable|received|rcvd|replied|delivered|online)$/;
+  /^(?:is |ping |probe |packets? )?(?:success(?:ful)?|succeeded|ok|up|alive|reachable|received|rcvd|reply|replied|responded|delivered|online)$/;
 const NAMES_FAILURE =
   /^(?:is |pop ping |ping |packets? ?|pkt )?(?:lost|loss|drop(?:ped)?|fail(?:ed|ure)?|timed? ?out|err(?:or)?)(?: (?:rate|ratio|pct|percent|flag|message|msg))?$/;
 const FAILED =
@@ -22,6 +22,11 @@ const SUCCEEDED =
   /^(?:success\w*|succeeded|ok|up|alive|reachable|received|repl(?:y|ied)|echo reply|delivered|online|open|connected|good|pass(?:ed)?|true|yes|no error)$/;
 /** Windows numbers the ways in which a ping fails from here, and gives 0 for success. */
 const LEAST_IP_STATUS = 11_001;
+
+/** Words that mean a lost probe under any heading. */
+export function reportsFailure(text: string): boolean {
+  return /^lost$|(?:^|\s)(?:timed? ?out|unreachable|no (?:reply|response|answer))\.?$/i.test(text);
+}
 
 export function namesOutcome(name: string): boolean {
   return [NAMES_STATUS, NAMES_SUCCESS, NAMES_FAILURE].some((shape) => shape.test(phraseOf(name)));
@@ -32,9 +37,12 @@ export function failedRows(table: Table, column: number, settled: ReadonlySet<nu
   const failed = new Set<Row>();
   const rows = table.rows.filter(({ cells }) => cells[column] && !LOSS_MARK.test(cells[column]));
   table.names.forEach((name, at) => {
-    if (at === column || !namesOutcome(name)) return;
+    if (at === column) return;
     const values = [...new Set(rows.map(({ cells }) => cells[at] ?? ''))];
-    const verdicts = new Map(values.map(judgeOf(name, values)).map((verdict, index) => [values[index], verdict]));
+    const judge = namesOutcome(name)
+      ? judgeOf(name, values)
+      : (value: string) => values.length > 1 && reportsFailure(value);
+    const verdicts = new Map(values.map(judge).map((verdict, index) => [values[index], verdict]));
     const lost = rows.filter(({ cells }) => verdicts.get(cells[at] ?? '') === true);
     for (const row of lost) failed.add(row);
     if (lost.length > 0)
@@ -97,6 +105,20 @@ export function refuseStandIns(rows: readonly Row[], column: number, delays: rea
   throw unreadable(row.line, `${row.cells[column]} is far from the other times, and may stand for a loss. ${cure}`);
 }
 
+/** For rows in the order of arrival, which hide their gaps. */
+function inOrderOfNumbers(delays: Delay[], sequences: readonly number[], notes: string[]): Delay[] {
+  const byNumber = new Map(sequences.map((sequence, at) => [sequence, delays[at]]));
+  const sorted = Float64Array.from(sequences).sort();
+  const length = sorted.at(-1)! - sorted[0] + 1;
+  const isCounter = byNumber.size === delays.length && sequences.every(Number.isInteger);
+  if (!isCounter || length === delays.length || length > Math.min(MOST_LINES, 1.5 * delays.length)) {
+    notes.push('rows taken as they stand, whatever their sequence numbers');
+    return delays;
+  }
+  notes.push(`rows put in order, and missing sequence numbers (${showCount(length - delays.length)}) taken for losses`);
+  return Array.from({ length }, (_, at) => byNumber.get(sorted[0] + at) ?? null);
+}
+
 /** Where sequence numbers mostly rise by one, those that are missing are losses. */
 export function withGaps(
   delays: Delay[],
@@ -112,8 +134,7 @@ export function withGaps(
   if (missing === 0) return delays;
   const isCounter = steps.every((step) => Number.isInteger(step) && step > 0);
   if (!isCounter || 2 * steps.filter((step) => step === 1).length <= steps.length) {
-    notes.push('rows taken as they stand, whatever their sequence numbers');
-    return delays;
+    return inOrderOfNumbers(delays, sequences, notes);
   }
   if (delays.length + missing > MOST_LINES) throw tooManyPackets(rows.at(-1)!.line);
   notes.push(`missing sequence numbers (${showCount(missing)}) taken for losses`);

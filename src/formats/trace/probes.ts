@@ -27,6 +27,8 @@ const readTcping: Reader = (lines, keys, file) => {
   const probes = lines.flatMap((whole) =>
     whole.text.split(/(?=\bProbing \S+\/tcp)/).flatMap((text) => {
       const label = TCPING.exec(text)?.slice(1).find(Boolean);
+      if (!label && /\btime=/.test(text))
+        throw unreadable(whole, 'This is no whole line of tcping. Correct or drop it.');
       return label ? [{ label, line: { ...whole, text } }] : [];
     }),
   );

@@ -64,10 +64,10 @@ export function tableOf(
   // With one column only a semicolon is taken as a delimiter, so that `12,5 ms` stays whole.
   const isSplit = names.length > 1 || (names.length === 0 && isWide && column !== undefined);
   // Logs that were appended to each other repeat what stands above their rows.
-  const repeats = new Set(above.map(({ text }) => text));
+  const repeats = new Set(above.map(({ text }) => phraseOf(text)).filter(Boolean));
   const rows = lines
     .slice(start)
-    .filter(({ text }) => !repeats.has(text))
+    .filter(({ text }) => /^[\d-]/.test(text) || !repeats.has(phraseOf(text)))
     .map((line) => ({
       line,
       cells: isSplit ? splitFields(line.text, delimiter) : splitFields(line.text.replace(/,$/, ''), ';'),
@@ -82,7 +82,7 @@ function findRows(
   isDelay: (field: string) => boolean,
   isWanted: (name: string) => boolean,
 ): { start: number; delimiter: string } {
-  const start = lines.findIndex(({ text }) => DATA.test(plainSigns(text)));
+  const start = lines.findIndex(({ text }) => DATA.test(plainSigns(text)) || (isDelay(text) && !/^loss$/i.test(text)));
   const above = lines.slice(0, start < 0 ? MOST_TITLE_LINES : Math.min(start + 1, MOST_TITLE_LINES));
   for (const [at, { text }] of above.entries()) {
     for (const delimiter of [';', '\t', '|', ',', ' ']) {
