@@ -21,7 +21,6 @@ test.each([
   ...['n/a', 'inf', '-1', '*', 'null', 'Request timed out.'].map((mark) => `n,rtt\n1,4\n2,${mark}\n3,6`),
   'rtt_ms,status\n4,OK\n1000,DestinationHostUnreachable\n6,OK',
   'rtt_ms,note\n4,\n2500,timeout\n6,',
-  'seq,rtt\n3,6\n1,4',
   'rtt_ms,success\n4,1\n0,0\n6,1',
   'rtt_ms,lost\n4,False\n4,True\n6,False',
   'rtt_ms,error\n4,\n3000,i/o timeout\n6,',
@@ -74,6 +73,9 @@ test.each([
 
 test('a loss on the first line is no heading', () => expect(read('failed\n4\nfailed')).toEqual([null, 4, null]));
 
+test('rows in the order of arrival show their gaps', () =>
+  expect(read('seq,rtt\n1,2\n3,6\n2,4\n5,8')).toEqual([1, 2, 3, null, 4]));
+
 test('keys override what a file suggests', () => {
   expect(read('rtt_ms\n4\n6', { unit: 'us', roundTrip: false })).toEqual([0.004, 0.006]);
   expect(read(reply(4), { roundTrip: false })).toEqual([4]);
@@ -116,6 +118,8 @@ test('one file is read in two ways, in a stored scenario and in the playground',
   expect(['a', 'b'].map((host) => inMs(store.trace('t.csv', latency(host)).delaysNs))).toEqual(expected);
 });
 
+// The clock counts whole nanoseconds.
+const near = (ms) => ms && expect.closeTo(ms, 5);
 const wild = `${process.env.COBEAM_SAMPLES}/wild`;
 test.skipIf(!existsSync(wild))('the logs of public tools give their delays, or the refusal that is due', () => {
   const names = readdirSync(wild).filter((name) => readFileSync(`${wild}/${name}/scenario.yaml`).includes('trace:'));
@@ -131,10 +135,7 @@ test.skipIf(!existsSync(wild))('the logs of public tools give their delays, or t
       outcome = error.message.replaceAll(`${wild}/${name}`, '');
     }
     const isRefused = refused || (orRefused && typeof outcome === 'string');
-    // The clock counts whole nanoseconds.
-    const due = isRefused
-      ? expect.stringMatching(refused ?? orRefused)
-      : delaysMs.map((ms) => ms && expect.closeTo(ms, 5));
+    const due = [expect.stringMatching(refused ?? orRefused ?? ''), delaysMs?.map(near)][isRefused ? 0 : 1];
     expect.soft(outcome, name).toEqual(due);
   }
 });
