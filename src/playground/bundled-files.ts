@@ -2,10 +2,10 @@
 import { InputError } from '../errors/input-error.js';
 import type { Contents, NamedArray } from '../formats/arrays.js';
 import { type ChannelData, channelsOf, type FileChannels, requestKeyOf } from '../scenario/channels/arrange.js';
-import type { FileStore, LoadedTrace } from '../scenario/decode.js';
+import type { FileStore } from '../scenario/decode.js';
 import { type CompiledFile, type Host, loadedModule } from '../scenario/modules/evaluate.js';
 import { plainPath } from '../scenario/plain-path.js';
-import { parseTrace, readingKeyOf } from '../scenario/trace.js';
+import { type LoadedTrace, parseTrace, readingKeyOf } from '../scenario/trace.js';
 
 /** Bytes are in base 64. */
 export type BundledArray = Omit<NamedArray, 're' | 'im' | 'firstGap'> & { re: string; im?: string; firstGap?: string };

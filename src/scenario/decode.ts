@@ -8,13 +8,7 @@ import { KeyError, type Locate, problemsError } from './problems.js';
 import { mentionsOfFiles, type Scenario } from './scenario.js';
 import type { ChannelFile } from './schema/channel.js';
 import type { DecodedFiles } from './settings.js';
-import { readingKeyOf } from './trace.js';
-
-export interface LoadedTrace {
-  delaysNs: readonly (number | null)[];
-  /** What was read, for the user to hold against what was measured. */
-  summary: string;
-}
+import { type LoadedTrace, readingKeyOf } from './trace.js';
 
 /** Each throws an InputError at a file that is missing or cannot serve. */
 export interface FileStore {

@@ -3,8 +3,13 @@ import { showCount } from '../errors/wording.js';
 import type { TraceKeys } from '../formats/trace/keys.js';
 import { readTrace } from '../formats/trace/trace.js';
 import { NS_PER_MS } from '../kernel/duration.js';
-import type { LoadedTrace } from './decode.js';
 import { measure, TIME } from './units.js';
+
+export interface LoadedTrace {
+  delaysNs: readonly (number | null)[];
+  /** What was read, for the user to hold against what was measured. */
+  summary: string;
+}
 
 /** The same for the same reading of a file. */
 export function readingKeyOf({ column, unit, roundTrip, where }: TraceKeys): string {

@@ -5,8 +5,7 @@ import { InputError } from '../../errors/input-error.js';
 import { MOST_LINES, MOST_TEXT_BYTES } from '../../errors/limits.js';
 import { decodeText } from '../../formats/text.js';
 import type { TraceKeys } from '../../formats/trace/keys.js';
-import type { LoadedTrace } from '../decode.js';
-import { parseTrace, readingKeyOf } from '../trace.js';
+import { type LoadedTrace, parseTrace, readingKeyOf } from '../trace.js';
 
 const MOST_KEPT_SAMPLES = 4 * MOST_LINES;
 
