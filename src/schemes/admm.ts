@@ -41,6 +41,7 @@ type AdmmStation = Stepping & Station<typeof options>;
 
 /** It keeps its pairs and rejoins as `distributed` does, but solves and moves otherwise. */
 class Admm extends Subgradient {
+  override readonly mendsStale = true;
   private readonly shared: Consensus[];
   private readonly extraNoise: number;
   /** Of the last two solves, the older first. */

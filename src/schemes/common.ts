@@ -11,6 +11,7 @@ import { cannotBeGuarded } from './parts.js';
 export { options } from './levels/steps.js';
 
 class CommonLevel extends Subgradient {
+  override readonly mendsStale = true;
   private stepper: Stepper | null = null;
   private level = 0;
   /** The station whose copy this one holds; Infinity while it is lost. */

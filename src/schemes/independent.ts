@@ -4,7 +4,7 @@ import { type AnyStateMachine, createMachine, setup } from 'xstate';
 import type { SchemeExports, Traits } from '../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../station/station.js';
 import * as elastic from './elastic.js';
-import { inSlotDb, withinSlot } from './in-slot.js';
+import { aimInSlotDb, withinSlot } from './in-slot.js';
 import { pairsOf, termsAt } from './levels/pair.js';
 import { failureIn, named, solveTime, publish } from './parts.js';
 
@@ -48,7 +48,7 @@ function atFixedLevels(station: Station): Context['terms'] {
 }
 
 const inOwnSlot = (station: Station): SolveTerms => ({
-  targetDb: station.network.targetDb.map((targetDb) => inSlotDb(station, targetDb)),
+  targetDb: station.network.targetDb.map((targetDb) => aimInSlotDb(station, targetDb)),
 });
 
 /** With the same power limit, measurements and link adaptation, so that a comparison shows what the messages are worth. */

@@ -76,7 +76,7 @@ export function withstood(
   );
 }
 
-/** By cell, how often each station has restarted, and last how often the network has changed. It rides in every message's header, and is empty until any has. */
+/** By cell, how often each station has restarted; then how often all have started cold, and last how often the network has changed. It rides in every message's header, and is empty until any has. */
 export type Epoch = readonly number[];
 
 /** A message as a chart gets it. */
@@ -103,12 +103,22 @@ export class Restarts {
     this.epoch = epoch.map((restarts, cell) => Math.max(restarts, this.epoch[cell] ?? 0));
   }
 
+  /** In `epoch` if given, and else in its own. */
+  coldStarts(epoch = this.epoch): number {
+    return epoch[this.station.network.cells] ?? 0;
+  }
+
+  /** Its next message has the peers start cold too. */
+  callColdStart(): void {
+    this.learn({ epoch: this.only(-2, this.coldStarts() + 1) });
+  }
+
   send(to: number, message: Message, size: Size): void {
     this.station.send(to, Object.assign(message, { epoch: this.epoch }), { size });
   }
 
   private only(at: number, count: number): Epoch {
-    return zeroList(this.station.network.cells + 1).with(at, count);
+    return zeroList(this.station.network.cells + 2).with(at, count);
   }
 }
 

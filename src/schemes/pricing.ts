@@ -5,18 +5,9 @@ import type { Failure } from '../beamforming/problem.js';
 import { range } from '../math/lists.js';
 import type { Standing, Traits } from '../station/scheme.js';
 import type { Beams } from '../station/station.js';
+import { ColdStart } from './cold-start.js';
 import * as guarded from './guarded/pricing.js';
-import {
-  hasRestarted,
-  type Heard,
-  named,
-  powerOf,
-  Restarts,
-  RoundInbox,
-  solveTime,
-  tellsOfRestart,
-  waitFor,
-} from './parts.js';
+import { hasRestarted, type Heard, named, powerOf, Restarts, RoundInbox, solveTime, tellsOfRestart } from './parts.js';
 import { type Plan, Planner, type Pricing, RUNAWAY, whyNoPlan } from './pricing/planner.js';
 
 export { options } from './pricing/planner.js';
@@ -52,6 +43,9 @@ interface Context {
   /** Since the last restart of any station. */
   round: number;
   restarts: Restarts;
+  coldStart: ColdStart;
+  /** It has started cold, and has nothing to tell until it has planned. */
+  isCold: boolean;
   /** By cell. */
   heard: RoundInbox<Message>[];
   /** By cell, the latest round that it has been heard in. */
@@ -60,12 +54,15 @@ interface Context {
 
 export default setup({
   types: { context: {} as Context, input: {} as Pricing },
-  delays: named({ solveTime, waitFor }),
+  delays: named({ solveTime, waitFor: ({ coldStart }: Context) => coldStart.waitForMs() }),
   guards: named({
     hasRestarted,
     tellsOfRestart,
     tellsOfSurrender,
     opensRound,
+    isCold: ({ isCold }: Context) => isCold,
+    isWorthRetrying: ({ coldStart, allConverged, givesUp, planner, onAir }: Context) =>
+      coldStart.isWorthRetrying(allConverged, allConverged || (!givesUp && planner.serves(onAir))),
     heardAll: (context: Context) => context.station.peers.every((peer) => hasHeard(context, peer)),
     roundsAreOver: ({ station, round }: Context) => round >= station.rounds,
     allConverged: ({ allConverged }: Context) => allConverged,
@@ -74,20 +71,26 @@ export default setup({
       allConverged && !givesUp && !planner.serves(onAir),
   }),
   actions: named({
-    plan: (context: Context) => (context.plan = context.planner.plan()),
+    plan: (context: Context) => Object.assign(context, { plan: context.planner.plan(), isCold: false }),
     resume: (context: Context) => (context.allConverged = false),
     doubtBeams: (context: Context) => (context.held = false),
-    ...{ transmit, sendPrices, update, giveUp, keep, startOver, hearOfChange },
+    ...{ transmit, sendPrices, update, giveUp, keep, startOver, retry, hearOfChange },
   }),
 }).createMachine({
   id: 'pricing',
-  context: ({ input: station }) => ({
-    station,
-    planner: new Planner(station),
-    restarts: new Restarts(station),
-    ...{ plan: null, onAir: null, firstBeams: null, held: false, hasHeardPrices: false, isUnpriced: false },
-    ...roundZero(station),
-  }),
+  context: ({ input: station }) => {
+    const restarts = new Restarts(station);
+    const coldStart = new ColdStart(station, restarts);
+    return {
+      station,
+      restarts,
+      coldStart,
+      isCold: false,
+      plan: null,
+      ...knowingNothing(station),
+      ...roundZero(station),
+    };
+  },
   initial: 'down',
   states: {
     // A restarted station hears the prices before it transmits.
@@ -105,6 +108,7 @@ export default setup({
     exchanging: {
       entry: 'sendPrices',
       always: [
+        { guard: 'isCold', target: 'solving' },
         { guard: 'givesUp', actions: 'giveUp', target: 'done' },
         { guard: 'heardAll', target: 'updating' },
       ],
@@ -113,6 +117,7 @@ export default setup({
     updating: { entry: 'update', always: [{ guard: 'allConverged', target: 'done' }, { target: 'solving' }] },
     // One that has converged is called back by a neighbour that goes on, or by users who are no longer served.
     done: {
+      always: { guard: 'isWorthRetrying', actions: 'retry', target: 'solving' },
       on: {
         prices: { guard: 'opensRound', actions: ['keep', 'resume'], target: 'solving' },
         interferenceChanged: { guard: 'isDisturbed', actions: ['doubtBeams', 'resume'], target: 'solving' },
@@ -128,6 +133,16 @@ export default setup({
     ],
   },
 });
+
+function knowingNothing(
+  station: Pricing,
+): Pick<Context, 'planner' | 'onAir' | 'firstBeams' | 'held' | 'hasHeardPrices' | 'isUnpriced'> {
+  const planner = new Planner(station);
+  return { planner, onAir: null, firstBeams: null, held: false, hasHeardPrices: false, isUnpriced: false };
+}
+
+/** A station with no peer runs this chart under `guarded` too. */
+const isGuarded = ({ coordination, fades }: Pricing): boolean => coordination === 'guarded' && !fades;
 
 function roundZero({
   network,
@@ -168,13 +183,17 @@ function transmit(context: Context): void {
       Object.assign(context, { givesUp: true, failure: hasRunAway ? { code: 'ran-away' } : whyNoPlan(context.plan!) });
     return;
   }
+  // Beams cut down to the power limit miss their targets, which `guarded` never allows.
+  if (isGuarded(station) && context.plan!.isCapped) return;
   context.converged = held && planner.hasSettled(beams, onAir);
   if (context.converged || (held && planner.isClosing(round))) return;
   context.isUnpriced = !context.hasHeardPrices;
   station.transmit((context.onAir = beams));
 }
 
-function sendPrices({ station, planner, restarts, onAir, round, isUnpriced, converged, givesUp }: Context): void {
+function sendPrices(context: Context): void {
+  const { station, planner, restarts, onAir, round, isUnpriced, converged, givesUp } = context;
+  if (context.isCold) return;
   const [prices, gains] = [planner.ownPrices(), onAir && station.gains(onAir)];
   for (const peer of station.peers) {
     const caused = gains ? planner.causedAt(peer, gains) : [];
@@ -185,6 +204,7 @@ function sendPrices({ station, planner, restarts, onAir, round, isUnpriced, conv
 
 function update(context: Context): void {
   const { station, planner, onAir, round, isUnpriced } = context;
+  context.coldStart.miss(station.peers.filter((peer) => !hasHeard(context, peer)));
   const messages = station.peers.map((peer) =>
     context.heard[peer].take(station.coordination === 'stale' ? Infinity : round),
   );
@@ -207,26 +227,34 @@ function update(context: Context): void {
 /** Back to the modest beams of its first plan. */
 function giveUp(context: Context): void {
   const { station, firstBeams, onAir } = context;
-  if (firstBeams && firstBeams !== onAir) station.transmit((context.onAir = firstBeams));
+  if (firstBeams && firstBeams !== onAir && !isGuarded(station)) station.transmit((context.onAir = firstBeams));
 }
 
 function keep(context: Context, message: Heard<Message>): void {
+  context.coldStart.hear(message.from);
   if (context.restarts.isOutdated(message)) return;
   context.heard[message.from].file(message);
   context.reached[message.from] = Math.max(context.reached[message.from], message.round);
   context.givesUp ||= message.givesUp;
 }
 
-/** After a restart only the count of the rounds begins again. */
+/** Unless it starts cold, only the count of the rounds begins again. */
 function startOver(context: Context, news: Heard<Message>): void {
-  context.restarts.learn(news);
-  Object.assign(context, roundZero(context.station));
+  beginRounds(context, context.coldStart.startOver(news, context.allConverged, context.givesUp));
 }
 
-/** If it had given up, its prices and the reports are worthless. */
+function retry(context: Context): void {
+  context.coldStart.retry();
+  beginRounds(context, true);
+}
+
+function beginRounds(context: Context, isCold: boolean): void {
+  const { station } = context;
+  Object.assign(context, { isCold }, isCold && knowingNothing(station), roundZero(station));
+}
+
 function hearOfChange(context: Context): void {
-  if (context.givesUp) Object.assign(context, { planner: new Planner(context.station), onAir: null });
-  else context.planner.startOver();
+  context.planner.startOver();
   Object.assign(context, { held: false, firstBeams: null });
 }
 

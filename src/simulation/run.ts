@@ -160,7 +160,7 @@ class Run {
       payloadOf: ({ size }) => totalsOf(size),
       isReliable: ({ reliable }) => reliable,
       deliver: (_from, to, envelope, packetId) => this.stations.deliver(to, envelope, packetId),
-      isNeeded: () => this.stations.someIsAtWork(),
+      isNeeded: () => this.stations.someIsAtWork() || this.mayCallBack(),
     });
     const send = (from: number, to: number, envelope: Envelope): void => {
       this.counters.countPayload(envelope.size);
@@ -310,6 +310,13 @@ class Run {
     return backhaul
       .undelivered()
       .some(({ from, to, obstacle }) => !obstacle && !stations.isIdling(from) && !stations.isIdling(to));
+  }
+
+  /** Under `stale`, stations finish during a script's cut, and only a repeat can tell them that it has healed. */
+  private mayCallBack(): boolean {
+    const { protocol, script } = this.settings;
+    if (protocol.coordination !== 'stale' || script.length === 0) return false;
+    return this.clock.nowNs <= script.at(-1)!.atNs || this.canDeliver();
   }
 
   /** A scheme that ends itself and cannot stop early keeps its pace until a step of the script, or until its rounds or time are up. */

@@ -4,7 +4,15 @@ import { sum } from '../../math/lists.js';
 import type { Standing } from '../../station/scheme.js';
 import type { Solved } from '../../station/station.js';
 import { Ending, ENDING, type EndingMessage } from '../levels/ending.js';
-import { type DualsMessage, isOverLimit, pairWith, type RejoinMessage, savesLittle, termsAt } from '../levels/pair.js';
+import {
+  type DualsMessage,
+  isOverLimit,
+  type Pair,
+  pairWith,
+  type RejoinMessage,
+  savesLittle,
+  termsAt,
+} from '../levels/pair.js';
 import { type Stepping, Steps } from '../levels/steps.js';
 import { AT_LAST_LEVELS } from '../levels/subgradient.js';
 import { failureIn, type Heard, named, RoundInbox, solveTime } from '../parts.js';
@@ -12,7 +20,7 @@ import { Guard } from './guard.js';
 import { GuardedPair } from './pair.js';
 
 /** `accepted`: what the sender has on the air is safe for the round's proposal. */
-type GuardedDuals = DualsMessage & { accepted: boolean };
+type GuardedDuals = DualsMessage & { accepted: boolean; coldStarts: number };
 type Message = GuardedDuals | RejoinMessage | EndingMessage;
 
 interface Context {
@@ -27,6 +35,9 @@ interface Context {
   solved: Solved | null;
   safe: ReturnType<Guard<DualsPair>['solveSafely']> | null;
 }
+
+/** The factor by which the probe tightens each level while serving comes first. */
+const ROOM = 1.15;
 
 /** Once out of the rounds, a station still answers any that a peer opens. */
 const RECALL = {
@@ -49,6 +60,7 @@ export const chart = setup({
     someRoundIsOpen: ({ opening, guard }: Context) =>
       opening.length > 0 || guard.pairs.some((pair) => pair.isOpen() || pair.isAsked() || pair.canUpdate()),
     allAnswered: ({ opening, guard }: Context) => opening.every((pair) => pair.canUpdate()) && guard.somePairCanMove(),
+    isWorthRetrying: ({ guard, safe }: Context) => guard.servesFirst() || guard.isWorthRetrying(safe!.kept.powerW ?? 0),
     somePairCanMove: ({ guard }: Context) => guard.somePairCanMove(),
     needsAnswer: ({ guard }: Context, message: Heard<Message>) =>
       pairWith(guard.pairs, message.from).needsAnswer(message),
@@ -57,6 +69,7 @@ export const chart = setup({
     ...ENDING.actions,
     ...{ solveTwice, transmit, openRounds, updatePairs, keep },
     hearOfChange: ({ guard }: Context) => guard.hearOfChange(),
+    retry: ({ guard, safe }: Context) => guard.retry(safe!.kept.powerW ?? 0),
   }),
 }).createMachine({
   id: 'guarded',
@@ -93,7 +106,11 @@ export const chart = setup({
     updating: { entry: 'updatePairs', always: [{ guard: 'knowsBases', target: 'solving' }, { target: 'exchanging' }] },
     signalingRank: { ...ENDING.states.signalingRank, on: RECALL },
     recovering: { ...ENDING.states.recovering, on: RECALL },
-    done: { ...ENDING.states.done, on: RECALL },
+    done: {
+      ...ENDING.states.done,
+      always: [ENDING.states.done.always, { guard: 'isWorthRetrying', actions: 'retry', target: 'solving' }],
+      on: RECALL,
+    },
   },
   on: { networkChanged: { actions: 'hearOfChange', target: '.updating' }, '*': { actions: 'keep' } },
 });
@@ -106,11 +123,24 @@ function solveTwice(context: Context): void {
       opening.includes(pair) ? { users: pair.base.users, levels: pair.proposal } : pair.safeLevels(),
     );
     const powerWeight = probe?.powerWeight ?? 1;
-    context.probe = station.solve({ ...termsAt(station, proposed), powerWeight, search: 'none', recorded: false });
+    context.probe = station.solve({
+      ...termsAt(station, guard.servesFirst() ? proposed.map((pair, at) => withRoom(pair, guard.pairs[at])) : proposed),
+      powerWeight,
+      search: 'none',
+      recorded: false,
+    });
   }
   const levels = guard.pairs.map((pair) => pair.safeLevels(opening.includes(pair) || pair.isProposalInPlay()));
   context.safe = guard.solveSafely(levels, 'quick');
   context.solved = context.safe.asked;
+}
+
+/** A station at the edge of its levels must refuse every move, so in a retry its duals ask for room. */
+function withRoom(
+  { users, levels }: Pick<Pair, 'users' | 'levels'>,
+  { base }: DualsPair,
+): Pick<Pair, 'users' | 'levels'> {
+  return { users, levels: levels.map((level, index) => (base.isOwn[index] ? level * ROOM : level / ROOM)) };
 }
 
 function transmit({ station, guard, opening, probe, safe }: Context): void {
@@ -125,8 +155,13 @@ function transmit({ station, guard, opening, probe, safe }: Context): void {
 /** The station accepts if it has new beamformers on the air, or is silent. */
 function openRounds({ guard, opening, probe, safe }: Context): void {
   for (const pair of guard.pairs) pair.tellBase();
-  for (const pair of opening) pair.openRound(probe!, safe!.kept.beams !== null || !guard.madeFor, guard.converged);
-  if (opening.length > 0) guard.saidConverged = guard.converged;
+  if (opening.length === 0) return;
+  const { asked, kept } = safe!;
+  // The probe does not see the former promise. Unless that has a say, the levels drift to where it refuses every move.
+  const duals = probe!.duals.map((dual, user) => dual + (kept === asked ? 0 : kept.duals[user] || 0));
+  for (const pair of opening)
+    pair.openRound({ status: probe!.status, duals }, kept.beams !== null || !guard.madeFor, guard);
+  guard.saidConverged = guard.converged;
 }
 
 function updatePairs(context: Context): void {
@@ -141,6 +176,7 @@ function keep({ guard, ending }: Context, message: Heard<Message>): void {
   const pair = pairWith(guard.pairs, message.from);
   if (pair.restarts.isNews(message)) ending.forget(message.from);
   if (!pair.hear(message)) return;
+  if (message.type === 'duals') guard.hearOfColdStarts(message.coldStarts);
   if (message.type === 'duals' || message.type === 'rejoin') pair.file(message);
   else ending.file(message);
 }
@@ -157,6 +193,7 @@ class DualsPair extends GuardedPair<GuardedDuals> {
   /** What this station said in the open round. It never changes afterwards. */
   private said: GuardedDuals | null = null;
   private inbox = new RoundInbox<GuardedDuals>();
+  private coldStarts = 0;
   private steps = new Steps(this.station as Stepping, this.base);
 
   /** Whether the message tells of a restart or opens a round. */
@@ -177,9 +214,13 @@ class DualsPair extends GuardedPair<GuardedDuals> {
     return this.said?.accepted === true;
   }
 
-  openRound(probe: Solved, accepted: boolean, converged: boolean): void {
+  openRound(
+    probe: Pick<Solved, 'status' | 'duals'>,
+    accepted: boolean,
+    { converged, coldStarts }: Guard<DualsPair>,
+  ): void {
     const values = this.base.dualsIn(probe);
-    this.said = { type: 'duals', round: this.round, values, converged, accepted };
+    this.said = { type: 'duals', round: this.round, values, converged, accepted, coldStarts };
     this.send(this.said, { dualScalars: values.length, flagBits: 2 });
   }
 
@@ -197,6 +238,13 @@ class DualsPair extends GuardedPair<GuardedDuals> {
       this.savingW = Infinity;
       this.retreat();
     }
+    // Both stations read the same two counts, so their steps begin again in the same round.
+    const coldStarts = Math.max(own.coldStarts, heard.coldStarts);
+    if (coldStarts > this.coldStarts) {
+      this.forgetRounds();
+      this.coldStarts = coldStarts;
+      this.proposal = this.base.firstLevels;
+    }
     this.peerConverged = heard.converged && this.isPeerUpToDate();
     this.said = null;
   }
@@ -212,6 +260,7 @@ class DualsPair extends GuardedPair<GuardedDuals> {
   protected forgetRounds(): void {
     this.steps = new Steps(this.station as Stepping, this.base);
     this.said = null;
+    this.coldStarts = 0;
     this.savingW = Infinity;
   }
 }

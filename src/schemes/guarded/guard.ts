@@ -2,8 +2,16 @@
 import type { Network } from '../../radio/network.js';
 import type { Standing } from '../../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../../station/station.js';
+import { hasEased } from '../cold-start.js';
 import { type Pair, termsAt } from '../levels/pair.js';
 import type { GuardedPair } from './pair.js';
+
+/** The bases cannot jump back to the first levels, so a recovery may need `stop.rounds` several times. */
+const MOST_RETRIES = 8;
+/** Rounds that move its power by less than this share are not repeated. */
+const SETTLED_SHARE = 0.05;
+
+const asksLess = (then: Network, now: Network): boolean => hasEased(now, then);
 
 export class Guard<Shared extends GuardedPair<never>> {
   converged = false;
@@ -13,11 +21,21 @@ export class Guard<Shared extends GuardedPair<never>> {
   madeFor: Network | null = null;
   /** Some pair was within `stop.rounds` at the last update. */
   private hasRoundsLeft = false;
+  /** How often any station has called a cold start. It rides in the header of each round's opening. */
+  coldStarts = 0;
+  private retries = 0;
+  private coldStartsAtChange = 0;
+  private powerAtRetryW = Infinity;
+  /** A fault has touched the rounds. */
+  private isWarm = false;
+  private network: Network;
 
   constructor(
     private readonly station: Station<unknown>,
     readonly pairs: Shared[],
-  ) {}
+  ) {
+    this.network = station.network;
+  }
 
   /** A neighbour that has not told its base may be on the air at any level, so until then the station stays silent. */
   knowsBases(): boolean {
@@ -45,10 +63,53 @@ export class Guard<Shared extends GuardedPair<never>> {
     for (const pair of updated) pair.update();
     this.hasRoundsLeft = updated.some((pair) => pair.hasRoundsLeft());
     if (updated.length > 0) this.station.finishRound();
+    this.isWarm ||= this.pairs.some(({ restarts }) => restarts.epoch.length > 0);
     return updated.length > 0;
   }
 
-  hearOfChange(): void {
+  hearOfChange(hasGivenUp = false): void {
+    const { station } = this;
+    const isSuspect = !station.fades && !this.allConverged() && hasEased(this.network, station.network);
+    [this.network, this.isWarm, this.retries, this.powerAtRetryW] = [station.network, true, 0, Infinity];
+    this.coldStartsAtChange = this.coldStarts;
+    if (hasGivenUp || isSuspect) this.startCold();
+    else this.countAfresh();
+  }
+
+  hearOfColdStarts(count: number): void {
+    if (count > this.coldStarts) this.startCold(count);
+  }
+
+  /** The rounds are over, and after a fault they have left its users unserved, or its power still moving. */
+  isWorthRetrying(powerW: number): boolean {
+    const { station, madeFor } = this;
+    const serves = madeFor !== null && !asksLess(madeFor, station.network);
+    const isMoving =
+      station.changes > 0 &&
+      station.tolerance > 0 &&
+      !this.allConverged() &&
+      Math.abs(powerW / this.powerAtRetryW - 1) > SETTLED_SHARE;
+    return !station.fades && this.isWarm && (!serves || isMoving) && this.retries < MOST_RETRIES;
+  }
+
+  /** Every second cold start puts serving before saving, and the next one takes back the power that this cost. */
+  servesFirst(): boolean {
+    return this.coldStarts > this.coldStartsAtChange && this.coldStarts % 2 === 0;
+  }
+
+  retry(powerW: number): void {
+    this.powerAtRetryW = powerW;
+    this.retries++;
+    this.startCold();
+  }
+
+  /** The charts then drop all that they have learnt but the bases, which keep the users safe. */
+  private startCold(count = this.coldStarts + 1): void {
+    this.coldStarts = count;
+    this.countAfresh();
+  }
+
+  private countAfresh(): void {
     for (const pair of this.pairs) pair.hearOfChange();
     this.converged = this.saidConverged = false;
   }
@@ -62,10 +123,9 @@ export class Guard<Shared extends GuardedPair<never>> {
     if (then === null || then === now) return null;
     const targetDb = now.targetDb.map((target, user) => Math.min(target, then.targetDb[user]));
     const isPresent = now.isPresent.map((is, user) => is && then.isPresent[user]);
-    const asksLess = now.isPresent.some((is, user) => is && (!isPresent[user] || targetDb[user] < now.targetDb[user]));
     // A group whose users have all changed has nobody left to be promised anything.
     const hasEveryGroup = new Set(now.groupOfUser.filter((_, user) => isPresent[user])).size === now.cellOfGroup.length;
-    return asksLess && hasEveryGroup ? { ...now, targetDb, isPresent } : null;
+    return asksLess(then, now) && hasEveryGroup ? { ...now, targetDb, isPresent } : null;
   }
 
   /** Solves within the levels. While they do not allow for a change, it keeps the former promise, and so can still accept their moves. */

@@ -10,6 +10,8 @@ type PricesMessage = {
   headroom: number;
   converged: boolean;
   givesUp: boolean;
+  isClimbing: boolean;
+  coldStarts: number;
 };
 /** `accepted`: what the sender has on the air is safe for the round's proposal. */
 type VerdictMessage = { type: 'verdict'; round: number; accepted: boolean };
@@ -68,7 +70,7 @@ export class PricingPair extends GuardedPair<RoundMessage> {
       caused.map((level) => level * (1 + headroom / 2) + headroom / (2 * this.station.peers.length));
     const [own, theirs] = [levelsFor(heard, said), levelsFor(said, heard)];
     if (this.wasRefused) this.retreat();
-    else if (own.length > 0 && theirs.length > 0)
+    else if (own.length > 0 && theirs.length > 0 && !said.isClimbing && !heard.isClimbing)
       this.proposal = this.base.isOwn.map((isOwn) => (isOwn ? own : theirs).shift()!);
     return heard;
   }

@@ -15,16 +15,22 @@ import { PricingPair, type RoundMessage } from './pricing-pair.js';
 /** A neighbour that has not answered in this many times `waitFor` may be dead, and no plan would fit its levels. */
 const OVERDUE = 20;
 
+/** After a change, a plan that costs this many times the last may be running away, and the levels must not follow it. */
+const CLIMBING = 1.05;
+
 interface Context {
   station: Pricing;
   planner: Planner;
   guard: Guard<PricingPair>;
+  /** Those of the guard that the planner has followed. */
+  coldStarts: number;
   /** The pairs in the exchange at hand. */
   inStep: PricingPair[];
   plan: Plan | null;
   firstPowerW: number | null;
   /** The plan was made without prices, so what it causes is far too high to go by. */
   isUnpriced: boolean;
+  isClimbing: boolean;
   /** The latest solve with the levels as hard limits. */
   safe: ReturnType<Guard<PricingPair>['solveSafely']> | null;
   onAir: Beams | null;
@@ -55,6 +61,7 @@ export const chart = setup({
   guards: named({
     somePairCanMove,
     needsSolve,
+    isWorthRetrying: ({ guard, onAir }: Context) => guard.isWorthRetrying(onAir ? powerOf(onAir) : 0),
     lacksBases: ({ guard }: Context) => !guard.knowsBases(),
     hasJustRejoined: ({ station, plan, isSettled }: Context) => station.restarts > 0 && !plan && !isSettled,
     opensRound: (context: Context) => context.guard.opening(!someoneGivesUp(context)).length > 0,
@@ -65,7 +72,7 @@ export const chart = setup({
     canSettle: (context: Context) => context.guard.knowsBases() && !context.isSettled && !someoneGivesUp(context),
   }),
   actions: named({
-    ...{ plan, sendPrices, propose, transmitSafely, sendVerdicts, updatePairs, keep, hearOfChange },
+    ...{ plan, sendPrices, propose, transmitSafely, sendVerdicts, updatePairs, keep, hearOfChange, retry },
     solveQuickly: (context: Context) => solveAtLevels(context, 'quick'),
     solveFully: (context: Context) => solveAtLevels(context, 'full'),
   }),
@@ -78,8 +85,9 @@ export const chart = setup({
       station,
       station.peers.map((peer) => new PricingPair(station, peer)),
     ),
+    coldStarts: 0,
     ...{ inStep: [], plan: null, firstPowerW: null, safe: null, onAir: null, failure: null },
-    ...{ isUnpriced: true, isSafe: true, isSettled: false },
+    ...{ isUnpriced: true, isClimbing: false, isSafe: true, isSettled: false },
   }),
   initial: 'down',
   states: {
@@ -92,6 +100,7 @@ export const chart = setup({
         { guard: 'opensRound', target: 'solving' },
         { guard: 'someRoundIsOpen', target: 'exchanging' },
         { guard: 'canSettle', target: 'settling' },
+        { guard: 'isWorthRetrying', actions: 'retry', target: 'solving' },
         { target: 'done' },
       ],
     },
@@ -144,7 +153,10 @@ function plan(context: Context): void {
   context.inStep = guard.opening(!someoneGivesUp(context));
   context.isUnpriced = planner.ownPrices().length === 0;
   if (context.failure) return;
+  const last = context.plan?.beams;
   const { solved, beams } = (context.plan = planner.plan());
+  context.isClimbing =
+    station.changes > 0 && !station.fades && !!last && !!beams && powerOf(beams) > CLIMBING * powerOf(last);
   const hasRunAway = beams !== null && powerOf(beams) > RUNAWAY * (context.firstPowerW ??= powerOf(beams));
   if (hasRunAway) context.plan.beams = null;
   else if (solved.status === 'optimal' && (beams || !context.isUnpriced)) return;
@@ -153,14 +165,22 @@ function plan(context: Context): void {
   else context.failure = hasRunAway ? { code: 'ran-away' } : whyNoPlan(context.plan);
 }
 
-function sendPrices({ station, planner, guard, inStep, plan, isUnpriced, failure }: Context): void {
+function sendPrices({ station, planner, guard, inStep, plan, isUnpriced, isClimbing, failure }: Context): void {
   const { solved, beams } = plan!;
   station.recordSolve(solved);
   const [prices, [headroom]] = [planner.ownPrices(), station.quantize([planner.wholeHeadroom()])];
   const gains = beams && !isUnpriced && station.gains(beams);
   for (const pair of inStep) {
     const caused = gains ? planner.causedAt(pair.peer, gains) : [];
-    pair.openRound({ prices, caused, headroom, converged: guard.converged, givesUp: failure !== null });
+    pair.openRound({
+      prices,
+      caused,
+      headroom,
+      isClimbing,
+      converged: guard.converged,
+      givesUp: failure !== null,
+      coldStarts: guard.coldStarts,
+    });
   }
   guard.saidConverged = guard.converged;
 }
@@ -252,14 +272,34 @@ function updatePairs(context: Context): void {
   context.inStep = [];
 }
 
-function keep({ guard }: Context, message: Heard<RoundMessage | RejoinMessage>): void {
+function keep(context: Context, message: Heard<RoundMessage | RejoinMessage>): void {
+  const { guard } = context;
   const pair = pairWith(guard.pairs, message.from);
-  if (pair.hear(message)) pair.file(message);
+  if (!pair.hear(message)) return;
+  pair.file(message);
+  if (message.type === 'prices') guard.hearOfColdStarts(message.coldStarts);
+  followColdStart(context);
+}
+
+function retry(context: Context): void {
+  context.guard.retry(context.onAir ? powerOf(context.onAir) : 0);
+  followColdStart(context);
+}
+
+function followColdStart(context: Context): void {
+  const { station, guard } = context;
+  if (context.coldStarts === guard.coldStarts) return;
+  Object.assign(context, {
+    planner: new Planner(station),
+    coldStarts: guard.coldStarts,
+    firstPowerW: null,
+    failure: null,
+  });
 }
 
 function hearOfChange(context: Context): void {
-  if (someoneGivesUp(context)) context.planner = new Planner(context.station);
-  context.guard.hearOfChange();
+  context.guard.hearOfChange(someoneGivesUp(context));
+  followColdStart(context);
   context.planner.startOver();
   Object.assign(context, { firstPowerW: null, failure: null, isSettled: false });
 }

@@ -5,17 +5,8 @@ import type { Failure } from '../../beamforming/problem.js';
 import { range } from '../../math/lists.js';
 import type { Standing } from '../../station/scheme.js';
 import type { Solved, Station } from '../../station/station.js';
-import {
-  hasRestarted,
-  type Heard,
-  named,
-  Restarts,
-  RoundInbox,
-  solveTime,
-  tellsOfRestart,
-  publish,
-  waitFor,
-} from '../parts.js';
+import { ColdStart } from '../cold-start.js';
+import { hasRestarted, type Heard, named, Restarts, RoundInbox, solveTime, tellsOfRestart, publish } from '../parts.js';
 import { Ending, ENDING, type EndingMessage } from './ending.js';
 import type { DualsMessage, RejoinMessage } from './pair.js';
 
@@ -28,11 +19,16 @@ export interface Levels {
   /** Moves the levels by what was `heard`, by cell. Returns whether the station has converged. */
   update(solved: Solved, heard: readonly (readonly number[] | undefined)[], round: number): boolean;
   failureOf(solved: Solved, allConverged: boolean): Failure | null;
+  /** False if what `stale` does to the levels is left as it is. */
+  readonly mendsStale: boolean;
   /** After a restart: forget the step's state, round the levels and tell each peer (none if lost), and take up the peers'. */
   startOver(): void;
   copyFor(peer: number): readonly number[];
   adopt(peer: number, copy: readonly number[]): void;
 }
+
+/** Less than this below its target, a user is served. */
+const SHORT_DB = 0.001;
 
 type Message = DualsMessage | RejoinMessage | EndingMessage;
 
@@ -50,6 +46,9 @@ interface Rounds {
 interface Context extends Rounds {
   station: Station<unknown>;
   levels: Levels;
+  /** Makes them as they are at the first start. */
+  coldLevels(): Levels;
+  coldStart: ColdStart;
   solved: Solved | null;
   restarts: Restarts;
   ending: Ending;
@@ -58,16 +57,24 @@ interface Context extends Rounds {
 export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Options>) => Levels): AnyStateMachine =>
   setup({
     types: { context: {} as Context, input: {} as Station<Options> },
-    delays: named({ solveTime, waitFor, ...ENDING.delays }),
-    guards: named({ roundsAreOver, heardAllDuals, heardAllLevels, hasRestarted, tellsOfRestart, ...ENDING.guards }),
+    delays: named({ solveTime, waitFor: ({ coldStart }: Context) => coldStart.waitForMs(), ...ENDING.delays }),
+    guards: named({
+      isWorthRetrying,
+      roundsAreOver,
+      heardAllDuals,
+      heardAllLevels,
+      hasRestarted,
+      tellsOfRestart,
+      ...ENDING.guards,
+    }),
     actions: named({
       ...{ solve, publish, sendDuals, updateLevels, ...ENDING.actions },
-      ...{ keep, startOver, sendLevels, adoptLevels },
+      ...{ keep, startOver, retry, sendLevels, adoptLevels },
     }),
   }).createMachine({
     id,
     // 1: set r = 0, and the levels to θ⁽⁰⁾.
-    context: ({ input: station }) => contextAt(station, levelsAt(station)),
+    context: ({ input: station }) => contextAt(station, () => levelsAt(station)),
     initial: 'down',
     states: {
       down: { on: { start: [{ guard: 'hasRestarted', target: 'rejoining' }, { target: 'solving' }] } },
@@ -93,6 +100,10 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
       updating: { entry: 'updateLevels', always: 'solving' },
       // 8: share the rank bits, and recover beamformers unless all are one.
       ...ENDING.states,
+      done: {
+        ...ENDING.states.done,
+        always: [ENDING.states.done.always, { guard: 'isWorthRetrying', actions: 'retry', target: 'rejoining' }],
+      },
 
       // Not in the paper: after a restart of any station or a change of the network, all agree on θ again.
       rejoining: {
@@ -109,10 +120,20 @@ export const levelsChart = <Options>(id: string, levelsAt: (station: Station<Opt
     },
   });
 
-function contextAt(station: Station<unknown>, levels: Levels): Context {
+function contextAt(station: Station<unknown>, coldLevels: () => Levels): Context {
   const restarts = new Restarts(station);
   const ending = new Ending(station, (peer, message, size) => restarts.send(peer, message, size));
-  return { station, levels, solved: null, restarts, ending, ...roundZero(station) };
+  const coldStart = new ColdStart(station, restarts);
+  return {
+    station,
+    levels: coldLevels(),
+    coldLevels,
+    coldStart,
+    solved: null,
+    restarts,
+    ending,
+    ...roundZero(station),
+  };
 }
 
 function roundZero({ network }: Station<unknown>): Rounds {
@@ -122,6 +143,17 @@ function roundZero({ network }: Station<unknown>): Rounds {
 
 function roundsAreOver({ station, round, allConverged }: Context): boolean {
   return allConverged || round >= station.rounds;
+}
+
+function isWorthRetrying({ station, coldStart, levels, solved, allConverged, ending }: Context): boolean {
+  const { network, marginDb, knowsChannel, ownUsers } = station;
+  const isShort = (sinrsDb: (number | null)[]): boolean =>
+    ownUsers.some((user) => (sinrsDb[user] ?? -Infinity) < network.targetDb[user] - marginDb - SHORT_DB);
+  if (station.coordination === 'stale' && !levels.mendsStale) return false;
+  // Once all have ended, what the users measure is final.
+  if (ending.awaitedRankBits().length > 0 || !coldStart.isWorthRetrying(allConverged, false)) return false;
+  const serves = knowsChannel ? !isShort(station.measureSinr()) : !levels.failureOf(solved!, allConverged);
+  return coldStart.isWorthRetrying(allConverged, serves);
 }
 
 function heardAllDuals({ station, duals, round }: Context): boolean {
@@ -147,6 +179,7 @@ function updateLevels(context: Context): void {
   const { station, levels, solved, duals, round } = context;
   // Under `stale` a peer's levels may come in any later round.
   adoptLevels(context);
+  if (levels.mendsStale) context.coldStart.miss(station.peers.filter((peer) => !duals[peer].has(round)));
   const messages = duals.map((inbox) => inbox.take(round));
   const heard = messages.map((message) => (message?.values.length ? message.values : undefined));
   // The messages tell of the round before, so they go with what this station found then.
@@ -171,7 +204,8 @@ function adoptLevels({ levels, copies }: Context): void {
 }
 
 /** Keeps a message for the state that needs it. A duplicate or an outdated one changes nothing. */
-function keep({ restarts, duals, copies, ending }: Context, message: Heard<Message>): void {
+function keep({ restarts, duals, copies, ending, coldStart }: Context, message: Heard<Message>): void {
+  coldStart.hear(message.from);
   if (restarts.isOutdated(message)) return;
   if (message.type === 'duals') duals[message.from].file(message);
   else if (message.type !== 'rejoin') ending.file(message);
@@ -179,9 +213,18 @@ function keep({ restarts, duals, copies, ending }: Context, message: Heard<Messa
 }
 
 function startOver(context: Context, news: Heard<Message>): void {
-  const { station, restarts, levels, ending } = context;
-  restarts.learn(news);
-  levels.startOver();
+  beginRounds(context, context.coldStart.startOver(news, context.allConverged));
+}
+
+function retry(context: Context): void {
+  context.coldStart.retry();
+  beginRounds(context, true);
+}
+
+function beginRounds(context: Context, isCold: boolean): void {
+  const { station, ending } = context;
+  if (isCold) context.levels = context.coldLevels();
+  context.levels.startOver();
   for (const peer of station.peers) ending.forget(peer);
   Object.assign(context, roundZero(station));
 }

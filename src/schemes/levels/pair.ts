@@ -19,6 +19,7 @@ export type RejoinMessage = { type: 'rejoin'; values: readonly number[] };
 export class Pair {
   readonly users: readonly number[];
   readonly isOwn: readonly boolean[];
+  readonly firstLevels: readonly number[];
   levels: readonly number[];
   /** The station has restarted, and has neither been told the levels nor moved them since. */
   isLost: boolean;
@@ -31,7 +32,9 @@ export class Pair {
     const { cellOfUser } = station.network;
     this.users = range(cellOfUser.length).filter((user) => cellOfUser[user] === cell || cellOfUser[user] === peer);
     this.isOwn = this.users.map((user) => cellOfUser[user] === cell);
-    this.levels = this.users.map((user, index) => interference[this.isOwn[index] ? peer : cell][user]);
+    this.levels = this.firstLevels = this.users.map(
+      (user, index) => interference[this.isOwn[index] ? peer : cell][user],
+    );
     this.isLost = station.restarts > 0;
   }
 
@@ -60,7 +63,7 @@ export class Pair {
   }
 
   /** λ for its own users and μ for the peer's, as they are sent: both copies must step by the same numbers. */
-  dualsIn({ status, duals }: Solved): number[] {
+  dualsIn({ status, duals }: Pick<Solved, 'status' | 'duals'>): number[] {
     return status === 'numerical-failure' ? [] : this.station.quantize(mapFloats(this.users, (user) => duals[user]));
   }
 }

@@ -13,6 +13,8 @@ export const AT_LAST_LEVELS = 'its subproblem at the last levels';
 
 /** A level for every station and every user of another cell. */
 export class Subgradient implements Levels {
+  /** Under `stale`, the paper's algorithm is left to show what missed rounds do. */
+  readonly mendsStale: boolean = false;
   /** It multiplies the duals, so that the levels give way to a station at its power limit. */
   protected powerWeight = 1;
   /** By pair. */

@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { recoveryTrial } from '../support/recovery.js';
+import { play, sized } from '../support/runs.js';
+
+const SCHEDULES = Number(process.env.COBEAM_SCHEDULES ?? 30);
+const PROTOCOLS = [
+  { scheme: 'elastic' },
+  { scheme: 'distributed' },
+  ...['common', 'admm', 'pricing'].flatMap((scheme) => [{ scheme }, { scheme, coordination: 'stale' }]),
+  ...['distributed', 'pricing'].map((scheme) => ({ scheme, coordination: 'guarded' })),
+];
+
+test.each(PROTOCOLS)(
+  '%j serves again what it serves from cold, at no more than twice the power',
+  { timeout: 120_000 + 1000 * SCHEDULES },
+  (protocol) => {
+    const trials = [];
+    for (let index = 0; trials.length < SCHEDULES && index < 10 * SCHEDULES; index++) {
+      const trial = recoveryTrial(protocol, `recovery ${index}`);
+      if (trial) trials.push(trial);
+    }
+    expect(trials).toHaveLength(SCHEDULES);
+    const failures = trials.filter(({ powerRatio }) => powerRatio > 2);
+    expect(failures.length, JSON.stringify(failures)).toBeLessThanOrEqual(SCHEDULES / 500);
+    expect(trials.filter(({ dipDb }) => protocol.coordination === 'guarded' && dipDb > 0.001)).toEqual([]);
+  },
+);
+
+test.each([
+  {
+    realization: 1,
+    network: sized([3, 3, 6, 4], 3),
+    protocol: { coordination: 'guarded' },
+    script: [
+      { at: '20 ms', set: { 'network.sinrTarget': '30 dB' } },
+      { at: '200 ms', set: { 'network.sinrTarget': '3 dB' } },
+    ],
+  },
+  {
+    realization: 12,
+    network: sized([2, 2, 4, 3], 3),
+    backhaul: { latency: '3 ms' },
+    protocol: { scheme: 'pricing', coordination: 'stale' },
+    script: [
+      { at: '50 ms', crash: 1 },
+      { at: '300 ms', restart: 1 },
+    ],
+  },
+])('$protocol keeps nothing harmful from its fault', ({ script, ...scenario }) => {
+  const result = play({ ...scenario, script });
+  expect(result.feasible).toBe(true);
+  expect(result.sumPowerW).toBeLessThan(2 * play(scenario).sumPowerW);
+});
+
+test.each(['distributed', 'pricing'])('guarded %s is silent in one cell that cannot reach its target', (scheme) => {
+  const network = { ...sized([1, 1, 2, 2], 30), maxPower: '1 W' };
+  const result = play({ network, protocol: { scheme, coordination: 'guarded' } });
+  expect(result).toMatchObject({ feasible: false, sumPowerW: 0 });
+});
+
+test('a margin of 3 dB doubles the power of orthogonal, whatever the number of slots', () => {
+  const [bare, spared] = ['0 dB', '3 dB'].map((margin) =>
+    play({ network: sized([7, 7, 7, 2], 0), protocol: { scheme: 'orthogonal', margin } }),
+  );
+  expect(spared.sumPowerW / bare.sumPowerW).toBeCloseTo(10 ** 0.3, 4);
+});
