@@ -5,7 +5,27 @@ import { fromNestedArrays } from '../math/complex-matrix.js';
 import { range } from '../math/lists.js';
 import { type Channel, type Network, type Objective, OBJECTIVES } from '../radio/network.js';
 import { excessOfSize } from '../radio/size.js';
-import type { ObjectiveInput } from './solve.js';
+
+/** A network and its channel, as plain numbers. */
+export interface SolveInput {
+  /** Each `[cell][user][antenna]`; a user receives `hᴴw`. */
+  channel: { re: number[][][]; im: number[][][] };
+  cellOfGroup: number[];
+  groupOfUser: number[];
+  /** One value, or one per user. */
+  sinrTargetDb: number | number[];
+  /** One value, or one per user. */
+  noiseW: number | number[];
+  /** One value, or one per station. No limit by default, or at Infinity. */
+  maxPowerW?: number | number[];
+}
+
+export interface ObjectiveInput extends SolveInput {
+  /** All but `power` need `maxPowerW`. */
+  objective: Objective;
+  /** How far the codes are from Shannon's limit, and the most bit/s/Hz that they carry. By default 0 dB and no limit. */
+  rate?: { gapDb?: number; max?: number };
+}
 
 interface Checked {
   network: Network;

@@ -1,31 +1,11 @@
 import { randomStreams } from '../kernel/random.js';
 import { type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
-import type { Objective } from '../radio/network.js';
 import { CentralSolver, problemOf } from './central.js';
 import { OVERFLOWED, Reference, sinrsDbOf } from './objectives/reference.js';
 import type { Covariance } from './problem.js';
-import { checkedInput } from './solve-input.js';
+import { checkedInput, type ObjectiveInput, type SolveInput } from './solve-input.js';
 
-/** A network and its channel, as plain numbers. */
-export interface SolveInput {
-  /** Each `[cell][user][antenna]`; a user receives `hᴴw`. */
-  channel: { re: number[][][]; im: number[][][] };
-  cellOfGroup: number[];
-  groupOfUser: number[];
-  /** One value, or one per user. */
-  sinrTargetDb: number | number[];
-  /** One value, or one per user. */
-  noiseW: number | number[];
-  /** One value, or one per station. No limit by default, or at Infinity. */
-  maxPowerW?: number | number[];
-}
-
-export interface ObjectiveInput extends SolveInput {
-  /** All but `power` need `maxPowerW`. */
-  objective: Objective;
-  /** How far the codes are from Shannon's limit, and the most bit/s/Hz that they carry. By default 0 dB and no limit. */
-  rate?: { gapDb?: number; max?: number };
-}
+export type { ObjectiveInput, SolveInput };
 
 export type ObjectiveOutput =
   | {

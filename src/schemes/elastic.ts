@@ -1,7 +1,8 @@
 // `elastic`: every group has a budget, and takes the SINR that it can afford. So there is always a plan, however
 // overloaded the network. A station plans every period, on its fresh channels and its users' reports, and never waits:
 // all that it needs of others is their users' prices, which move slowly. A lost message is made good by the next.
-import { enqueueActions, type Received, setup, type Station, type Traits } from '../protocol.js';
+import { enqueueActions, type Received, setup, type Traits } from '../protocol.js';
+import type { Elastic } from './elastic/beams.js';
 import type { Sent } from './elastic/link.js';
 import { Planner } from './elastic/planner.js';
 
@@ -18,8 +19,7 @@ export const options = {
   backoffStepDb: 1,
   /** The last share of `stop.rounds`, in which the prices come to rest. */
   closingShare: 0.2,
-};
-export type Elastic = Station<typeof options>;
+} satisfies Elastic['options'];
 
 /** Two stations were out of touch if so many messages in a row were lost. */
 const MISSED_ROUNDS = 20;

@@ -1,5 +1,9 @@
 // Arithmetic on lists and beams.
-import type { Beams } from '../../protocol.js';
+import type { Beams, Station } from '../../protocol.js';
+
+export type Elastic = Station<
+  Record<'steps' | 'pace' | 'leastPowerPrice' | 'headroom' | 'backoffStepDb' | 'closingShare', number>
+>;
 
 export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);

@@ -1,8 +1,16 @@
 // An objective gives each group its budget: how much the objective gains from a neper more of that group's SINR.
 import { fromDb, toDb } from '../../protocol.js';
-import type { Elastic } from '../elastic.js';
-import { clamp, sum } from './beams.js';
-import type { Group } from './planner.js';
+import { clamp, type Elastic, sum } from './beams.js';
+
+export interface Group {
+  /** Those whom it serves. The list is replaced, never changed. */
+  users: number[];
+  /** The SINR that it plans for, over its users' targets. */
+  levelDb: number;
+  budget: number;
+  /** Under `max-min`. */
+  weight: number;
+}
 
 export const NEPER_DB = toDb(Math.E);
 

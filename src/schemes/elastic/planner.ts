@@ -7,10 +7,9 @@
 // moves until that equals the group's budget, or it reaches its ceiling. Each own price then moves towards λ_u, and μ
 // until the power is at the limit. No price can run away, since no group is ever worth more than its budget.
 import { type Beams, type Solved, toDb } from '../../protocol.js';
-import type { Elastic } from '../elastic.js';
-import { clamp, matchedBeam, powerOf, scaled, sum } from './beams.js';
+import { clamp, type Elastic, matchedBeam, powerOf, scaled, sum } from './beams.js';
 import { type Expected, Link, LOWEST_SINR_DB, type Sent } from './link.js';
-import { Admission, Balance, BALANCE, NEPER_DB, rateBudget } from './objectives.js';
+import { Admission, Balance, BALANCE, type Group, NEPER_DB, rateBudget } from './objectives.js';
 import { Prices } from './prices.js';
 
 /** In a convex step a user may fall short, at so many times its group's budget. */
@@ -19,16 +18,6 @@ const SHORTFALL_BUDGETS = 4;
 const LEVEL = { mostRatioDb: 6, mostAheadDb: 3 };
 /** In the closing rounds each miss raises the headroom. */
 const HEADROOM = { leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
-
-export interface Group {
-  /** Those whom it serves. The list is replaced, never changed. */
-  users: number[];
-  /** The SINR that it plans for, over its users' targets. */
-  levelDb: number;
-  budget: number;
-  /** Under `max-min`. */
-  weight: number;
-}
 
 export class Planner {
   readonly link: Link;

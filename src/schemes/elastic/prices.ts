@@ -1,6 +1,5 @@
 // Every user has a price, which its own station sets and the others pay for each unit of interference that they cause.
-import type { Elastic } from '../elastic.js';
-import { clamp } from './beams.js';
+import { clamp, type Elastic } from './beams.js';
 
 /** As shares of the option `pace`. Prices that arrive at once each find their own pace, between the first two. */
 const PACES = { least: 0.2, most: 1.4, late: 0.6, fading: 3 };
