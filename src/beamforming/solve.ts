@@ -1,5 +1,6 @@
 import { randomStreams } from '../kernel/random.js';
 import { type NestedComplex, toNestedArrays } from '../math/complex-matrix.js';
+import type { Objective } from '../radio/network.js';
 import { CentralSolver, problemOf } from './central.js';
 import { OVERFLOWED, Reference, sinrsDbOf } from './objectives/reference.js';
 import type { Covariance } from './problem.js';

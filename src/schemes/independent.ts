@@ -4,6 +4,7 @@ import { type AnyStateMachine, createMachine, setup } from 'xstate';
 import type { SchemeExports, Traits } from '../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../station/station.js';
 import * as elastic from './elastic.js';
+import type { Elastic } from './elastic/beams.js';
 import { aimInSlotDb, withinSlot } from './in-slot.js';
 import { pairsOf, termsAt } from './levels/pair.js';
 import { failureIn, named, solveTime, publish } from './parts.js';
@@ -54,7 +55,7 @@ const inOwnSlot = (station: Station): SolveTerms => ({
 /** With the same power limit, measurements and link adaptation, so that a comparison shows what the messages are worth. */
 function elasticAlone(access: Traits['access']): SchemeExports {
   const { config, implementations } = elastic.default as AnyStateMachine;
-  const context = ({ input }: { input: elastic.Elastic }): object => elastic.contextOf(withinSlot(input));
+  const context = ({ input }: { input: Elastic }): object => elastic.contextOf(withinSlot(input));
   const cure = (): string => 'To have the stations spare each other, try scheme: elastic.';
   return {
     default: createMachine({ ...config, context }, implementations as object),
