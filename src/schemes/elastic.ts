@@ -148,8 +148,15 @@ function isStale({ context, event }: Args): boolean {
   return sentAtMs < context.heard[from].sentAtMs;
 }
 
+/** Messages were lost in which the prices moved, so the station may have come to rest on old ones. */
+function bringsNews({ context: { heard, planner }, event }: Args): boolean {
+  const { from, values, serial } = event as Prices;
+  return serial > heard[from].serial + 1 && planner.prices.haveMoved(from, values);
+}
+
 function takePrices({ context, event }: Args): void {
   const { from, values, sentAtMs, serial, atRest } = event as Prices;
+  if (bringsNews({ context, event })) context.atRest = context.planner.isAtRest = false;
   context.heard[from] = { serial, atRest, sentAtMs, ownSerial: context.serial };
   context.planner.hear(from, values, context.station.nowMs() - sentAtMs);
 }
@@ -171,7 +178,7 @@ function isOver({ context }: Args): boolean {
 }
 
 function isCalledBack({ context, event }: Args): boolean {
-  return hasRoundsLeft(context) && !(event as Prices).atRest;
+  return hasRoundsLeft(context) && (!(event as Prices).atRest || bringsNews({ context, event }));
 }
 
 function isDisturbed({ context }: Args): boolean {

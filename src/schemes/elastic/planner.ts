@@ -21,10 +21,10 @@ const HEADROOM = { leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
 
 export class Planner {
   readonly link: Link;
+  readonly prices: Prices;
   /** The last plan changed next to nothing. */
   isAtRest = false;
   private readonly station: Elastic;
-  private readonly prices: Prices;
   private readonly balance: Balance | null;
   private admission: Admission | null = null;
   private groups: Group[] = [];

@@ -1,5 +1,5 @@
 // Every user has a price, which its own station sets and the others pay for each unit of interference that they cause.
-import { clamp, type Elastic } from './beams.js';
+import { clamp, type Elastic, sum } from './beams.js';
 
 /** As shares of the option `pace`. Prices that arrive at once each find their own pace, between the first two. */
 const PACES = { least: 0.2, most: 1.4, late: 0.6, fading: 3 };
@@ -35,6 +35,12 @@ export class Prices {
   hear(peer: number, values: number[]): number[] {
     this.usersOf[peer].forEach((user, at) => (this.byUser[user] = values[at]));
     return values.slice(this.usersOf[peer].length);
+  }
+
+  /** By more than those of a station at rest do. */
+  haveMoved(peer: number, values: number[]): boolean {
+    const known = this.usersOf[peer].map((user) => this.byUser[user]);
+    return sum(known.map((price, at) => Math.abs(values[at] - price))) > Math.sqrt(this.station.tolerance) * sum(known);
   }
 
   has(user: number): boolean {
