@@ -66,10 +66,10 @@ export class ColdStart {
     return !this.isWarm;
   }
 
-  /** At the end of the rounds, or later, when a lost peer is heard again. */
-  isWorthRetrying(hasConverged: boolean, serves: boolean): boolean {
+  /** At the end of the rounds, or later, when a lost peer is heard again. A peer that has ended is silent, but not lost. */
+  isWorthRetrying(hasConverged: boolean, serves: boolean, allHaveEnded = false): boolean {
     if (this.station.fades || this.retries >= MOST_RETRIES) return false;
-    if (this.silentRounds.some((rounds) => rounds >= SILENT_ROUNDS)) return false;
+    if (this.silentRounds.some((rounds) => rounds >= SILENT_ROUNDS)) return allHaveEnded && !serves;
     return this.wasOutOfTouch
       ? !(hasConverged && serves)
       : (this.isWarm || (this.hasMissed && hasConverged)) && !serves;

@@ -46,6 +46,28 @@ test.each([
       { at: '300 ms', restart: 1 },
     ],
   },
+  // Two stations finish early, and the other two must not take them for lost.
+  {
+    seed: 837244,
+    network: sized([4, 4, 8, 6], 1),
+    backhaul: { latency: '1 ms' },
+    protocol: { scheme: 'common', coordination: 'stale' },
+    script: [
+      { at: '17 ms', cut: [1, 3] },
+      { at: '74 ms', heal: 'all' },
+    ],
+  },
+  // One station goes on the air during the cut, at the edge of its levels.
+  {
+    seed: 989567,
+    network: sized([3, 3, 6, 4], 6),
+    backhaul: { latency: '4 ms' },
+    protocol: { scheme: 'pricing', coordination: 'guarded' },
+    script: [
+      { at: '3 ms', cut: [1, 0] },
+      { at: '442 ms', heal: 'all' },
+    ],
+  },
 ])('$protocol keeps nothing harmful from its fault', ({ script, ...scenario }) => {
   const result = play({ ...scenario, script });
   expect(result.feasible).toBe(true);

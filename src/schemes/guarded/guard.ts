@@ -76,6 +76,11 @@ export class Guard<Shared extends GuardedPair<never>> {
     else this.countAfresh();
   }
 
+  /** A neighbour's answer was so late that others may have gone on the air without it. */
+  hearOfOutage(): void {
+    this.isWarm = true;
+  }
+
   hearOfColdStarts(count: number): void {
     if (count > this.coldStarts) this.startCold(count);
   }

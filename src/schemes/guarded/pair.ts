@@ -7,7 +7,7 @@ import { type Epoch, Restarts } from '../parts.js';
  *
  * What the station has on the air is always safe for `base` and, from the moment it accepts, for `proposal` too.
  * The peer takes the proposal as its base only on reading that acceptance, and gets no further without another message.
- * So its base is always one of those two, and neither causes more than the other tolerates. Loss, delay, duplicates and
+ * So each level of its base is one of those two, and neither causes more than the other tolerates. Loss, delay, duplicates and
  * reordering can postpone a message, but not change it. A restart drops the proposal and keeps the survivor's base, for
  * which the survivor is safe; the restarted station is silent until it is told that base.
  */

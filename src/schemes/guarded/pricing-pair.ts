@@ -85,11 +85,24 @@ export class PricingPair extends GuardedPair<RoundMessage> {
   }
 
   protected finishRound(): void {
-    this.wasRefused = !(this.verdicts.take(this.round)!.accepted && this.accepted);
+    const peerAccepted = this.verdicts.take(this.round)!.accepted;
+    this.wasRefused = !(peerAccepted && this.accepted);
     if (!this.wasRefused) this.base.moveTo(this.proposal);
+    else if (peerAccepted !== this.accepted && this.said!.coldStarts + this.heard!.coldStarts > 0) this.giveWay();
     this.peerConverged = this.heard!.converged && this.isPeerUpToDate();
     this.peerGivesUp = this.heard!.givesUp && this.isPeerUpToDate();
     this.said = this.heard = this.accepted = null;
+  }
+
+  /**
+   * A station at the edge of its levels refuses even the shortest move, so the levels that favour it move alone. It is
+   * safe for those since they ask less of it, and the other is since it has accepted.
+   */
+  private giveWay(): void {
+    const { base, proposal, accepted } = this;
+    base.moveTo(
+      base.levels.map((level, index) => (base.isOwn[index] === accepted ? Math.max : Math.min)(level, proposal[index])),
+    );
   }
 
   protected fileRound(message: RoundMessage): void {

@@ -191,6 +191,7 @@ function propose(context: Context): void {
   context.inStep = guard.pairs.filter((pair) => pair.canPropose());
   if (context.inStep.length === 0) return;
   for (const pair of context.inStep) {
+    if (isOverdue(context, pair)) guard.hearOfOutage();
     const { prices, caused } = pair.propose();
     planner.hear(pair.peer, prices, caused);
   }
@@ -212,9 +213,11 @@ function propose(context: Context): void {
 function needsSolve(context: Context): boolean {
   const { station, guard, inStep, isSafe, onAir, plan } = context;
   if (inStep.length === 0 || onAir === plan!.beams || someoneGivesUp(context)) return false;
-  const isOverdue = (pair: PricingPair): boolean =>
-    pair.isOpen() && !inStep.includes(pair) && station.nowMs() - pair.openedAtMs > overdue(context);
-  return !isSafe || station.fades || guard.pairs.some(isOverdue);
+  return !isSafe || station.fades || guard.pairs.some((pair) => !inStep.includes(pair) && isOverdue(context, pair));
+}
+
+function isOverdue(context: Context, pair: PricingPair): boolean {
+  return pair.isOpen() && context.station.nowMs() - pair.openedAtMs > overdue(context);
 }
 
 /** Whether the beams are safe for all its neighbours. */

@@ -151,9 +151,9 @@ function isWorthRetrying({ station, coldStart, levels, solved, allConverged, end
     ownUsers.some((user) => (sinrsDb[user] ?? -Infinity) < network.targetDb[user] - marginDb - SHORT_DB);
   if (station.coordination === 'stale' && !levels.mendsStale) return false;
   // Once all have ended, what the users measure is final.
-  if (ending.awaitedRankBits().length > 0 || !coldStart.isWorthRetrying(allConverged, false)) return false;
+  if (ending.awaitedRankBits().length > 0 || !coldStart.isWorthRetrying(allConverged, false, true)) return false;
   const serves = knowsChannel ? !isShort(station.measureSinr()) : !levels.failureOf(solved!, allConverged);
-  return coldStart.isWorthRetrying(allConverged, serves);
+  return coldStart.isWorthRetrying(allConverged, serves, true);
 }
 
 function heardAllDuals({ station, duals, round }: Context): boolean {
