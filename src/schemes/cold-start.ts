@@ -50,6 +50,11 @@ export class ColdStart {
     this.hasMissed ||= peers.length > 0;
   }
 
+  /** Others may have missed a round. */
+  suspectMiss(): void {
+    this.hasMissed = true;
+  }
+
   /** Learns of a restart, a change or a peer's cold start. Returns whether the rounds that follow start cold. */
   startOver(news: { epoch?: Epoch }, hasConverged: boolean, hasGivenUp = false): boolean {
     const { station, restarts } = this;

@@ -11,6 +11,9 @@ const MOST_RETRIES = 8;
 /** Rounds that move its power by less than this share are not repeated. */
 const SETTLED_SHARE = 0.05;
 
+/** Levels that cost this many times the station's own plan have not caught up with it. */
+const WASTEFUL = 1.5;
+
 const asksLess = (then: Network, now: Network): boolean => hasEased(now, then);
 
 export class Guard<Shared extends GuardedPair<never>> {
@@ -85,8 +88,8 @@ export class Guard<Shared extends GuardedPair<never>> {
     if (count > this.coldStarts) this.startCold(count);
   }
 
-  /** The rounds are over, and after a fault they have left its users unserved, or its power still moving. */
-  isWorthRetrying(powerW: number): boolean {
+  /** The rounds are over, and after a fault they have left its users unserved, or its power still moving or far above plan. */
+  isWorthRetrying(powerW: number, plannedW = Infinity): boolean {
     const { station, madeFor } = this;
     const serves = madeFor !== null && !asksLess(madeFor, station.network);
     const isMoving =
@@ -94,7 +97,12 @@ export class Guard<Shared extends GuardedPair<never>> {
       station.tolerance > 0 &&
       !this.allConverged() &&
       Math.abs(powerW / this.powerAtRetryW - 1) > SETTLED_SHARE;
-    return !station.fades && this.isWarm && (!serves || isMoving) && this.retries < MOST_RETRIES;
+    return (
+      !station.fades &&
+      this.isWarm &&
+      (!serves || isMoving || powerW > WASTEFUL * plannedW) &&
+      this.retries < MOST_RETRIES
+    );
   }
 
   /** Every second cold start puts serving before saving, and the next one takes back the power that this cost. */

@@ -61,7 +61,8 @@ export const chart = setup({
   guards: named({
     somePairCanMove,
     needsSolve,
-    isWorthRetrying: ({ guard, onAir }: Context) => guard.isWorthRetrying(onAir ? powerOf(onAir) : 0),
+    isWorthRetrying: ({ guard, onAir, plan }: Context) =>
+      guard.isWorthRetrying(onAir ? powerOf(onAir) : 0, plan?.beams ? powerOf(plan.beams) : Infinity),
     lacksBases: ({ guard }: Context) => !guard.knowsBases(),
     hasJustRejoined: ({ station, plan, isSettled }: Context) => station.restarts > 0 && !plan && !isSettled,
     opensRound: (context: Context) => context.guard.opening(!someoneGivesUp(context)).length > 0,

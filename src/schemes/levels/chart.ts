@@ -150,6 +150,8 @@ function isWorthRetrying({ station, coldStart, levels, solved, allConverged, end
   const isShort = (sinrsDb: (number | null)[]): boolean =>
     ownUsers.some((user) => (sinrsDb[user] ?? -Infinity) < network.targetDb[user] - marginDb - SHORT_DB);
   if (station.coordination === 'stale' && !levels.mendsStale) return false;
+  // A missed round can harm a station that missed none. It sees only that its users are short although all converged.
+  if (station.coordination === 'stale' && allConverged && solved?.beams) coldStart.suspectMiss();
   // Once all have ended, what the users measure is final.
   if (ending.awaitedRankBits().length > 0 || !coldStart.isWorthRetrying(allConverged, false, true)) return false;
   const serves = knowsChannel ? !isShort(station.measureSinr()) : !levels.failureOf(solved!, allConverged);
