@@ -60,6 +60,8 @@ const CONDITIONS = {
 // A protocol is left out of the conditions that it refuses, or that would repeat another pin.
 /** With no message late, `stale` is `barrier`. */
 const PUNCTUAL = ['clean', 'converging', 'quantized', 'estimated'];
+/** After a change, `stale` waits long enough for this jitter. */
+const NONE_LATE = [...PUNCTUAL, 'changes'];
 const OTHER_RECOVERIES = ['randomization', 'joint', 'none'];
 const NEED_ROUNDS = ['converging', 'joint'];
 const NEED_MESSAGES = [...NEED_ROUNDS, 'loss', 'cuts', 'quantized'];
@@ -70,14 +72,14 @@ const NEIGHBOURS = { neighbours: 1, network: { cells: 5, groups: 5, users: 10, a
 
 const PROTOCOLS = {
   'distributed barrier': { scheme: 'distributed' },
-  'distributed stale': { scheme: 'distributed', ...STALE, without: PUNCTUAL },
+  'distributed stale': { scheme: 'distributed', ...STALE, without: NONE_LATE },
   'distributed guarded': { scheme: 'distributed', coordination: 'guarded', without: ['joint'] },
   'admm barrier': { scheme: 'admm' },
   'admm stale': { scheme: 'admm', ...STALE },
   'common barrier': { scheme: 'common' },
-  'common stale': { scheme: 'common', ...STALE, without: PUNCTUAL },
+  'common stale': { scheme: 'common', ...STALE, without: NONE_LATE },
   'pricing barrier': { scheme: 'pricing', without: OTHER_RECOVERIES },
-  'pricing stale': { scheme: 'pricing', ...STALE, without: [...PUNCTUAL, ...OTHER_RECOVERIES] },
+  'pricing stale': { scheme: 'pricing', ...STALE, without: [...NONE_LATE, ...OTHER_RECOVERIES] },
   'pricing guarded': { scheme: 'pricing', coordination: 'guarded', without: ['joint', 'none'] },
   'pricing barrier neighbours': { scheme: 'pricing', ...NEIGHBOURS, without: RECOVERIES },
   'pricing stale neighbours': { scheme: 'pricing', ...STALE, ...NEIGHBOURS, without: [...PUNCTUAL, ...RECOVERIES] },
