@@ -6,7 +6,7 @@ import type { FileChannels } from './channels/arrange.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { KeyError, type Locate, problemsError } from './problems.js';
 import { mentionsOfFiles, type Scenario } from './scenario.js';
-import type { ChannelFile } from './schema/channel.js';
+import type { ChannelFile } from './schema/channel-file.js';
 import type { DecodedFiles } from './settings.js';
 import { type LoadedTrace, readingKeyOf } from './trace.js';
 

@@ -15,7 +15,8 @@ import { channelFrom, linkOperatorFrom, stepRuleFrom } from './modules/plug-ins.
 import { KeyError } from './problems.js';
 import { type ModuleRole, modulesOf, type Scenario } from './scenario.js';
 import { toBackhaul } from './schema/backhaul.js';
-import { type ChannelFile, dopplerHzOf, toEstimate, toRandomModel } from './schema/channel.js';
+import type { ChannelFile } from './schema/channel-file.js';
+import { dopplerHzOf, toEstimate, toRandomModel } from './schema/channel.js';
 import { type LoadTrace, toDuration } from './schema/fields.js';
 import { measureOf, type MeasureSettings } from './schema/measure.js';
 import { bandwidthHzOf, toNetwork } from './schema/network.js';

@@ -17,7 +17,7 @@ import { type ComplexMatrix, selectRows, squaredNorm, zeros } from '../../math/c
 import { range } from '../../math/lists.js';
 import type { FileRealization } from '../../radio/channel.js';
 import type { Channel, Network } from '../../radio/network.js';
-import type { ChannelFile } from '../schema/channel.js';
+import type { ChannelFile } from '../schema/channel-file.js';
 import { axisLength, list, misfit, fits } from './fit-axes.js';
 import { pickArray, type Picked } from './pick-array.js';
 

@@ -10,7 +10,7 @@ import {
   showShape,
 } from '../../formats/arrays.js';
 import type { Network } from '../../radio/network.js';
-import type { ChannelFile } from '../schema/channel.js';
+import type { ChannelFile } from '../schema/channel-file.js';
 import { fits, list, misfit, namings, namingsWithPart, showNetwork } from './fit-axes.js';
 
 const MOST_CANDIDATES_LISTED = 50;

@@ -2,7 +2,7 @@
 import { isTable, readContents, unzipped } from '../../formats/array-file.js';
 import type { Network } from '../../radio/network.js';
 import { type ChannelData, channelsOf, type FileChannels, type Request, requestKeyOf } from '../channels/arrange.js';
-import type { ChannelFile } from '../schema/channel.js';
+import type { ChannelFile } from '../schema/channel-file.js';
 
 // The points of a sweep mostly share one file, which is then decoded and held once.
 let latest: { request: string; bytes: Buffer; channels: FileChannels } | undefined;

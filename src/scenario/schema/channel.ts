@@ -1,37 +1,27 @@
 import { z } from 'zod';
-import { AXES } from '../../formats/arrays.js';
 import type { RandomModel } from '../../radio/channel.js';
 import type { Estimate } from '../../radio/estimate.js';
 import { type Geometry, SITE_COUNTS } from '../../radio/geometry.js';
 import { fromDb } from '../../radio/network.js';
 import type { Problem } from '../problems.js';
 import { CARRIER, DECIBELS, DISTANCE, FREQUENCY, measure, SPEED, TIME } from '../units.js';
+import { doppler, estimate, MOST_DOPPLER_HZ } from './channel-fields.js';
+import { type ChannelFile, file } from './channel-file.js';
 import {
   choice,
   decibels,
   either,
   expecting,
   flag,
-  listOf,
   mapping,
   modulePath,
   OR_MODULE,
-  text,
-  time,
-  wholeNumber,
   withUnit,
   type Fading,
 } from './fields.js';
 import { DEFAULT_NOISE, type NetworkSection } from './network.js';
 
-const MOST_DOPPLER_HZ = 1e5;
 const LIGHT_M_PER_S = 299_792_458;
-
-const doppler = withUnit(FREQUENCY, 'a frequency from 0 Hz to 100 kHz', (hz) => hz >= 0 && hz <= MOST_DOPPLER_HZ)
-  .default('0 Hz')
-  // A resolved scenario that has a speed leaves it out.
-  .optional()
-  .describe('The largest Doppler shift. Above 0 Hz the channel fades during the run.');
 
 const motion = {
   doppler,
@@ -42,18 +32,6 @@ const motion = {
     .optional()
     .describe('The carrier frequency, for speed. It does not change the path loss.'),
 };
-
-const ERROR = 'none, or a ratio from -300 dB to 10 dB, such as -20 dB';
-
-const estimate = mapping({
-  error: either(ERROR, [choice('none'), withUnit(DECIBELS, ERROR, (db) => db >= -300 && db <= 10)])
-    .default('none')
-    .describe("The power of a complex Gaussian error, relative to each link's mean gain."),
-  age: time.default('0 ms').describe('How old the estimate of a fading channel is.'),
-  feedbackAge: time.default('0 ms').describe("How old the users' reports of their SINR and interference are."),
-})
-  .prefault({})
-  .describe('What the stations know of the channel. They plan on it, and are judged on the true one.');
 
 const distance = withUnit(DISTANCE, 'a distance from 0.1 m to 1000 km', (metres) => metres >= 0.1 && metres <= 1e6);
 const decibelsUpTo = (most: number): z.ZodString =>
@@ -102,29 +80,6 @@ const hexagonal = mapping({
   estimate,
 });
 
-const arrayName = text('the name of an array');
-const axis = either(`one of ${AXES.join(', ')}, or an index from 0`, [choice(...AXES), wholeNumber(0)]);
-
-const file = mapping({
-  model: z.literal('file').describe('Channels read from a file.'),
-  path: text('the path of a channel file').describe('The channel file, relative to the scenario file.'),
-  variable: either('the name of an array, or { re: Hr, im: Hi }', [
-    arrayName,
-    mapping({
-      re: arrayName.describe('The array of real parts.'),
-      im: arrayName.describe('The array of imaginary parts.'),
-    }),
-  ])
-    .optional()
-    .describe('The array to read, or two real ones; dots reach into structs and through cells of them.'),
-  axes: listOf(axis, 'a list such as [cell, user, antenna]')
-    .optional()
-    .describe("What each of the array's axes runs over; a whole number picks that index."),
-  conjugate: flag.default(false).describe('Whether the file holds hᴴ, as in code that computes H*w.'),
-  doppler: doppler.describe('Only 0 Hz: channels from a file do not fade.'),
-  estimate,
-});
-
 const MODELS = ['rayleigh', 'hexagonal', 'file'];
 
 const builtIn = z.discriminatedUnion('model', [rayleigh, hexagonal, file], {
@@ -148,7 +103,6 @@ export const channelSchema = either('a mapping such as { model: rayleigh }', [bu
 type ChannelSection = z.output<typeof channelSchema>;
 type Motion = Partial<Record<keyof typeof motion, string>>;
 type HexagonalSection = z.output<typeof hexagonal>;
-export type ChannelFile = z.output<typeof file>;
 
 /** What is wrong between the keys of the section, or between it and the network. `hasDoppler`: it was written. */
 export function checkChannel(
