@@ -1,9 +1,8 @@
 import type { LinkOperator } from '../backhaul/link.js';
 import { checkOptions, InputError } from '../errors/input-error.js';
 import type { RandomStreams } from '../kernel/random.js';
-import type { ChannelAt } from '../radio/fading.js';
-import { type OwnChannel, ownChannelAt } from '../radio/own-channel.js';
-import { channelFrom, checkingPackets, linkOperatorFrom, stepRuleFrom } from '../scenario/modules/plug-ins.js';
+import type { OwnChannel } from '../radio/own-channel.js';
+import { checkingPackets, linkOperatorFrom, stepRuleFrom } from '../scenario/modules/plug-ins.js';
 import { modulesOf, type Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
 import type { StepRule } from '../station/station.js';
@@ -44,28 +43,19 @@ export function checkPlugIns(
   return given;
 }
 
-/** What replaces the built-in models in one run. */
+/** What replaces the built-in step and links in one run. */
 export interface Replacements {
   stepRule: StepRule | undefined;
   linkOperator: LinkOperator | undefined;
-  channelAt: ChannelAt | undefined;
 }
 
 /** The caller's plug-ins, or else those of the scenario's modules, evaluated afresh. */
-export function replacementsOf(
-  { modules, network, dopplerHz }: Settings,
-  given: PlugIns,
-  realization: number,
-  streams: RandomStreams,
-): Replacements {
+export function replacementsOf({ modules }: Settings, given: PlugIns, streams: RandomStreams): Replacements {
   return {
     stepRule: given.stepRule ?? (modules.step && stepRuleFrom(modules.step, streams)),
     linkOperator: given.linkOperator
       ? checked(given.linkOperator)
       : modules.operator && linkOperatorFrom(modules.operator, streams),
-    channelAt: given.channel
-      ? ownChannelAt(given.channel, network, dopplerHz, 'simulate: channel')
-      : modules.channel && channelFrom(modules.channel, network, dopplerHz, realization, streams),
   };
 }
 

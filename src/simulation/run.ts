@@ -12,7 +12,7 @@ import { squaredNorm } from '../math/complex-matrix.js';
 import { type Access, dutyOf, simultaneous, timeShared } from '../radio/access.js';
 import { layoutOf, meanGains } from '../radio/channel.js';
 import { knowledgeOf } from '../radio/estimate.js';
-import { type ChannelAt, channelOverTime } from '../radio/fading.js';
+import type { ChannelAt } from '../radio/fading.js';
 import { couplingOf, type Layout } from '../radio/geometry.js';
 import { gainsOf, neighboursOf } from '../radio/neighbours.js';
 import { type Network, toDb } from '../radio/network.js';
@@ -35,6 +35,7 @@ import { FORMAT_VERSION, meetsTarget, missesTarget, type Result } from './result
 import { aloneW, canRunAway, ranAway } from './runaway.js';
 import { playStep } from './script.js';
 import { Stations } from './stations.js';
+import { trueChannelOf } from './true-channel.js';
 import { type Halt, verdictOf } from './verdict.js';
 import { VERSION } from './version.js';
 
@@ -99,12 +100,13 @@ class Run {
     const { realization = 0, inspect } = options;
     options.onProgress?.({ stage: 'preparing', rounds: 0, atMs: 0 });
     const streams = randomStreams(settings.seed, realization);
-    const own = replacementsOf(settings, options, realization, streams);
-    const channelAt = own.channelAt ?? channelOverTime(settings.channel, dopplerHz, network, streams, realization);
+    const own = replacementsOf(settings, options, streams);
+    const channelAt = trueChannelOf(settings, realization, streams, options.channel);
+    const isOwnChannel = Boolean(options.channel ?? modules.channel);
     this.layout =
-      !own.channelAt && settings.channel.model === 'hexagonal' ? layoutOf(settings.channel, network, streams) : null;
+      !isOwnChannel && settings.channel.model === 'hexagonal' ? layoutOf(settings.channel, network, streams) : null;
     const modelGains = (): number[][] | null =>
-      own.channelAt || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
+      isOwnChannel || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
     const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);
     this.channelAt = channelAt;
     this.estimateAt = knowledge.channelAt;
