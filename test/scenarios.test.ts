@@ -7,8 +7,10 @@ import { ROOT } from './support/cli.js';
 
 const FOLDER = join(ROOT, 'scenarios');
 
-// macro.yaml takes seconds, so it is among the system tests.
-const NAMES = readdirSync(FOLDER).filter((name) => name.endsWith('.yaml') && name !== 'macro.yaml');
+// Those of 57 cells take seconds, so they are among the system tests.
+const NAMES = readdirSync(FOLDER).filter(
+  (name) => name.endsWith('.yaml') && !['macro.yaml', 'urban.yaml'].includes(name),
+);
 
 test.each(NAMES)('%s shows what it says', (name) => {
   const scenario = loadScenario(join(FOLDER, name));

@@ -2,14 +2,14 @@ import { InputError } from '../errors/input-error.js';
 import { log } from '../kernel/exp-log.js';
 import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
-import { drawLayout, type Geometry, type Layout } from './geometry.js';
+import { range, sum } from '../math/lists.js';
+import { boresightDegrees, drawLayout, type Geometry, type Layout, type UrbanGeometry } from './geometry.js';
 import { type Channel, fromDb, type Network } from './network.js';
+import { amplitudesOf, drawRays, type Rays } from './urban.js';
 
-/** The models whose entries are independent complex Gaussians. */
 export type RandomModel =
   /** `crossGain` is the power ratio on links to other cells' users. */
-  { model: 'rayleigh'; crossGain: number } | ({ model: 'hexagonal' } & Geometry);
+  { model: 'rayleigh'; crossGain: number } | Geometry;
 
 /** A file's channel, or why it cannot be used. */
 export type FileRealization = Channel | { refusal: string };
@@ -26,6 +26,7 @@ export function drawChannel(
   realization: number,
 ): Channel {
   if (model.model === 'file') return fileChannel(model.realizations, realization);
+  if (model.model === 'urban') return raysOf(model, network, streams).map((rays) => sumOf(rays, network.antennas));
   // The other models keep the draws that results were published with.
   const drawEntry = model.model === 'hexagonal' && model.sectors > 1 ? drawTogether : drawApart;
   return meanGains(model, network, streams).map((gains, cell) => {
@@ -38,6 +39,33 @@ export function drawChannel(
     });
     return matrix;
   });
+}
+
+/** By cell. */
+export function raysOf(model: UrbanGeometry, network: Network, streams: RandomStreams): Rays[] {
+  const { sites, paths } = layoutOf(model, network, streams);
+  const sectors = meanGains(model, network, streams).map((gains, cell) => ({
+    gains,
+    boresightDegrees: boresightDegrees(model, cell),
+  }));
+  return sites.flatMap((_, site) =>
+    drawRays(
+      model,
+      paths.map((ofUser) => ofUser[site]),
+      sectors.slice(3 * site, 3 * site + 3),
+      streams('rays', site),
+    ),
+  );
+}
+
+function sumOf(rays: Rays, antennas: number): ComplexMatrix {
+  const amplitudes = amplitudesOf(rays, antennas);
+  const { rows, columns } = amplitudes;
+  const matrix = zeros(rows / antennas, antennas);
+  for (const part of ['re', 'im'] as const)
+    for (let entry = 0; entry < rows; entry++)
+      matrix[part][entry] = sum(amplitudes[part].subarray(entry * columns, (entry + 1) * columns));
+  return matrix;
 }
 
 function drawApart({ re, im }: ComplexMatrix, at: number, deviation: number, random: Random): void {
@@ -79,7 +107,7 @@ export function layoutOf(geometry: Geometry, network: Network, streams: RandomSt
 
 /** The mean of |entry|² on each link, as `[cell][user]`. */
 export function meanGains(model: RandomModel, network: Network, streams: RandomStreams): number[][] {
-  if (model.model === 'hexagonal')
+  if (model.model !== 'rayleigh')
     return layoutOf(model, network, streams).lossDb.map((losses) => losses.map((lossDb) => fromDb(-lossDb)));
   return range(network.cells).map((cell) =>
     network.cellOfUser.map((servingCell) => (servingCell === cell ? 1 : model.crossGain)),

@@ -2,8 +2,9 @@ import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { cos, phasorOf } from '../kernel/trigonometry.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { zeroFloats } from '../math/lists.js';
-import { type ChannelModel, drawChannel, meanGains } from './channel.js';
+import { type ChannelModel, drawChannel, meanGains, raysOf } from './channel.js';
 import type { Channel, Network } from './network.js';
+import { amplitudesOf } from './urban.js';
 
 /** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
 export type ChannelAt = (atNs: number) => Channel;
@@ -40,11 +41,14 @@ export function channelOverTime(
   const initial = drawChannel(model, network, streams, realization);
   if (dopplerHz === 0 || model.model === 'file') return () => initial;
 
-  const radiansPerNs = drawShifts(dopplerHz, network.cellOfUser.length, streams('arrival angles'));
-  const amplitudes = meanGains(model, network, streams).map((gains, cell) =>
-    drawAmplitudes(initial[cell], gains, streams('fading', cell)),
-  );
-  const phasors = zeros(radiansPerNs.length / WAVES, WAVES);
+  const amplitudes =
+    model.model === 'urban'
+      ? raysOf(model, network, streams).map((rays) => amplitudesOf(rays, network.antennas))
+      : meanGains(model, network, streams).map((gains, cell) =>
+          drawAmplitudes(initial[cell], gains, streams('fading', cell)),
+        );
+  const phasors = zeros(network.cellOfUser.length, amplitudes[0].columns);
+  const radiansPerNs = drawShifts(dopplerHz, phasors.rows, phasors.columns, streams('arrival angles'));
   return remembering((atNs) => {
     if (atNs === 0) return initial;
     for (let at = 0; at < radiansPerNs.length; at++) {
@@ -67,13 +71,13 @@ export function autocorrelation(dopplerHz: number, lagNs: number): number {
 }
 
 /** Per user and wave. The angles are evenly spaced; their random offset makes the mean over draws exactly J0. */
-function drawShifts(dopplerHz: number, users: number, random: Random): Float64Array {
+function drawShifts(dopplerHz: number, users: number, waves: number, random: Random): Float64Array {
   const largest = 2 * Math.PI * dopplerHz * 1e-9;
-  const shifts = zeroFloats(users * WAVES);
+  const shifts = zeroFloats(users * waves);
   for (let user = 0; user < users; user++) {
     const offset = random();
-    for (let wave = 0; wave < WAVES; wave++)
-      shifts[user * WAVES + wave] = largest * cos((Math.PI * (wave + offset)) / WAVES);
+    for (let wave = 0; wave < waves; wave++)
+      shifts[user * waves + wave] = largest * cos((Math.PI * (wave + offset)) / waves);
   }
   return shifts;
 }
@@ -94,12 +98,12 @@ function drawAmplitudes(initial: ComplexMatrix, gains: readonly number[], random
 
 function sumWaves(amplitudes: ComplexMatrix, phasors: ComplexMatrix, antennas: number): ComplexMatrix {
   const matrix = zeros(phasors.rows, antennas);
-  const { re: amplitudeRe, im: amplitudeIm } = amplitudes;
+  const { columns: waves, re: amplitudeRe, im: amplitudeIm } = amplitudes;
   const { re: phasorRe, im: phasorIm } = phasors;
   for (let entry = 0; entry < amplitudes.rows; entry++) {
     let re = 0;
     let im = 0;
-    for (let i = entry * WAVES, j = Math.floor(entry / antennas) * WAVES, end = i + WAVES; i < end; i++, j++) {
+    for (let i = entry * waves, j = Math.floor(entry / antennas) * waves, end = i + waves; i < end; i++, j++) {
       // Read once each, since every read of an array is checked against its bounds.
       const x = amplitudeRe[i];
       const y = amplitudeIm[i];

@@ -6,11 +6,21 @@ import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { atan2, cos, sin } from '../kernel/trigonometry.js';
 import { range } from '../math/lists.js';
 import { fromDb, type Network, toDb } from './network.js';
+import { columnGainDb, drawDwelling, drawPath, type Path, type Urban } from './urban.js';
 
-export interface Geometry {
+interface Grid {
   siteDistanceM: number;
   /** No user is nearer to a site. Below half of `siteDistanceM`. */
   minDistanceM: number;
+  /** Cells at each site. Those of site `s` start at `s · sectors`. */
+  sectors: 1 | 3;
+  /** Sectors that face sites are hexagons, three to a clover leaf. Those that face the gaps share their site's hexagon. */
+  sectorsFace: 'sites' | 'gaps';
+  wrapAround: boolean;
+  attach: 'nearest' | 'strongest';
+}
+
+interface PowerLaw {
   lossAtOneKmDb: number;
   lossPerDecadeDb: number;
   penetrationDb: number;
@@ -18,11 +28,11 @@ export interface Geometry {
   shadowingDb: number;
   /** Between the shadowing of a user's links to two sites. */
   siteCorrelation: number;
-  /** Cells at each site. Those of site `s` start at `s · sectors`. */
-  sectors: 1 | 3;
-  wrapAround: boolean;
-  attach: 'nearest' | 'strongest';
 }
+
+type Hexagonal = Grid & PowerLaw & { model: 'hexagonal' };
+export type UrbanGeometry = Grid & Urban & { model: 'urban' };
+export type Geometry = Hexagonal | UrbanGeometry;
 
 /** Metres east and north of site 0. */
 export interface Position {
@@ -36,12 +46,15 @@ export interface Layout {
   users: Position[];
   /** Path loss, penetration and shadowing, less the antenna's gain, as `[cell][user]`. */
   lossDb: number[][];
+  /** `[user][site]`; only `urban` has any. */
+  paths: Path[][];
 }
 
 /** A user's position, and its loss to each cell. */
 interface Drop {
   position: Position;
   lossDb: number[];
+  paths: Path[];
 }
 
 /** Each site, followed by its copies under wrap-around. */
@@ -59,11 +72,15 @@ const SECTOR_ANTENNA = { gainDb: 14, beamwidthDegrees: 70, frontToBackDb: 25 };
 export function drawLayout(geometry: Geometry, network: Network, streams: RandomStreams): Layout {
   const sites = placeSites(network.cells / geometry.sectors, geometry.siteDistanceM);
   const copies = copiesOf(sites, geometry);
-  const drops = (geometry.attach === 'nearest' ? dropInOwnCells : dropUntilFull)(geometry, copies, network, streams);
+  const drops =
+    geometry.model === 'hexagonal' && geometry.attach === 'nearest'
+      ? dropInOwnCells(geometry, copies, network, streams)
+      : dropUntilFull(geometry, copies, network, streams);
   return {
     sites,
     users: drops.map(({ position }) => position),
     lossDb: range(network.cells).map((cell) => drops.map(({ lossDb }) => lossDb[cell])),
+    paths: drops.map(({ paths }) => paths),
   };
 }
 
@@ -82,12 +99,26 @@ export function couplingOf(
   return { couplingLossDb, geometryDb: interference > 0 ? -toDb(interference) : null };
 }
 
-/** The corners of a cell, anticlockwise: its site's hexagon, or the third of it that a sector faces. */
-export function cornersOf({ sites }: Layout, { siteDistanceM, sectors }: Geometry, cell: number): Position[] {
-  const site = sites[Math.floor(cell / sectors)];
-  const corner = (degrees: number): Position => moved(site, siteDistanceM / Math.sqrt(3), degrees);
-  if (sectors === 1) return range(6).map((at) => corner(30 + 60 * at));
-  return [site, ...[-60, 0, 60].map((degrees) => corner(boresightDegrees(cell) + degrees))];
+/** The corners of a cell, anticlockwise. A sector's begin at its site. */
+export function cornersOf({ sites }: Layout, grid: Grid, cell: number): Position[] {
+  const site = sites[Math.floor(cell / grid.sectors)];
+  const { centre, sideM, firstDegrees } = hexagonOf(site, cell, grid);
+  const corners = range(6).map((at) => moved(centre, sideM, firstDegrees + 60 * at));
+  if (grid.sectors === 1 || isCloverLeaf(grid)) return corners;
+  return [site, ...[5, 0, 1].map((at) => corners[(at + 2 * (cell % 3)) % 6])];
+}
+
+const isCloverLeaf = ({ sectors, sectorsFace }: Grid): boolean => sectors > 1 && sectorsFace === 'sites';
+
+/** The hexagon that a cell is, or is a third of. */
+function hexagonOf(
+  site: Position,
+  cell: number,
+  grid: Grid,
+): { centre: Position; sideM: number; firstDegrees: number } {
+  if (!isCloverLeaf(grid)) return { centre: site, sideM: grid.siteDistanceM / Math.sqrt(3), firstDegrees: 30 };
+  const [sideM, degrees] = [grid.siteDistanceM / 3, boresightDegrees(grid, cell)];
+  return { centre: moved(site, sideM, degrees), sideM, firstDegrees: degrees + 180 };
 }
 
 /** Where each user's signal comes from: its cell's site, or the nearest copy of that. */
@@ -108,23 +139,23 @@ function placeSites(count: number, siteDistanceM: number): Position[] {
   return [centre, ...inner, ...outer].slice(0, count);
 }
 
-function copiesOf(sites: Position[], { wrapAround, siteDistanceM }: Geometry): Copies {
+function copiesOf(sites: Position[], { wrapAround, siteDistanceM }: Grid): Copies {
   const [first, second] = TILINGS[sites.length].map((steps) => steps * siteDistanceM);
-  const directions = wrapAround ? range(6).map((copy) => 60 * copy) : [];
+  const directions = wrapAround && sites.length > 1 ? range(6).map((copy) => 60 * copy) : [];
   return sites.map((site) => [
     site,
     ...directions.map((degrees) => moved(moved(site, first, degrees), second, degrees + 60)),
   ]);
 }
 
-function dropInOwnCells(geometry: Geometry, copies: Copies, network: Network, streams: RandomStreams): Drop[] {
+function dropInOwnCells(geometry: Hexagonal, copies: Copies, network: Network, streams: RandomStreams): Drop[] {
   const { sectors } = geometry;
   const ofSites = copies.map((_, site) => streams('shadowing', site));
   const common = streams('common shadowing');
   return network.cellOfUser.map((cell, user) => {
-    const [site] = copies[Math.floor(cell / sectors)];
-    const position = dropUser(site, sectors === 1 ? null : cell, geometry, streams('position', user));
-    return { position, lossDb: lossesAt(position, geometry, copies, common, ofSites) };
+    const sector = sectors === 1 ? null : cell;
+    const position = dropUser(Math.floor(cell / sectors), sector, geometry, copies, streams('position', user));
+    return { position, lossDb: lossesAt(position, geometry, copies, common, ofSites), paths: [] };
   });
 }
 
@@ -134,38 +165,71 @@ function dropUntilFull(geometry: Geometry, copies: Copies, network: Network, str
   const vacancies = range(cells).map((cell) => range(cellOfUser.length).filter((user) => cellOfUser[user] === cell));
   const mostDrops = DROPS_PER_PLACE * cells * Math.max(...vacancies.map(({ length }) => length));
   const random = streams('drops');
-  const ofSites = copies.map(() => random);
   const drops = new Array<Drop>(cellOfUser.length);
   for (let dropped = 0, placed = 0; placed < cellOfUser.length; dropped++) {
     if (dropped === mostDrops)
       throw new InputError(
         `channel.attach: after ${showCount(mostDrops)} users were dropped, cell ` +
           `${vacancies.findIndex(({ length }) => length > 0)} is still the strongest for too few of them. ` +
-          'Write attach: nearest, or more pathLoss.perDecade or shadowing, so that the sites differ.',
+          (geometry.model === 'urban'
+            ? 'Write wrapAround: true, so that the cells are alike.'
+            : 'Write attach: nearest, or more pathLoss.perDecade or shadowing, so that the sites differ.'),
       );
-    const [site] = copies[Math.floor(copies.length * random())];
-    const position = dropUser(site, null, geometry, random);
-    const lossDb = lossesAt(position, geometry, copies, random, ofSites);
-    const user = vacancies[lossDb.indexOf(Math.min(...lossDb))].shift();
+    const drop = dropAt(Math.floor(copies.length * random()), geometry, copies, random);
+    const user = vacancies[drop.lossDb.indexOf(Math.min(...drop.lossDb))].shift();
     if (user === undefined) continue;
-    drops[user] = { position, lossDb };
+    drops[user] = drop;
     placed++;
   }
   return drops;
 }
 
-/** In a sector, or anywhere in the hexagon. That is three equal rhombi, each spanned by two sides 120° apart. */
-function dropUser(site: Position, sector: number | null, geometry: Geometry, random: Random): Position {
-  const sideM = geometry.siteDistanceM / Math.sqrt(3);
+/** Anywhere in the cells of a site. */
+function dropAt(site: number, geometry: Geometry, copies: Copies, random: Random): Drop {
+  if (geometry.model === 'hexagonal') {
+    const position = dropUser(site, null, geometry, copies, random);
+    return {
+      position,
+      lossDb: lossesAt(
+        position,
+        geometry,
+        copies,
+        random,
+        copies.map(() => random),
+      ),
+      paths: [],
+    };
+  }
+  const dwelling = drawDwelling(geometry, random);
+  const minDistanceM = geometry.minDistanceM + (dwelling.insideM ?? 0);
+  const position = dropUser(site, null, { ...geometry, minDistanceM }, copies, random);
+  const paths = copies.map((ofSite) => {
+    const from = nearestOf(ofSite, position);
+    return drawPath(geometry, dwelling, distanceM(from, position), bearingDegrees(from, position), random);
+  });
+  const lossDb = paths.flatMap((path) => {
+    const gainDb = columnGainDb(path);
+    return range(3).map((sector) => path.lossDb - gainDb(offDegrees(path.azimuthDegrees, geometry, sector)));
+  });
+  return { position, lossDb, paths };
+}
+
+/** In a sector, or in any of the site's. A hexagon is three equal rhombi, each spanned by two sides 120° apart. */
+function dropUser(site: number, sector: number | null, grid: Grid, copies: Copies, random: Random): Position {
+  const anyOfThree = (): number => Math.floor(3 * random());
   for (;;) {
-    const degrees = sector === null ? 30 + 120 * Math.floor(3 * random()) : boresightDegrees(sector) - 60;
-    const user = moved(moved(site, sideM * random(), degrees), sideM * random(), degrees + 120);
-    if (distanceM(site, user) >= geometry.minDistanceM) return user;
+    const isLeaf = isCloverLeaf(grid);
+    const { centre, sideM, firstDegrees } = hexagonOf(copies[site][0], sector ?? (isLeaf ? anyOfThree() : 0), grid);
+    const degrees = sector === null || isLeaf ? firstDegrees + 120 * anyOfThree() : boresightDegrees(grid, sector) - 60;
+    const user = moved(moved(centre, sideM * random(), degrees), sideM * random(), degrees + 120);
+    const mayBeNearOthers = distanceM(copies[site][0], user) > grid.siteDistanceM - grid.minDistanceM;
+    const near = mayBeNearOthers ? copies.flat() : [copies[site][0]];
+    if (near.every((each) => distanceM(each, user) >= grid.minDistanceM)) return user;
   }
 }
 
 /** To each cell. The shadowing has a part common to all sites and a part of each site's own, which its sectors share. */
-function lossesAt(user: Position, geometry: Geometry, copies: Copies, common: Random, ofSites: Random[]): number[] {
+function lossesAt(user: Position, geometry: Hexagonal, copies: Copies, common: Random, ofSites: Random[]): number[] {
   const { sectors, siteCorrelation, shadowingDb, penetrationDb } = geometry;
   const commonPart = Math.sqrt(siteCorrelation) * gaussian(common);
   const lossesDb: number[] = [];
@@ -173,9 +237,9 @@ function lossesAt(user: Position, geometry: Geometry, copies: Copies, common: Ra
     const site = nearestOf(ofSite, user);
     const shadowing = commonPart + Math.sqrt(1 - siteCorrelation) * gaussian(ofSites[index]);
     const lossDb = pathLossDb(geometry, distanceM(site, user)) + shadowingDb * shadowing + penetrationDb;
-    const degrees = (atan2(user.yM - site.yM, user.xM - site.xM) * 180) / Math.PI;
+    const degrees = bearingDegrees(site, user);
     for (let sector = 0; sector < sectors; sector++)
-      lossesDb.push(sectors === 1 ? lossDb : lossDb - sectorGainDb(degrees - boresightDegrees(sector)));
+      lossesDb.push(sectors === 1 ? lossDb : lossDb - sectorGainDb(offDegrees(degrees, geometry, sector)));
   });
   return lossesDb;
 }
@@ -185,17 +249,27 @@ function nearestOf(copies: Position[], { xM, yM }: Position): Position {
   return copies.reduce((nearest, copy) => (squared(copy) < squared(nearest) ? copy : nearest));
 }
 
-function boresightDegrees(cell: number): number {
-  return 30 + 120 * (cell % 3);
+function bearingDegrees(from: Position, to: Position): number {
+  return (atan2(to.yM - from.yM, to.xM - from.xM) * 180) / Math.PI;
 }
 
-function sectorGainDb(offDegrees: number): number {
+export function boresightDegrees({ sectorsFace }: Grid, cell: number): number {
+  return (sectorsFace === 'gaps' ? 30 : 0) + 120 * (cell % 3);
+}
+
+/** From a sector's boresight, within half a turn. */
+function offDegrees(degrees: number, grid: Grid, sector: number): number {
+  const off = degrees - boresightDegrees(grid, sector);
+  return off - 360 * Math.round(off / 360);
+}
+
+function sectorGainDb(degrees: number): number {
   const { gainDb, beamwidthDegrees, frontToBackDb } = SECTOR_ANTENNA;
-  const widths = (offDegrees - 360 * Math.round(offDegrees / 360)) / beamwidthDegrees;
+  const widths = degrees / beamwidthDegrees;
   return gainDb - Math.min(12 * widths * widths, frontToBackDb);
 }
 
-function pathLossDb({ lossAtOneKmDb, lossPerDecadeDb }: Geometry, metres: number): number {
+function pathLossDb({ lossAtOneKmDb, lossPerDecadeDb }: PowerLaw, metres: number): number {
   return lossAtOneKmDb + lossPerDecadeDb * log10(metres / 1000);
 }
 

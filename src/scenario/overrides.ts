@@ -1,6 +1,7 @@
 import { InputError } from '../errors/input-error.js';
 import { MOST_YAML_DEPTH } from '../errors/limits.js';
 import type { KeyPath } from './problems.js';
+import { URBAN_CARRIER } from './schema/channel.js';
 import { NETWORK_ALTERNATIVES } from './schema/network.js';
 import { readYaml, type Source } from './yaml.js';
 
@@ -79,7 +80,12 @@ function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping 
       ...document,
       channel: {
         estimate: channel.estimate,
-        ...(value !== 'file' && { doppler: channel.doppler, speed: channel.speed, carrier: channel.carrier }),
+        ...(value !== 'file' && { doppler: channel.doppler, speed: channel.speed }),
+        // Alone, it is a key of `urban`.
+        ...(value !== 'file' &&
+          channel.speed !== undefined && {
+            carrier: channel.carrier ?? (channel.model === 'urban' ? URBAN_CARRIER : undefined),
+          }),
       },
     };
   // A resolved scenario holds the default.

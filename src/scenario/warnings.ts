@@ -2,6 +2,7 @@
 import { didYouMean } from '../errors/wording.js';
 import { builtInOf, traitsOf } from '../schemes/table.js';
 import type { Scenario } from './scenario.js';
+import { hasGeometry } from './schema/channel.js';
 import { measure, POWER } from './units.js';
 
 /** More than a macro station has. */
@@ -13,7 +14,7 @@ const PHYSICAL_NOISE_W = 1e-6;
 export function powerWarningOf({ network, channel }: Scenario, peakPowerW: number): string | null {
   if (!(peakPowerW > HIGH_POWER_W) || [network.maxPower].flat().some((limit) => limit !== 'none')) return null;
   const isPhysical = (noise: string): boolean => /dBm/i.test(noise) || measure(POWER, noise) <= PHYSICAL_NOISE_W;
-  if (channel.model !== 'hexagonal' && ![network.noise].flat().some(isPhysical)) return null;
+  if (!hasGeometry(channel) && ![network.noise].flat().some(isPhysical)) return null;
   return (
     `A station transmitted ${Number(peakPowerW.toPrecision(4))} W, and nothing limits its power. ` +
     'Set network.maxPower, such as 40 W, to keep to what a real one can do.'

@@ -74,7 +74,7 @@ export interface Result {
   ranAway: boolean;
   numericalFailures: number;
   beamformers: { re: number[][]; im: number[][] };
-  /** `couplingLossDb` and `geometryDb` only on a `hexagonal` channel. */
+  /** `couplingLossDb` and `geometryDb` only on a `hexagonal` or `urban` channel. */
   users: {
     sinrDb: number | null;
     targetDb: number;

@@ -103,8 +103,7 @@ class Run {
     const own = replacementsOf(settings, options, streams);
     const channelAt = trueChannelOf(settings, realization, streams, options.channel);
     const isOwnChannel = Boolean(options.channel ?? modules.channel);
-    this.layout =
-      !isOwnChannel && settings.channel.model === 'hexagonal' ? layoutOf(settings.channel, network, streams) : null;
+    this.layout = !isOwnChannel && 'sectors' in settings.channel ? layoutOf(settings.channel, network, streams) : null;
     const modelGains = (): number[][] | null =>
       isOwnChannel || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
     const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);

@@ -5,6 +5,7 @@ import { drawChannel } from '../../src/radio/channel.js';
 import { couplingOf, drawLayout } from '../../src/radio/geometry.js';
 import { loadScenario, prepare } from '../../src/scenario/files/load.js';
 import { overrideScenario } from '../../src/scenario/resolve.js';
+import { differenceOf } from '../../src/study/sweep/identity.js';
 import { ROOT } from '../support/cli.js';
 import { mean } from '../support/statistics.js';
 
@@ -20,51 +21,70 @@ function layoutOf(scenario, realization = 0) {
 
 const pathLossDb = (metres) => 128.1 + 37.6 * Math.log10(metres / 1000);
 
-test('the macro layout has the reference percentiles', () => {
-  const { channel, network } = prepare(loadScenario(`${ROOT}/scenarios/macro.yaml`)).settings;
-  const users = Array.from({ length: 50 }, (_, realization) => {
-    const layout = drawLayout(channel, network, randomStreams(1, realization));
-    return layout.users.map((_, user) => couplingOf(layout, network, user));
-  }).flat();
-  const reference = { geometryDb: [-4.2, 2.8, 17.0], couplingLossDb: [88.7, 107.2, 121.1] };
-  for (const [field, expected] of Object.entries(reference)) {
-    const sorted = Float64Array.from(users, (user) => user[field]).sort();
-    [0.05, 0.5, 0.95].forEach((share, at) =>
-      expect(Math.abs(sorted[Math.floor(share * sorted.length)] - expected[at])).toBeLessThan(0.5),
-    );
-  }
-});
+const PERCENTILES = {
+  sites: { geometryDb: [-3.4, 3.2, 17.2], couplingLossDb: [88.4, 107.0, 120.4] },
+  gaps: { geometryDb: [-4.2, 2.8, 17.0], couplingLossDb: [88.7, 107.2, 121.1] },
+};
 
-test.each([1, 3, 7, 19])('on %d wrapped sites, a link has the pattern of the nearest copy in the plane', (count) => {
-  const channel = { sectors: 3, wrapAround: true, shadowing: '0 dB', penetration: '20 dB' };
-  const { sites, users, lossDb, network } = layoutOf(scenarioOf(3 * count, channel));
-  const [x, y] = {
-    1: [500, 0],
-    3: [750, 250 * Math.sqrt(3)],
-    7: [1250, 250 * Math.sqrt(3)],
-    19: [2000, 500 * Math.sqrt(3)],
-  }[count];
-  expect(Math.hypot(x, y)).toBeCloseTo(500 * Math.sqrt(count), 9);
-  const [turnedX, turnedY] = [(x - Math.sqrt(3) * y) / 2, (Math.sqrt(3) * x + y) / 2];
-  const steps = [-2, -1, 0, 1, 2];
-  const lattice = steps.flatMap((i) => steps.map((j) => [i * x + j * turnedX, i * y + j * turnedY]));
-  let [worst, widestOwn] = [0, 0];
-  users.forEach((user, index) =>
-    sites.forEach((site, at) => {
-      const offsets = lattice.map(([dx, dy]) => [user.xM - site.xM - dx, user.yM - site.yM - dy]);
-      const [east, north] = offsets.reduce((a, b) => (Math.hypot(...a) < Math.hypot(...b) ? a : b));
-      [30, 150, 270].forEach((facing, sector) => {
-        const off = (Math.acos(Math.cos(Math.atan2(north, east) - (facing * Math.PI) / 180)) * 180) / Math.PI;
-        const expected = pathLossDb(Math.hypot(east, north)) + 20 - 14 + Math.min(12 * (off / 70) ** 2, 25);
-        worst = Math.max(worst, Math.abs(lossDb[3 * at + sector][index] - expected));
-        const isOwn = 3 * at + sector === network.cellOfUser[index];
-        if (isOwn) widestOwn = Math.max(widestOwn, off);
-      });
-    }),
-  );
-  expect(worst).toBeLessThan(1e-6);
-  expect(widestOwn).toBeLessThanOrEqual(60);
-});
+test.each(Object.entries(PERCENTILES))(
+  'the macro layout that faces %s has the reference percentiles',
+  (faces, reference) => {
+    const set = faces === 'gaps' ? ['channel.sectorsFace=gaps'] : [];
+    const { channel, network } = prepare(loadScenario(`${ROOT}/scenarios/macro.yaml`, { set })).settings;
+    const users = Array.from({ length: 50 }, (_, realization) => {
+      const layout = drawLayout(channel, network, randomStreams(1, realization));
+      return layout.users.map((_, user) => couplingOf(layout, network, user));
+    }).flat();
+
+    for (const [field, expected] of Object.entries(reference)) {
+      const sorted = Float64Array.from(users, (user) => user[field]).sort();
+      [0.05, 0.5, 0.95].forEach((share, at) =>
+        expect(Math.abs(sorted[Math.floor(share * sorted.length)] - expected[at])).toBeLessThan(0.5),
+      );
+    }
+  },
+);
+
+test.each([
+  [1, 'gaps'],
+  [3, 'gaps'],
+  [3, 'sites'],
+  [7, 'sites'],
+  [19, 'gaps'],
+  [19, 'sites'],
+])(
+  'on %d wrapped sites that face %s, a link has the pattern of the nearest copy in the plane',
+  (count, sectorsFace) => {
+    const channel = { sectors: 3, sectorsFace, wrapAround: true, shadowing: '0 dB', penetration: '20 dB' };
+    const { sites, users, lossDb, network } = layoutOf(scenarioOf(3 * count, channel));
+    const [x, y] = {
+      1: [500, 0],
+      3: [750, 250 * Math.sqrt(3)],
+      7: [1250, 250 * Math.sqrt(3)],
+      19: [2000, 500 * Math.sqrt(3)],
+    }[count];
+    expect(Math.hypot(x, y)).toBeCloseTo(500 * Math.sqrt(count), 9);
+    const [turnedX, turnedY] = [(x - Math.sqrt(3) * y) / 2, (Math.sqrt(3) * x + y) / 2];
+    const steps = [-2, -1, 0, 1, 2];
+    const lattice = steps.flatMap((i) => steps.map((j) => [i * x + j * turnedX, i * y + j * turnedY]));
+    let [worst, widestOwn] = [0, 0];
+    users.forEach((user, index) =>
+      sites.forEach((site, at) => {
+        const offsets = lattice.map(([dx, dy]) => [user.xM - site.xM - dx, user.yM - site.yM - dy]);
+        const [east, north] = offsets.reduce((a, b) => (Math.hypot(...a) < Math.hypot(...b) ? a : b));
+        (sectorsFace === 'gaps' ? [30, 150, 270] : [0, 120, 240]).forEach((facing, sector) => {
+          const off = (Math.acos(Math.cos(Math.atan2(north, east) - (facing * Math.PI) / 180)) * 180) / Math.PI;
+          const expected = pathLossDb(Math.hypot(east, north)) + 20 - 14 + Math.min(12 * (off / 70) ** 2, 25);
+          worst = Math.max(worst, Math.abs(lossDb[3 * at + sector][index] - expected));
+          const isOwn = 3 * at + sector === network.cellOfUser[index];
+          if (isOwn) widestOwn = Math.max(widestOwn, off);
+        });
+      }),
+    );
+    expect(worst).toBeLessThan(1e-6);
+    expect(widestOwn).toBeLessThanOrEqual(60);
+  },
+);
 
 test.each([1, 3])('with %d sectors and attach: strongest, no cell is stronger than its own', (sectors) => {
   const { lossDb, network } = layoutOf(scenarioOf(7 * sectors, { sectors, attach: 'strongest' }));
@@ -146,4 +166,16 @@ test.each([
   [57, {}, /1, 3, 7, 19, or channel.sectors: 3/],
 ])('%d cells with %j are refused', (cells, channel, message) => {
   expect(() => prepare(scenarioOf(cells, channel))).toThrow(message);
+});
+
+test('a sweep stored before sectorsFace holds runs that face the gaps', () => {
+  const manifestOf = (channel) => ({ scenario: prepare(scenarioOf(3, channel)).scenario, files: {} });
+  const stored = (sectors) => {
+    const manifest = structuredClone(manifestOf({ sectors }));
+    delete manifest.scenario.channel.sectorsFace;
+    return manifest;
+  };
+  expect(differenceOf(stored(3), manifestOf({ sectors: 3 }))).toBe('channel.sectorsFace differs');
+  expect(differenceOf(stored(3), manifestOf({ sectors: 3, sectorsFace: 'gaps' }))).toBeUndefined();
+  expect(differenceOf(stored(1), manifestOf({}))).toBeUndefined();
 });

@@ -9,7 +9,7 @@ import {
   servingSitesOf,
 } from '../../radio/geometry.js';
 import type { Network } from '../../radio/network.js';
-import { toGeometry } from '../../scenario/schema/channel.js';
+import { hasGeometry, toGeometry } from '../../scenario/schema/channel.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { missesTarget, type Result } from '../../simulation/result.js';
@@ -45,7 +45,7 @@ const SCALE_BAR_ROOM = 24;
 
 /** Null without a geometry. The layout depends only on the scenario and the realization, so it is not stored. */
 export function cellMapOf({ scenario, realization, users }: Result): CellMap | null {
-  if (scenario.channel?.model !== 'hexagonal') return null;
+  if (!scenario.channel || !hasGeometry(scenario.channel)) return null;
   const network = toNetwork(scenario.network);
   const geometry = toGeometry(scenario.channel);
   const layout = drawLayout(geometry, network, randomStreams(scenario.seed, realization));
@@ -115,7 +115,7 @@ function mapPicture(map: CellMap): Html {
   const sites = outlines.map((corners, cell) => {
     const at = pixelOf(layout.sites[Math.floor(cell / geometry.sectors)]);
     // A sector's number lies towards its far corner.
-    const far = pixelOf(corners[2]);
+    const far = pixelOf(corners[corners.length / 2]);
     const [x, y] = [at.x + 0.4 * (far.x - at.x), at.y + 0.4 * (far.y - at.y) + 4].map(Math.round);
     const place =
       geometry.sectors === 1 ? html`x="${at.x + 7}" y="${at.y + 4}"` : html`x="${x}" y="${y}" text-anchor="middle"`;

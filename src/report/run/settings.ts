@@ -46,11 +46,18 @@ function channelSettings(scenario: Scenario): Setting[] {
 
 function modelSettings(channel: Scenario['channel']): Setting[] {
   if (channel.model === 'rayleigh') return ['Rayleigh channels', named('cross gain', channel.crossGain, '0 dB')];
+  if (channel.model === 'urban')
+    return [
+      `urban macro at ${channel.carrier}`,
+      `sites ${channel.siteDistance} apart`,
+      named('indoor', channel.indoor),
+      channel.wrapAround && 'wrap-around',
+    ];
   if (channel.model !== 'hexagonal')
     return [`channels from ${fileNameOf(channel.model === 'file' ? channel.path : channel.model)}`];
   return [
     `sites ${channel.siteDistance} apart`,
-    channel.sectors === 3 && '3 sectors',
+    channel.sectors === 3 && (channel.sectorsFace === 'sites' ? '3 sectors' : '3 sectors that face the gaps'),
     channel.wrapAround === true && 'wrap-around',
     named('shadowing', channel.shadowing),
   ];

@@ -66,6 +66,9 @@ export function isRunFolder(folder: string): boolean {
 
 export function readRun(folder: string): StoredRun {
   const result = read<Result>(join(folder, RUN_FILES.result), RESULT, FORMAT_VERSION, 'Run the scenario again');
+  // So that the report's scenario repeats a run from before there was a choice.
+  const { channel } = result.scenario;
+  if (channel?.model === 'hexagonal' && channel.sectors === 3) channel.sectorsFace ??= 'gaps';
   const path = join(folder, RUN_FILES.history);
   const cure = 'Run the scenario again, or delete this file for a shorter report';
   const history = existsSync(path) ? read<History>(path, HISTORY, HISTORY_VERSION, cure) : null;

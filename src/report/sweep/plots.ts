@@ -16,7 +16,7 @@ export function chartsOf(plot: Plot, source: Source): { charts: TopLevelSpec[]; 
     const { charts, why } = draw(plot, peers, source);
     const { measures } = peers[0];
     const needed = HEXAGONAL_ONLY.includes(measures[0].name)
-      ? 'a hexagonal channel'
+      ? 'a hexagonal or urban channel'
       : measures[0].unit === 'Mbps' && 'network.bandwidth';
     const hint = needed ? `: it needs ${needed}` : '';
     if (charts.length === 0) notes.push(`${titleOf(measures)} is not drawn. ${why || `No run has a value${hint}.`}`);

@@ -16,6 +16,8 @@ import {
   mapping,
   modulePath,
   OR_MODULE,
+  probability,
+  toProbability,
   withUnit,
   type Fading,
 } from './fields.js';
@@ -45,7 +47,7 @@ const rayleigh = mapping(
     ...motion,
     estimate,
   },
-  'For cells with geometry, write model: hexagonal. To read channels from a file, write model: file.',
+  'For cells with geometry, write model: hexagonal or urban. To read channels from a file, write model: file.',
 );
 
 const hexagonal = mapping({
@@ -69,7 +71,12 @@ const hexagonal = mapping({
   sectors: z
     .literal([1, 3], { error: expecting('1 or 3') })
     .default(1)
-    .describe('Cells at each site. Three have directional antennas that face 30°, 150° and 270°.'),
+    .describe('Cells at each site. Three have directional antennas.'),
+  sectorsFace: choice('sites', 'gaps')
+    .default('sites')
+    .describe(
+      'Whether three sectors face neighbouring sites, as in 3GPP, or the gaps between them, as in version 0.2.0.',
+    ),
   wrapAround: flag.default(false).describe('Whether the layout repeats, so that no cell lies at its edge.'),
   attach: choice('nearest', 'strongest')
     .default('nearest')
@@ -80,9 +87,29 @@ const hexagonal = mapping({
   estimate,
 });
 
-const MODELS = ['rayleigh', 'hexagonal', 'file'];
+export const URBAN_CARRIER = '3.5 GHz';
 
-const builtIn = z.discriminatedUnion('model', [rayleigh, hexagonal, file], {
+const urban = mapping(
+  {
+    model: z.literal('urban').describe("3GPP's urban macro, with fading that is correlated across the array."),
+    siteDistance: withUnit(DISTANCE, 'a distance from 150 m to 5 km', (metres) => metres >= 150 && metres <= 5000)
+      .default('500 m')
+      .describe('The distance between neighbouring sites.'),
+    indoor: probability.default('80 %').describe('The share of the users who are in buildings.'),
+    wrapAround: flag.default(true).describe('Whether the layout repeats, so that no cell lies at its edge.'),
+    ...motion,
+    carrier: withUnit(CARRIER, 'a frequency from 0.5 GHz to 100 GHz', (hz) => hz >= 5e8 && hz <= 1e11)
+      .default(URBAN_CARRIER)
+      .describe('The carrier frequency. It sets the losses and, with speed, the Doppler shift.'),
+    estimate,
+  },
+  'urban always has three sectors, the losses of 3GPP, and users on their strongest cell. To choose those, write model: hexagonal.',
+);
+const URBAN_GRID = { minDistanceM: 35, sectors: 3, sectorsFace: 'sites', attach: 'strongest' } as const;
+
+const MODELS = ['rayleigh', 'hexagonal', 'urban', 'file'];
+
+const builtIn = z.discriminatedUnion('model', [rayleigh, hexagonal, urban, file], {
   error: (issue) =>
     issue.code === 'invalid_union'
       ? expecting(
@@ -102,7 +129,7 @@ export const channelSchema = either('a mapping such as { model: rayleigh }', [bu
 
 type ChannelSection = z.output<typeof channelSchema>;
 type Motion = Partial<Record<keyof typeof motion, string>>;
-type HexagonalSection = z.output<typeof hexagonal>;
+type GeometrySection = z.output<typeof hexagonal | typeof urban>;
 
 /** What is wrong between the keys of the section, or between it and the network. `hasDoppler`: it was written. */
 export function checkChannel(
@@ -115,34 +142,36 @@ export function checkChannel(
 
   if (section.model === 'file' && dopplerHzOf(section) > 0)
     report('channel.doppler', 'channels from a file do not fade. Write 0 Hz, or use model rayleigh or hexagonal.');
-  if (section.model !== 'hexagonal') return problems;
+  if (!hasGeometry(section)) return problems;
 
   const { siteDistanceM, minDistanceM, sectors } = toGeometry(section);
-  if (minDistanceM >= siteDistanceM / 2)
+  if (section.model === 'hexagonal' && minDistanceM >= siteDistanceM / 2)
     report(
       'channel.minDistance',
       `${section.minDistance} reaches the cell's edge. Write less than ${siteDistanceM / 2} m, half of siteDistance.`,
     );
   if (!SITE_COUNTS.includes(cells / sectors)) {
-    const cause = sectors === 1 ? 'channel.model: hexagonal' : `channel.sectors: ${sectors}`;
+    const cause =
+      sectors === 1 || section.model === 'urban' ? `channel.model: ${section.model}` : `channel.sectors: ${sectors}`;
     const counts = SITE_COUNTS.map((sites) => sites * sectors).join(', ');
     const other = sectors === 1 ? 3 : 1;
-    const orSectors = SITE_COUNTS.includes(cells / other) ? `, or channel.sectors: ${other}` : '';
+    const orSectors =
+      section.model === 'hexagonal' && SITE_COUNTS.includes(cells / other) ? `, or channel.sectors: ${other}` : '';
     report('network.cells', `cannot be ${cells} with ${cause}. Write one of ${counts}${orSectors}.`);
   }
   if (noise === DEFAULT_NOISE)
     report(
       'network.noise',
-      `the default of ${DEFAULT_NOISE} does not suit channel.model: hexagonal, whose powers are physical. ` +
+      `the default of ${DEFAULT_NOISE} does not suit channel.model: ${section.model}, whose powers are physical. ` +
         'Write the noise at a receiver, such as -95 dBm (10 MHz, noise figure 9 dB), or 30 dBm if you mean one watt.',
     );
   return problems;
 }
 
-function checkMotion(section: Motion, hasDoppler: boolean): Problem[] {
+function checkMotion(section: Motion & { model: string }, hasDoppler: boolean): Problem[] {
   const { speed, carrier } = section;
   const problem = (key: string, message: string): Problem[] => [{ path: ['channel', key], message }];
-  if (speed === undefined && carrier === undefined) return [];
+  if (speed === undefined && (carrier === undefined || section.model === 'urban')) return [];
   if (speed === undefined)
     return problem(
       'carrier',
@@ -170,7 +199,7 @@ export function fadingOf(motion: Motion): Fading {
 }
 
 export function toRandomModel(section: Exclude<ChannelSection, ChannelFile>): RandomModel {
-  if (section.model === 'hexagonal') return { model: 'hexagonal', ...toGeometry(section) };
+  if (hasGeometry(section)) return toGeometry(section);
   // A module's channel replaces the default when the run starts.
   return {
     model: 'rayleigh',
@@ -185,11 +214,25 @@ export function toEstimate({ error, age }: ChannelSection['estimate'], dopplerHz
   return errorRatio > 0 || ageNs > 0 ? { errorRatio, ageNs } : null;
 }
 
+export function hasGeometry(section: ChannelSection): section is GeometrySection {
+  return section.model === 'hexagonal' || section.model === 'urban';
+}
+
 /** A stored result may be older than some of the keys. */
-export function toGeometry(section: HexagonalSection): Geometry {
+export function toGeometry(section: GeometrySection): Geometry {
+  if (section.model === 'urban')
+    return {
+      ...URBAN_GRID,
+      model: 'urban',
+      siteDistanceM: measure(DISTANCE, section.siteDistance),
+      wrapAround: section.wrapAround,
+      carrierGHz: measure(CARRIER, section.carrier) / 1e9,
+      indoorShare: toProbability(section.indoor),
+    };
   const { siteDistance, minDistance, pathLoss, shadowing } = section;
   const { penetration = '0 dB', siteCorrelation = 0, sectors = 1, wrapAround = false, attach = 'nearest' } = section;
   return {
+    model: 'hexagonal',
     siteDistanceM: measure(DISTANCE, siteDistance),
     minDistanceM: measure(DISTANCE, minDistance),
     lossAtOneKmDb: measure(DECIBELS, pathLoss.atOneKm),
@@ -198,6 +241,7 @@ export function toGeometry(section: HexagonalSection): Geometry {
     shadowingDb: measure(DECIBELS, shadowing),
     siteCorrelation,
     sectors,
+    sectorsFace: section.sectorsFace ?? 'gaps',
     wrapAround,
     attach,
   };

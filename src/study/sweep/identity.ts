@@ -97,6 +97,12 @@ function essenceAt({ scenario: whole, files }: Manifest, point: Point): unknown 
   const wasUnread =
     !('objective' in whole.protocol) && !builtInOf(scenario.protocol) && scenario.protocol.period === USUAL_PERIOD;
   const protocol = { ...scenario.protocol, ...(wasUnread && { period: 'auto' }), filledIn: {} };
+  // Sectors faced the gaps before there was a choice.
+  if (scenario.channel.model === 'hexagonal') {
+    const hadChoice =
+      whole.channel.model === 'hexagonal' ? 'sectorsFace' in whole.channel : 'objective' in whole.protocol;
+    if (!hadChoice || scenario.channel.sectors === 1) scenario.channel.sectorsFace = 'gaps';
+  }
   return canonical({ ...scenario, name: '', description: '', expect: {}, backhaul, protocol, stop }, '');
 }
 

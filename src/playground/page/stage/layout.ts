@@ -61,7 +61,7 @@ function mapLayout({ layout, geometry, network }: CellMap, size: Size): Layout {
   const outlines = range(network.cells).map((cell) => cornersOf(layout, geometry, cell).map(northUp));
   const fit = fitting(outlines.flat(), size, 4, 1);
   const cells = outlines.map((corners) => corners.map(fit));
-  // The middle of a hexagon is its site, and that of a sector's rhombus lies apart from its neighbours'.
+  // The middle of a cell is its site, or lies apart from the site's other sectors.
   const stations = cells.map((corners) => between(corners[0], corners[corners.length / 2], 0.5));
   return {
     stations,
