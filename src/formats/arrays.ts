@@ -48,6 +48,12 @@ export function entryCount(shape: readonly number[]): number {
   return shape.reduce((product, length) => product * length, 1);
 }
 
+/** How far apart neighbours along an axis are stored. */
+export function strideAt({ shape, order }: NamedArray, position: number): number {
+  if (position < 0) return 0;
+  return entryCount(order === 'rowMajor' ? shape.slice(position + 1) : shape.slice(0, position));
+}
+
 export function showShape(shape: readonly number[]): string {
   return shape.length === 0 ? 'a scalar' : shape.join('×');
 }
@@ -64,8 +70,11 @@ export type Axis = (typeof AXES)[number] | number;
 
 export const DEFAULT_AXES: readonly Axis[] = ['cell', 'user', 'antenna'];
 
-export function showAxes(axes: readonly Axis[]): string {
-  return `[${axes.join(', ')}]`;
+/** A list among the axes is one axis over several things, of which the first changes slowest. */
+export type NestedAxes = readonly (Axis | readonly Axis[])[];
+
+export function showAxes(axes: NestedAxes): string {
+  return `[${axes.map((axis) => (typeof axis === 'object' ? showAxes(axis) : axis)).join(', ')}]`;
 }
 
 /** Holds one file to the limits. A reader claims what the file declares before it allocates anything. */

@@ -5,6 +5,7 @@ import { type ChannelData, channelsOf, type FileChannels, requestKeyOf } from '.
 import type { FileStore } from '../scenario/decode.js';
 import { type CompiledFile, type Host, loadedModule } from '../scenario/modules/evaluate.js';
 import { plainPath } from '../scenario/plain-path.js';
+import { pathsOf } from '../scenario/schema/channel-file.js';
 import { type LoadedTrace, parseTrace, readingKeyOf } from '../scenario/trace.js';
 
 /** Bytes are in base 64. */
@@ -34,10 +35,10 @@ export function storeOf({ channels, traces, modules }: BundledFiles): FileStore 
   const parsed = new Map<string, LoadedTrace>();
   return {
     channels(file, network) {
-      const bundled = find(channels, file.path);
+      const bundled = new Map(pathsOf(file.path).map((path) => [path, find(channels, path)]));
       const request = requestKeyOf(file, network);
       if (latest?.request !== request)
-        latest = { request, channels: channelsOf(() => dataOf(bundled), file.path, file, network) };
+        latest = { request, channels: channelsOf((path) => dataOf(bundled.get(path)!), file.path, file, network) };
       return latest.channels;
     },
     trace(path, keys) {

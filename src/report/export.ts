@@ -145,7 +145,7 @@ function conventionOf({ channel }: Scenario): string {
 
 /** Groups take the place that users have in the channel file. */
 function isAntennaFirst(channel: Scenario['channel']): boolean {
-  const axes = channel.model === 'file' ? channel.axes : undefined;
+  const axes = channel.model === 'file' ? channel.axes?.flat() : undefined;
   return axes?.find((axis) => axis === 'antenna' || axis === 'user' || axis === 'userBlock') === 'antenna';
 }
 

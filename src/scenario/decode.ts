@@ -6,7 +6,7 @@ import type { FileChannels } from './channels/arrange.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { KeyError, type Locate, problemsError } from './problems.js';
 import { mentionsOfFiles, type Scenario } from './scenario.js';
-import type { ChannelFile } from './schema/channel-file.js';
+import { type ChannelFile, fileNamesOf } from './schema/channel-file.js';
 import type { DecodedFiles } from './settings.js';
 import { type LoadedTrace, readingKeyOf } from './trace.js';
 
@@ -19,13 +19,13 @@ export interface FileStore {
 
 /** An error in a file also names the line of the scenario that asked for it. */
 export function decodeFrom(store: FileStore, scenario: Scenario, locate: Locate): DecodedFiles {
-  function located<Decoded>(path: string, decode: () => Decoded, moduleKey?: string): Decoded {
+  function located<Decoded>(path: string, decode: () => Decoded, knownKey?: string): Decoded {
     try {
       return decode();
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (error instanceof KeyError) throw problemsError([error.problem], locate);
-      const key = moduleKey?.split('.') ?? mentionsOfFiles(scenario).find(({ file }) => file === path)?.key ?? [];
+      const key = knownKey?.split('.') ?? mentionsOfFiles(scenario).find(({ file }) => file === path)?.key ?? [];
       throw problemsError([{ path: key, message: error.message }], locate);
     }
   }
@@ -35,8 +35,9 @@ export function decodeFrom(store: FileStore, scenario: Scenario, locate: Locate)
   return {
     readings: () => [...readings],
     channels(file, network) {
-      const channels = located(file.path, () => store.channels(file, network));
-      readings.add(`Read ${file.path}: ${channels.reading}.`);
+      const names = fileNamesOf(file.path);
+      const channels = located(names, () => store.channels(file, network), 'channel.path');
+      readings.add(`Read ${names}: ${channels.reading}.`);
       return channels;
     },
     trace(path, keys) {

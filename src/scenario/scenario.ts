@@ -67,6 +67,11 @@ export function modulesOf(scenario: Scenario): { role: ModuleRole; key: string; 
   });
 }
 
+/** Whether a dotted key takes the path of a channel file or a trace. */
+export function namesDataFile(key: string): boolean {
+  return /^channel\.path(\.re|\.im)?$|\.trace$/.test(key);
+}
+
 /** The channel file, the traces and the modules that a scenario names, each once. */
 export function filesOf(scenario: Scenario): string[] {
   return [...new Set(mentionsOfFiles(scenario).map(({ file }) => file))];
@@ -81,7 +86,7 @@ export function mentionsOfFiles(value: unknown, key: KeyPath = []): { file: stri
   if (typeof value === 'string') {
     const dotted = key.join('.');
     const isModule = isModulePath(value) && Object.values(MODULE_KEYS).includes(dotted);
-    return isModule || /^channel\.path$|\.trace$/.test(dotted) ? [{ file: value, key }] : [];
+    return isModule || namesDataFile(dotted) ? [{ file: value, key }] : [];
   }
   if (typeof value !== 'object' || value === null) return [];
   return Object.entries(value).flatMap(([inner, innerValue]) =>

@@ -15,7 +15,7 @@ import { channelFrom, linkOperatorFrom, stepRuleFrom } from './modules/plug-ins.
 import { KeyError } from './problems.js';
 import { type ModuleRole, modulesOf, type Scenario } from './scenario.js';
 import { toBackhaul } from './schema/backhaul.js';
-import type { ChannelFile } from './schema/channel-file.js';
+import { type ChannelFile, fileNamesOf } from './schema/channel-file.js';
 import { dopplerHzOf, toEstimate, toRandomModel } from './schema/channel.js';
 import { type LoadTrace, toDuration } from './schema/fields.js';
 import { measureOf, type MeasureSettings } from './schema/measure.js';
@@ -205,10 +205,10 @@ function toChannel(
 ): Pick<Settings, 'channel' | 'realizationLimit'> {
   if (section.model !== 'file') return { channel: toRandomModel(section) };
   const { realizations } = loadChannels(section, network);
-  const hasAxis = realizations.length > 1 || section.axes?.includes('realization');
+  const hasAxis = realizations.length > 1 || section.axes?.flat().includes('realization');
   return {
     channel: { model: 'file', realizations },
-    realizationLimit: hasAxis ? { file: section.path, count: realizations.length } : undefined,
+    realizationLimit: hasAxis ? { file: fileNamesOf(section.path), count: realizations.length } : undefined,
   };
 }
 

@@ -39,8 +39,9 @@ export function readLongTable(table: Table, counts: ChannelSize): TableArray | u
   const shape = indices.map((values, at) => values.reduce((a, b) => Math.max(a, b)) + 1 - firsts[at]);
   axes.forEach((axis, at) => {
     const [first, last] = [firsts[at], firsts[at] + shape[at] - 1];
-    if (axis === 'realization' ? shape[at] <= rows.length : shape[at] === counts[axis]) return;
-    const against = axis === 'realization' ? `the table has ${rows.length} rows` : `network has ${counts[axis]}`;
+    const isOpen = axis === 'realization' || counts.selected?.includes(axis);
+    if (isOpen ? shape[at] <= rows.length : shape[at] === counts[axis]) return;
+    const against = isOpen ? `the table has ${rows.length} rows` : `network has ${counts[axis]}`;
     throw new InputError(
       `${rows[indices[at].indexOf(last)].place}: the ${axis}s run from ${first} to ${last}, but ${against}. ` +
         `Number the ${axis}s of the whole network from 0 or from 1, and check that the file is not cut short.`,

@@ -13,7 +13,10 @@ export interface Table {
 }
 
 /** How many cells there are, users in all of them, and antennas at each. */
-export type ChannelSize = Record<'cell' | 'user' | 'antenna', number>;
+export type ChannelSize = Record<'cell' | 'user' | 'antenna', number> & {
+  /** Those of the three that are selected from, so that the table may hold more. */
+  selected?: readonly Axis[];
+};
 
 /** It has the size that was asked for, under its `axes`. */
 export type TableArray = NamedArray & { axes: readonly Axis[] };

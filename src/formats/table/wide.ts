@@ -40,7 +40,7 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
   }
   gains.checkEnd(table);
 
-  const shape = shapeOf(rows, to - from, axes, size, gains.isReal);
+  const shape = shapeOf(rows, to - from, axes, sizeInTable(rows.length * (to - from), axes, size), gains.isReal);
   const above = [...table.lines.slice(0, start).map(({ text }) => text), table.lines[start].commentAbove ?? ''];
   for (const text of above) {
     const headings = splitFields(text, table.delimiter).slice(from, to);
@@ -93,6 +93,24 @@ function numbersTheColumns(fields: readonly string[]): boolean {
   return names.length > 1 && [0, 1].some((first) => names.every((name, at) => name === String(first + at)));
 }
 
+/** The axis that is selected from is as long as the others leave it. */
+function sizeInTable(entries: number, axes: readonly Axis[], size: ChannelSize): ChannelSize {
+  const [axis, other] = (size.selected ?? []) as ('cell' | 'user' | 'antenna')[];
+  if (!axis) return size;
+  if (other ?? axes.some(isOpen)) {
+    throw new InputError(
+      `channel.select.${axis}: a wide table does not show the lengths of two axes that network leaves open. ` +
+        'Save it as an array, or as a long table with the header cell,user,antenna,re,im.',
+    );
+  }
+  const length = (entries * size[axis]) / (size.cell * size.user * size.antenna * (axes.includes('part') ? 2 : 1));
+  return Number.isInteger(length) ? { ...size, [axis]: length } : size;
+}
+
+function isOpen(axis: Axis): boolean {
+  return axis === 'realization' || typeof axis === 'number';
+}
+
 /** Realizations are never guessed at: twice the rows may as well be twice the users. */
 function shapeOf(
   rows: readonly Line[],
@@ -104,7 +122,6 @@ function shapeOf(
   const { cell: cells, user: users, antenna: antennas } = size;
   if (axes.includes('userBlock'))
     throw new InputError(`channel.axes ${showAxes(axes)}: a table has no userBlock. Write user for both axes.`);
-  const isOpen = (axis: Axis): boolean => axis === 'realization' || typeof axis === 'number';
   if (axes.filter(isOpen).length > 1) {
     const cure = 'Write realization or a number for one axis only.';
     throw new InputError(

@@ -34,7 +34,7 @@ export function bundleOf(scenario: Scenario, directory: string, warn: (message: 
   const modules = modulesOf(scenario);
   for (const { path } of modules) add(files.modules, path, bundledModule);
   for (const { file, key } of mentionsOfFiles(scenario)) {
-    if (key.join('.') === 'channel.path') add(files.channels, file, bundledChannel);
+    if (key.join('.').startsWith('channel.path')) add(files.channels, file, bundledChannel);
     else if (key.join('.').endsWith('.trace'))
       add(files.traces, file, (path) => textOfTrace(readInputFile(path), path));
   }

@@ -1,6 +1,7 @@
 // The settings that shaped a run, for its page's subtitle. A scenario stored by an earlier release lacks some keys.
 import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { dopplerHzOf } from '../../scenario/schema/channel.js';
+import { fileNamesOf } from '../../scenario/schema/channel-file.js';
 import { toProbability, isModulePath } from '../../scenario/schema/fields.js';
 import { strayOptionsOf } from '../../scenario/warnings.js';
 import { traitsOf } from '../../schemes/table.js';
@@ -54,7 +55,7 @@ function modelSettings(channel: Scenario['channel']): Setting[] {
       channel.wrapAround && 'wrap-around',
     ];
   if (channel.model !== 'hexagonal')
-    return [`channels from ${fileNameOf(channel.model === 'file' ? channel.path : channel.model)}`];
+    return [`channels from ${fileNamesOf(channel.model === 'file' ? channel.path : channel.model, fileNameOf)}`];
   return [
     `sites ${channel.siteDistance} apart`,
     channel.sectors === 3 && (channel.sectorsFace === 'sites' ? '3 sectors' : '3 sectors that face the gaps'),

@@ -8,6 +8,8 @@ const WORDS = new Map([
   ['network.noise', 'Noise power'],
   ['channel.model', 'Channel model'],
   ['channel.path', 'Channel file'],
+  ['channel.path.re', 'File of real parts'],
+  ['channel.path.im', 'File of imaginary parts'],
   ['channel.doppler', 'Doppler shift'],
   ['channel.carrier', 'Carrier frequency'],
   ['channel.minDistance', 'Minimum distance'],

@@ -6,19 +6,20 @@ import {
   type Axis,
   type Contents,
   DEFAULT_AXES,
-  entryCount,
   type NamedArray,
   showAxes,
   showName,
   showShape,
+  strideAt,
 } from '../../formats/arrays.js';
 import { readTable } from '../../formats/table/read-table.js';
 import { type ComplexMatrix, selectRows, squaredNorm, zeros } from '../../math/complex-matrix.js';
 import { range } from '../../math/lists.js';
 import type { FileRealization } from '../../radio/channel.js';
 import type { Channel, Network } from '../../radio/network.js';
-import type { ChannelFile } from '../schema/channel-file.js';
-import { axisLength, list, misfit, fits } from './fit-axes.js';
+import { type ChannelFile, fileNamesOf } from '../schema/channel-file.js';
+import { axisLength, list } from './fit-axes.js';
+import { checkLayout, fitsLayout, laidOut, type Layout, layoutMisfit } from './layout.js';
 import { pickArray, type Picked } from './pick-array.js';
 
 export interface FileChannels {
@@ -30,37 +31,53 @@ export interface FileChannels {
 /** All that can be read without the scenario. A table stays text until it is told the channel's size. */
 export type ChannelData = Contents | { table: Uint8Array };
 
-export type Request = Pick<ChannelFile, 'variable' | 'axes' | 'conjugate'>;
+export type Request = Pick<ChannelFile, 'variable' | 'axes' | 'select' | 'conjugate'>;
 
 /** The numbers of a file that are the channel, and how to take them. */
 interface Source {
   picked: Picked;
   axes: readonly Axis[];
   conjugate: boolean;
+  /** As the file has them, for messages. */
+  shape: readonly number[];
+  layout: Layout;
 }
 
 /** One channel per realization in the file, whatever its format. A file with no sound realization is refused. */
 export function channelsOf(
-  read: () => ChannelData,
-  fileName: string,
+  read: (path: string) => ChannelData,
+  path: ChannelFile['path'],
   request: Request,
   network: Network,
 ): FileChannels {
-  try {
-    const source = findSource(read(), request, network);
+  const source =
+    typeof path === 'string'
+      ? naming(path, () => findSource(read(path), request, network))
+      : joinParts(read, path, request, network);
+  return naming(fileNamesOf(path), () => {
     const channels = arrangeChannels(source, network);
     const faults = channels.map((channel, realization) => faultOf(channel, realization, source, network));
     if (faults.every(Boolean)) throw source.picked[0].firstGap ?? new InputError(faults[0]!);
     // A sweep stores a refusal, so it leaves out the folder, which differs between machines.
-    const shortName = fileName.split(/[\\/]/).at(-1);
+    const shortName = fileNamesOf(path, withoutFolder);
     const realizations = channels.map((channel, at) =>
       faults[at] ? { refusal: `${shortName}: realization ${at} cannot be used. ${faults[at]}` } : channel,
     );
     return { realizations, reading: describe(source, faults) };
+  });
+}
+
+/** The steps leave the file's name to this one place. */
+function naming<Value>(fileName: string, step: () => Value): Value {
+  try {
+    return step();
   } catch (error) {
-    // The steps leave the file's name to this one place.
     throw error instanceof InputError ? new InputError(`${fileName}: ${error.message}`) : error;
   }
+}
+
+function withoutFolder(path: string): string {
+  return path.split(/[\\/]/).at(-1)!;
 }
 
 /** Equal keys give equal channels from the same bytes. */
@@ -69,20 +86,59 @@ export function requestKeyOf(file: ChannelFile, network: Network): string {
 }
 
 function findSource(data: ChannelData, request: Request, network: Network): Source {
-  const { variable, axes = DEFAULT_AXES, conjugate } = request;
-  const repeated = axes.find((axis, at) => axis !== '_' && typeof axis === 'string' && axes.indexOf(axis) !== at);
-  if (repeated)
-    throw new InputError(`channel.axes ${showAxes(axes)} names ${repeated} twice. Only _ and numbers may be repeated.`);
-  if (!('table' in data)) return { picked: pickArray(data, variable, axes, network), axes, conjugate };
+  const { variable, axes = DEFAULT_AXES, select, conjugate } = request;
+  const sourceOf = ([array, imaginary]: Picked, layout: Layout): Source => {
+    const picked = [laidOut(array, layout, network), imaginary && laidOut(imaginary, layout, network)] as const;
+    return { picked, axes: layout.axes.flat(), conjugate, shape: array.shape, layout };
+  };
+  const asked = { axes, select };
+  checkLayout(asked, network);
+  if (!('table' in data)) return sourceOf(pickArray(data, variable, asked, network), asked);
 
   if (typeof variable === 'object') {
     const cure = 'Leave the key out, and head its columns re and im, or name part in channel.axes.';
     throw new InputError(`channel.variable: a table holds no named arrays. ${cure}`);
   }
   const size = { cell: network.cells, user: network.cellOfUser.length, antenna: network.antennas };
-  const table = readTable(data.table, size, request.axes);
-  if (!fits(table, table.axes, network)) throw misfit(table, table.axes, network);
-  return { picked: [table], axes: table.axes, conjugate };
+  const selected = axes.flat().filter((axis) => Object.hasOwn(size, axis) && asked.select?.[axis as keyof typeof size]);
+  const table = readTable(data.table, { ...size, selected }, request.axes?.flat());
+  const layout = { axes: table.axes, select };
+  checkLayout(layout, network);
+  if (!fitsLayout(table, layout, network)) throw layoutMisfit(table, layout, network);
+  return sourceOf([table], layout);
+}
+
+/** Each of the two files is read as a real channel. */
+function joinParts(
+  read: (path: string) => ChannelData,
+  paths: { re: string; im: string },
+  request: Request,
+  network: Network,
+): Source {
+  const { variable, axes = DEFAULT_AXES } = request;
+  const refusal = (message: string): InputError => new InputError(`${fileNamesOf(paths)}: ${message}`);
+  if (paths.re === paths.im && typeof variable !== 'object')
+    throw refusal('re and im are the same file. Name two files, or two of its arrays with channel.variable.');
+  if (axes.flat().includes('part'))
+    throw refusal('each file holds one part, so no axis is part. Leave it out of channel.axes, or name one file.');
+
+  const [re, im] = (['re', 'im'] as const).map((part) =>
+    naming(paths[part], () => {
+      const name = typeof variable === 'object' ? variable[part] : variable;
+      const source = findSource(read(paths[part]), { ...request, variable: name }, network);
+      const [array] = source.picked;
+      if (array.im)
+        throw new InputError(
+          `${showName(array)} is complex. Make this file alone channel.path, or name two real ones.`,
+        );
+      const file = withoutFolder(paths[part]);
+      return { ...source, array: { ...array, name: array.name === '' ? file : `${array.name} of ${file}` } };
+    }),
+  );
+  const [first, second] = [re, im].map(({ shape, layout }) => `${showShape(shape)} as ${showAxes(layout.axes)}`);
+  if (first !== second)
+    throw refusal(`the real part is ${first}, and the imaginary part ${second}. Name two files of one shape.`);
+  return { ...re, picked: [re.array, im.array] };
 }
 
 function arrangeChannels({ picked, axes, conjugate }: Source, network: Network): Channel[] {
@@ -132,12 +188,6 @@ function copier(array: NamedArray, numbers: Float64Array, axes: readonly Axis[],
   };
 }
 
-/** How far apart neighbours along an axis are stored. */
-function strideAt({ shape, order }: NamedArray, position: number): number {
-  if (position < 0) return 0;
-  return entryCount(order === 'rowMajor' ? shape.slice(position + 1) : shape.slice(0, position));
-}
-
 function faultOf(channel: Channel, realization: number, source: Source, network: Network): string | undefined {
   const { axes } = source;
   for (const [cell, matrix] of channel.entries()) {
@@ -155,7 +205,7 @@ function faultOf(channel: Channel, realization: number, source: Source, network:
     if (unreachable !== undefined) {
       return (
         `${nameOf(source)} gives user ${unreachable} no channel from its own station (${where}, counting from 0), ` +
-        `so nothing can serve it. Check channel.axes ${showAxes(axes)} and the order of the users.`
+        `so nothing can serve it. Check channel.axes ${showAxes(source.layout.axes)} and the order of the users.`
       );
     }
   }
@@ -171,11 +221,14 @@ function nameOf({ picked: [array, imaginary] }: Source): string {
 }
 
 function describe(source: Source, faults: readonly (string | undefined)[]): string {
-  const { picked, axes, conjugate } = source;
+  const { picked, axes, conjugate, shape, layout } = source;
   const [array, imaginary] = picked;
   const bad = faults.flatMap((fault, realization) => (fault ? [String(realization)] : []));
   return [
-    `${nameOf(source)}, ${showShape(array.shape)} as ${showAxes(axes)}`,
+    `${nameOf(source)}, ${showShape(shape)} as ${showAxes(layout.axes)}`,
+    ...Object.entries(layout.select ?? {}).flatMap(([axis, indices]) =>
+      indices ? [`only ${axis} [${list(indices.map(String))}]`] : [],
+    ),
     array.im || imaginary || axes.includes('part') ? 'complex' : 'real',
     conjugate ? 'conjugated' : 'not conjugated',
     `${faults.length} realization${faults.length === 1 ? '' : 's'}` +

@@ -1,6 +1,14 @@
 // Whether an array's shape fits the network under some `axes`; and if not, which would.
 import { InputError } from '../../errors/input-error.js';
-import { type Axis, entryCount, type NamedArray, showAxes, showName, showShape } from '../../formats/arrays.js';
+import {
+  type Axis,
+  entryCount,
+  type NamedArray,
+  type NestedAxes,
+  showAxes,
+  showName,
+  showShape,
+} from '../../formats/arrays.js';
 import { range } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
 
@@ -27,7 +35,7 @@ export function fits(array: NamedArray, axes: readonly Axis[], network: Network)
 }
 
 /** What is wrong with a `part` or an index, whatever the network. */
-function axisFault(array: NamedArray, axes: readonly Axis[]): string | undefined {
+export function axisFault(array: NamedArray, axes: readonly Axis[]): string | undefined {
   for (const [position, axis] of axes.entries()) {
     const length = array.shape[position] ?? 1;
     if (typeof axis === 'number' && axis >= length)
@@ -94,8 +102,7 @@ function cureFor(array: NamedArray, network: Network): string {
   const suggestions = (withPart.length > 0 ? withPart : namings(array.shape, network)).map((axes) =>
     axes.includes(0) ? axes.with(axes.indexOf(0), 'realization') : axes,
   );
-  if (suggestions.length === 0)
-    return 'No order of axes fits: make network agree with the file, or choose another channel.variable.';
+  if (suggestions.length === 0) return cureForNoOrder(array, network);
   const [first] = suggestions;
   let cure =
     suggestions.length === 1
@@ -109,6 +116,34 @@ function cureFor(array: NamedArray, network: Network): string {
   return (
     `It is real, so its spare axis of length 2 may hold the real and imaginary parts, or two real realizations. ` +
     `${cure} Only if the channel has no imaginary part, write ${other} in place of part.`
+  );
+}
+
+function cureForNoOrder(array: NamedArray, network: Network): string {
+  const nested = nestedNamings(array, network).map(showAxes);
+  return (
+    'No order of axes fits: make network agree with the file, or choose another channel.variable. ' +
+    (nested.length > 0
+      ? `If one axis runs over two things, the first slowest, set channel.axes to one of ${list(nested)}.`
+      : 'If it holds more users, antennas or cells than you need, list those with channel.select.')
+  );
+}
+
+/** The namings in which one axis runs over the antennas or the users of every cell, or the antennas of both parts. */
+function nestedNamings({ shape, im }: NamedArray, network: Network): NestedAxes[] {
+  const lengths = { cell: network.cells, user: network.cellOfUser.length, antenna: network.antennas, part: 2 };
+  const pairs = [
+    ['cell', 'antenna'],
+    ['cell', 'user'],
+    ...(im ? [] : [['part', 'antenna']]),
+  ] as (keyof typeof lengths)[][];
+  return pairs.flatMap(([slow, fast]) =>
+    shape.flatMap((length, at) => {
+      if (length !== lengths[slow] * lengths[fast]) return [];
+      return namings(shape.toSpliced(at, 1, lengths[slow], lengths[fast]), network)
+        .filter((axes) => axes[at] === (slow === 'part' ? 0 : slow) && axes[at + 1] === fast)
+        .flatMap((axes: NestedAxes) => [axes.toSpliced(at, 2, [slow, fast]), axes.toSpliced(at, 2, [fast, slow])]);
+    }),
   );
 }
 

@@ -1,40 +1,33 @@
 // Which of the arrays in a file is the channel; and if that is not plain, what to change.
 import { InputError } from '../../errors/input-error.js';
-import {
-  type Axis,
-  type Contents,
-  DEFAULT_AXES,
-  type NamedArray,
-  showAxes,
-  showName,
-  showShape,
-} from '../../formats/arrays.js';
+import { type Contents, DEFAULT_AXES, type NamedArray, showAxes, showName, showShape } from '../../formats/arrays.js';
 import type { Network } from '../../radio/network.js';
 import type { ChannelFile } from '../schema/channel-file.js';
-import { fits, list, misfit, namings, namingsWithPart, showNetwork } from './fit-axes.js';
+import { list, namings, namingsWithPart, showNetwork } from './fit-axes.js';
+import { fitsLayout, type Layout, layoutMisfit } from './layout.js';
 
 const MOST_CANDIDATES_LISTED = 50;
 
 /** The array that holds the channel, and a second one if that holds its imaginary part. */
 export type Picked = readonly [array: NamedArray, imaginary?: NamedArray];
 
-/** What it picks fits the network under `axes`. */
+/** What it picks fits the network under the layout. */
 export function pickArray(
   contents: Contents,
   variable: ChannelFile['variable'],
-  axes: readonly Axis[],
+  layout: Layout,
   network: Network,
 ): Picked {
   if (typeof variable === 'object') {
     const [re, im] = namedPair(contents, variable);
     const whole = { ...re, name: `${re.name} + i·${im.name}`, im: im.re };
-    if (!fits(whole, axes, network)) throw misfit(whole, axes, network);
+    if (!fitsLayout(whole, layout, network)) throw layoutMisfit(whole, layout, network);
     return [re, im];
   }
-  const array = variable === undefined ? onlyCandidate(contents, axes, network) : namedArray(contents, variable);
-  if (fits(array, axes, network)) return [array];
+  const array = variable === undefined ? onlyCandidate(contents, layout, network) : namedArray(contents, variable);
+  if (fitsLayout(array, layout, network)) return [array];
   const twin = contents.arrays.find((other) => other !== array && !other.joinedIn && couldPair(array, other));
-  throw misfit(array, axes, network, twin && pairAdvice(array, twin));
+  throw layoutMisfit(array, layout, network, twin && pairAdvice(array, twin));
 }
 
 function namedArray(contents: Contents, variable: string): NamedArray {
@@ -62,8 +55,8 @@ function namedPair(contents: Contents, names: { re: string; im: string }): [Name
 }
 
 /** Falls back on an array that does not fit, if it is plainly the one meant, so that the message can be about it. */
-function onlyCandidate(contents: Contents, axes: readonly Axis[], network: Network): NamedArray {
-  const candidates = candidatesIn(contents, axes, network);
+function onlyCandidate(contents: Contents, layout: Layout, network: Network): NamedArray {
+  const candidates = candidatesIn(contents, layout, network);
   if (candidates.length > 1) {
     const pair = likeliestPair(candidates.slice(0, MOST_CANDIDATES_LISTED));
     throw new InputError(
@@ -73,7 +66,8 @@ function onlyCandidate(contents: Contents, axes: readonly Axis[], network: Netwo
     );
   }
   // Whoever writes `part` has said that a real array is meant, and a whole file has no name to give.
-  const isTaken = ({ needsName, name }: NamedArray): boolean => !needsName || axes.includes('part') || name === '';
+  const isTaken = ({ needsName, name }: NamedArray): boolean =>
+    !needsName || layout.axes.flat().includes('part') || name === '';
   if (candidates.length === 1 && isTaken(candidates[0])) return candidates[0];
 
   const arrays = contents.arrays.filter(isTaken);
@@ -91,15 +85,17 @@ function onlyCandidate(contents: Contents, axes: readonly Axis[], network: Netwo
 }
 
 /** The arrays that could be the channel. To fit the default axes is no evidence: beamformers or gains may do so too. */
-function candidatesIn({ arrays }: Contents, axes: readonly Axis[], network: Network): NamedArray[] {
-  const possible = arrays.filter((array) => fits(array, axes, network) || namings(array.shape, network, 1).length > 0);
+function candidatesIn({ arrays }: Contents, layout: Layout, network: Network): NamedArray[] {
+  const possible = arrays.filter(
+    (array) => fitsLayout(array, layout, network) || namings(array.shape, network, 1).length > 0,
+  );
   const names = new Set(possible.map(({ name }) => name));
   const candidates = possible.filter(({ joinedIn }) => !joinedIn?.some((name) => names.has(name)));
 
-  const fitting = candidates.filter((array) => fits(array, axes, network));
-  if (fitting.length === 0 || showAxes(axes) === showAxes(DEFAULT_AXES)) return candidates;
+  const fitting = candidates.filter((array) => fitsLayout(array, layout, network));
+  if (fitting.length === 0 || showAxes(layout.axes) === showAxes(DEFAULT_AXES)) return candidates;
   // Other axes describe the array that is meant, but a real one must not win over one that may be complex.
-  if (axes.includes('part') || fitting.some(({ im }) => im)) return fitting;
+  if (layout.axes.flat().includes('part') || fitting.some(({ im }) => im)) return fitting;
   return candidates.filter((array) => fitting.includes(array) || array.im || namingsWithPart(array, network).length);
 }
 

@@ -2,16 +2,21 @@
 import { isTable, readContents, unzipped } from '../../formats/array-file.js';
 import type { Network } from '../../radio/network.js';
 import { type ChannelData, channelsOf, type FileChannels, type Request, requestKeyOf } from '../channels/arrange.js';
-import type { ChannelFile } from '../schema/channel-file.js';
+import { type ChannelFile, pathsOf } from '../schema/channel-file.js';
 
 // The points of a sweep mostly share one file, which is then decoded and held once.
-let latest: { request: string; bytes: Buffer; channels: FileChannels } | undefined;
+let latest: { request: string; bytes: Buffer[]; channels: FileChannels } | undefined;
 
-export function loadChannels(file: ChannelFile, network: Network, read: Uint8Array): FileChannels {
-  const bytes = Buffer.from(read.buffer, read.byteOffset, read.byteLength);
+export function loadChannels(file: ChannelFile, network: Network, read: (path: string) => Uint8Array): FileChannels {
+  const paths = pathsOf(file.path);
+  const bytes = paths
+    .map(read)
+    .map(({ buffer, byteOffset, byteLength }) => Buffer.from(buffer, byteOffset, byteLength));
   const request = requestKeyOf(file, network);
-  if (latest?.request !== request || !latest.bytes.equals(bytes))
-    latest = { request, bytes, channels: readChannel(bytes, file.path, file, network) };
+  if (latest?.request !== request || !latest.bytes.every((held, at) => held.equals(bytes[at]))) {
+    const dataOf = (path: string): ChannelData => readChannelData(bytes[paths.indexOf(path)], path);
+    latest = { request, bytes, channels: channelsOf(dataOf, file.path, file, network) };
+  }
   return latest.channels;
 }
 

@@ -96,7 +96,7 @@ export const readFromDisk: ReadFile = (path, kind) => (kind === 'module' ? packM
 
 export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Locate): DecodedFiles {
   const store: FileStore = {
-    channels: (file, network) => loadChannels(file, network, readFile(file.path, 'data')),
+    channels: (file, network) => loadChannels(file, network, (path) => readFile(path, 'data')),
     trace: (path, keys) => loadTrace(readFile(path, 'data'), path, keys),
     module: (path) => openModule(path, readFile(path, 'module')),
   };

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { isMapping } from '../../scenario/overrides.js';
-import { modulesOf, renameFiles, type Scenario } from '../../scenario/scenario.js';
+import { modulesOf, namesDataFile, renameFiles, type Scenario } from '../../scenario/scenario.js';
 import { USUAL_PERIOD } from '../../scenario/schema/protocol.js';
 import { TABLE_UNITS } from '../../scenario/table-units.js';
 import { measure, PERCENTAGE } from '../../scenario/units.js';
@@ -82,7 +82,7 @@ function differenceOfStrangers(a: Manifest, b: Manifest): string | undefined {
 function explain(key: string, scenario: Scenario): string {
   const module = modulesOf(scenario).find((each) => each.key === key);
   if (module) return `the code of ${key}, ${module.path}, differs`;
-  return /^channel\.path$|\.trace$/.test(key) ? `the content of ${key} differs` : `${key} differs`;
+  return namesDataFile(key) ? `the content of ${key} differs` : `${key} differs`;
 }
 
 /** What decides a point's results: files count by their content, quantities by their value, and labels not at all. */
