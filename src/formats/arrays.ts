@@ -63,7 +63,7 @@ export function showName({ name }: { name: string }): string {
 }
 
 /** What an axis of a channel file can run over; `_` is an axis of length 1, and `part` is real, then imaginary. */
-export const AXES = ['cell', 'user', 'antenna', 'realization', '_', 'userBlock', 'part'] as const;
+export const AXES = ['cell', 'user', 'antenna', 'realization', '_', 'userBlock', 'part', 'time'] as const;
 
 /** A number picks that index along the axis. */
 export type Axis = (typeof AXES)[number] | number;

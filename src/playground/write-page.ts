@@ -8,7 +8,7 @@ import { checkRealization } from '../scenario/settings.js';
 import { OutputFolder, refuseUsersFiles } from '../study/output-folder.js';
 import { type BundledFiles, storeOf } from './bundled-files.js';
 import type { Opening } from './messages.js';
-import { readText, settingsOf } from './read-text.js';
+import { readText, settleText } from './read-text.js';
 import { bundleOf } from './write/bundle.js';
 import { DEFAULT_SCENARIO, openingText } from './write/opening-text.js';
 
@@ -42,7 +42,7 @@ export function writePlayground(path: string | undefined, { out, set, warn }: Pa
   const text = readText(yaml, fileName);
   const { files, ownSchemes } = bundleOf(text.scenario, dirname(path), warn);
   // A module that needs Node is refused now, not when the page is opened.
-  settingsOf(text, storeOf(files));
+  settleText(text, storeOf(files));
 
   new OutputFolder(dirname(out), [], warn).write(
     basename(out),

@@ -17,7 +17,12 @@ export type FileRealization = Channel | { refusal: string };
 export type ChannelModel =
   | RandomModel
   /** A file without a realization axis holds one channel, which serves every realization. */
-  | { model: 'file'; realizations: readonly FileRealization[] };
+  | {
+      model: 'file';
+      realizations: readonly FileRealization[];
+      /** With a time axis: each realization's snapshots, of which `realizations` has the first. */
+      snapshots?: { series: readonly (readonly Channel[])[]; intervalNs: number };
+    };
 
 export function drawChannel(
   model: ChannelModel,

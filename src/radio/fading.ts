@@ -4,6 +4,7 @@ import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { zeroFloats } from '../math/lists.js';
 import { type ChannelModel, drawChannel, meanGains, raysOf } from './channel.js';
 import type { Channel, Network } from './network.js';
+import { interpolate } from './snapshots.js';
 import { amplitudesOf } from './urban.js';
 
 /** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
@@ -39,6 +40,10 @@ export function channelOverTime(
   realization: number,
 ): ChannelAt {
   const initial = drawChannel(model, network, streams, realization);
+  if (dopplerHz > 0 && model.model === 'file' && model.snapshots) {
+    const { series, intervalNs } = model.snapshots;
+    return remembering((atNs) => interpolate(series[series.length === 1 ? 0 : realization], atNs / intervalNs));
+  }
   if (dopplerHz === 0 || model.model === 'file') return () => initial;
 
   const amplitudes =

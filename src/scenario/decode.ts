@@ -5,9 +5,12 @@ import type { Network } from '../radio/network.js';
 import type { FileChannels } from './channels/arrange.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { KeyError, type Locate, problemsError } from './problems.js';
+import { resolveScenario } from './resolve.js';
 import { mentionsOfFiles, type Scenario } from './scenario.js';
 import { type ChannelFile, fileNamesOf } from './schema/channel-file.js';
-import type { DecodedFiles } from './settings.js';
+import { toNetwork } from './schema/network.js';
+import { type DecodedFiles, type Settings, toSettings } from './settings.js';
+import { findingsOf } from './snapshots.js';
 import { type LoadedTrace, readingKeyOf } from './trace.js';
 
 /** Each throws an InputError at a file that is missing or cannot serve. */
@@ -15,6 +18,27 @@ export interface FileStore {
   channels(file: ChannelFile, network: Network): FileChannels;
   trace(path: string, keys: TraceKeys): LoadedTrace;
   module(path: string): LoadedModule;
+}
+
+/** The scenario with what only its files can tell filled in, and its settings. */
+export function settle(
+  resolved: Scenario,
+  files: DecodedFiles,
+  locate: Locate,
+): { scenario: Scenario; settings: Settings } {
+  const { channel, network, stop } = resolved;
+  let scenario = resolved;
+  if (channel.model === 'file' && channel.interval) {
+    const { snapshots } = files.channels(channel, toNetwork(network));
+    const { findings, problems } = findingsOf(snapshots!, {
+      interval: channel.interval,
+      doppler: channel.doppler,
+      deadline: stop.deadline,
+    });
+    if (problems.length > 0) throw problemsError(problems, locate);
+    scenario = resolveScenario({ document: resolved, locate }, (path) => path, resolved.name, findings);
+  }
+  return { scenario, settings: toSettings(scenario, files) };
 }
 
 /** An error in a file also names the line of the scenario that asked for it. */

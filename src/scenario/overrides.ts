@@ -72,15 +72,12 @@ function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping 
     const plots = Array.isArray(sweep.plots) ? sweep.plots.filter(stays) : sweep.plots;
     return { ...document, sweep: { ...sweep, plots, compare: stays(sweep.compare) ? sweep.compare : undefined } };
   }
-  const values = document[section];
-  if (isMapping(values) && isMapping(values.filledIn))
-    return { ...document, [section]: { ...values, filledIn: without(values.filledIn, [setting]) } };
   if (key === 'channel.model' && isMapping(channel) && (channel.model ?? 'rayleigh') !== value)
     return {
       ...document,
       channel: {
         estimate: channel.estimate,
-        ...(value !== 'file' && { doppler: channel.doppler, speed: channel.speed }),
+        ...(value !== 'file' && !channel.filledIn && { doppler: channel.doppler, speed: channel.speed }),
         // Alone, it is a key of `urban`.
         ...(value !== 'file' &&
           channel.speed !== undefined && {
@@ -88,6 +85,9 @@ function withoutDisplaced(document: Mapping, { key, value }: Override): Mapping 
           }),
       },
     };
+  const values = document[section];
+  if (isMapping(values) && isMapping(values.filledIn))
+    return { ...document, [section]: { ...values, filledIn: without(values.filledIn, [setting]) } };
   // A resolved scenario holds the default.
   if (key === 'channel.speed' && isMapping(channel) && channel.doppler === '0 Hz')
     return { ...document, channel: without(channel, ['doppler']) };

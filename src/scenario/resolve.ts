@@ -11,6 +11,7 @@ import { checkProtocol, withProtocolDefaults } from './schema/protocol.js';
 import { checkScript, playChanges } from './schema/script.js';
 import { checkWorkload } from './schema/size.js';
 import { checkStop, withStopDefaults } from './schema/stop.js';
+import { type Findings, withoutFindings } from './snapshots.js';
 import { respell, respellOverride } from './spelling.js';
 import type { Source } from './yaml.js';
 
@@ -23,20 +24,29 @@ export function amended(written: Source, set: readonly string[] = []): Source {
 }
 
 /** Checks a document and fills in its defaults. Throws one InputError that lists every problem. */
-export function resolveScenario({ document, locate }: Source, resolvePath: ResolvePath, name?: string): Scenario {
+export function resolveScenario(
+  { document, locate }: Source,
+  resolvePath: ResolvePath,
+  name?: string,
+  found: Findings = {},
+): Scenario {
   if (!isMapping(document)) {
     const message = 'this is not a scenario. Start with network: { cells: 2, groups: 4, users: 8, antennas: 8 }.';
     throw problemsError([{ path: [], message }], locate);
   }
   // In YAML, a section whose lines are all commented out is null.
   const sections = Object.entries(document).map(([key, value]) => [key, value ?? undefined]);
-  const written = { ...Object.fromEntries(sections), name: document.name ?? name };
+  const written = withoutFindings({ ...Object.fromEntries(sections), name: document.name ?? name });
+  if (found.doppler)
+    written.channel = { ...(written.channel as object), doppler: found.doppler, filledIn: { doppler: found.doppler } };
+  if (found.deadline) written.stop = { ...(written.stop as object), deadline: found.deadline };
 
   const parsed = scenarioSchema.safeParse(written, { reportInput: true });
   const problems = [...problemsOf(parsed.error?.issues ?? []), ...checkAcrossKeys(written)];
   if (!parsed.success || problems.length > 0) throw problemsError(problems, locate);
 
   const stop = withStopDefaults(parsed.data.stop, dopplerHzOf(parsed.data.channel));
+  if (found.deadline) stop.filledIn = { ...stop.filledIn, deadline: found.deadline };
   // A copy, since the values under a script's `set` are still the caller's.
   const scenario: Scenario = JSON.parse(
     JSON.stringify({ ...parsed.data, protocol: withProtocolDefaults(parsed.data.protocol), stop }),
@@ -88,7 +98,7 @@ function checkAcrossKeys(written: Record<string, unknown>): Problem[] {
   const hasDoppler = isMapping(written.channel) && written.channel.doppler !== undefined;
   if (channel) problems.push(...checkChannel(channel, networkSection, hasDoppler));
   const fading = fadingOf(channel ?? {});
-  if (channel && stop) problems.push(...checkStop(stop, fading));
+  if (channel && stop) problems.push(...checkStop(stop, fading, channel.model === 'file' && !!channel.interval));
   const measures = section('measure');
   if (measures) problems.push(...checkMarginBound(measures, network.maxPowerW));
   if (measures && stop) problems.push(...checkMeasure(measures, stop.deadline));

@@ -41,7 +41,7 @@ export type Scenario = Readonly<Omit<z.output<typeof scenarioSchema>, 'stop'> & 
 export type ScenarioInput = z.input<typeof scenarioSchema>;
 
 export function isFading({ channel }: Scenario): boolean {
-  return dopplerHzOf(channel) > 0;
+  return dopplerHzOf(channel) > 0 || (channel.model === 'file' && channel.interval !== undefined);
 }
 
 /**

@@ -4,12 +4,13 @@ import type { UserModule } from '../errors/user-module.js';
 import { didYouMean, show } from '../errors/wording.js';
 import { type Duration, NS_PER_MS } from '../kernel/duration.js';
 import { range } from '../math/lists.js';
-import { type ChannelModel, fileChannel, type FileRealization } from '../radio/channel.js';
+import { type ChannelModel, fileChannel } from '../radio/channel.js';
 import type { Estimate } from '../radio/estimate.js';
 import type { Network } from '../radio/network.js';
 import { moduleScheme } from '../station/module.js';
 import { roundingStepOf } from '../math/quantizer.js';
 import type { ProtocolSettings } from '../station/station.js';
+import type { FileChannels } from './channels/arrange.js';
 import type { LoadedModule } from './modules/evaluate.js';
 import { channelFrom, linkOperatorFrom, stepRuleFrom } from './modules/plug-ins.js';
 import { KeyError } from './problems.js';
@@ -22,6 +23,7 @@ import { measureOf, type MeasureSettings } from './schema/measure.js';
 import { bandwidthHzOf, toNetwork } from './schema/network.js';
 import { checkScheme, toProtocol } from './schema/protocol.js';
 import { type Changeable, directionsOf, inOrderOfPlay, linksAcross, playChanges } from './schema/script.js';
+import { snapshotWarningsOf } from './snapshots.js';
 import { measure, TIME } from './units.js';
 
 /** What a script may change during a run. */
@@ -71,13 +73,11 @@ export interface Settings {
   modules: Partial<Record<ModuleRole, LoadedModule>>;
   /** A line for each data file, on what was read from it. */
   readings: string[];
+  /** What is doubtful in them. */
+  warnings: string[];
 }
 
-/** Gives the channels of a file, one per realization. */
-type LoadChannels = (
-  file: ChannelFile,
-  network: Network,
-) => { realizations: readonly FileRealization[]; reading: string };
+type LoadChannels = (file: ChannelFile, network: Network) => FileChannels;
 
 /** What the files that a scenario names hold. */
 export interface DecodedFiles {
@@ -202,12 +202,17 @@ function toChannel(
   section: Scenario['channel'],
   network: Network,
   loadChannels: LoadChannels,
-): Pick<Settings, 'channel' | 'realizationLimit'> {
-  if (section.model !== 'file') return { channel: toRandomModel(section) };
-  const { realizations } = loadChannels(section, network);
+): Pick<Settings, 'channel' | 'realizationLimit' | 'warnings'> {
+  if (section.model !== 'file') return { channel: toRandomModel(section), warnings: [] };
+  const { realizations, snapshots } = loadChannels(section, network);
   const hasAxis = realizations.length > 1 || section.axes?.flat().includes('realization');
   return {
-    channel: { model: 'file', realizations },
+    channel: {
+      model: 'file',
+      realizations,
+      ...(snapshots && { snapshots: { series: snapshots.series, intervalNs: measure(TIME, section.interval!) } }),
+    },
+    warnings: snapshots ? snapshotWarningsOf(snapshots) : [],
     realizationLimit: hasAxis ? { file: fileNamesOf(section.path), count: realizations.length } : undefined,
   };
 }

@@ -10,9 +10,10 @@ export function checkCommand(): Command {
     .addHelpText('after', examples('cobeam check scenario.yaml --set backhaul.loss=10%'))
     .action((path: string, { set }: ScenarioFlags) => {
       const scenario = loadScenario(path, { set });
-      const { readings } = scenario.sweep ? planOf(scenario) : prepare(scenario).settings;
+      const { readings, warnings } = scenario.sweep ? planOf(scenario) : prepare(scenario).settings;
       process.stdout.write(stringify(scenario, { aliasDuplicateObjects: false }));
       for (const line of readings) log.info(line);
+      for (const line of warnings) log.warn(line);
       log.info(`${path} is valid.`);
     });
 }

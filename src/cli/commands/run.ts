@@ -63,6 +63,7 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   const { set, json, out, trace = false } = flags;
   const { scenario, settings } = interruptibly(() => prepare(loadScenario(path, { set })));
   for (const line of settings.readings) log.info(line);
+  for (const line of settings.warnings) log.warn(line);
   const { realization = scenario.realization ?? 0 } = flags;
   checkRealization(settings, realization);
   const folderPath = out ?? (json ? null : defaultFolderOf(scenario.name));

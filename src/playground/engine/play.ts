@@ -10,7 +10,7 @@ import type { RunProgress } from '../../simulation/progress.js';
 import { run } from '../../simulation/run.js';
 import { NEEDS_NODE } from '../bundled-files.js';
 import type { PlayedRun } from '../messages.js';
-import { readText, settingsOf } from '../read-text.js';
+import { readText, settleText } from '../read-text.js';
 import { statechartOf } from './statechart.js';
 
 export function play(
@@ -18,9 +18,8 @@ export function play(
   { fileName, store }: { fileName: string; store: FileStore },
   onProgress: (progress: RunProgress) => void,
 ): PlayedRun {
-  const text = readText(yaml, fileName);
-  const settings = settingsOf(text, store);
-  const { realization = 0 } = text.scenario;
+  const { scenario, settings } = settleText(readText(yaml, fileName), store);
+  const { realization = 0 } = scenario;
   checkRealization(settings, realization);
   const recorder = new HistoryRecorder(settings.network, settings.measure.shortfallDb, settings);
   let chart: AnyStateMachine | undefined;
@@ -30,12 +29,16 @@ export function play(
     if (isMachineSnapshot(event.snapshot)) chart = event.snapshot.machine;
   };
   const events = { next: recorder.record.bind(recorder) };
-  const result = run(text.scenario, settings, { realization, events, inspect, onProgress });
+  const result = run(scenario, settings, { realization, events, inspect, onProgress });
   return {
     result,
     history: recorder.finish(result),
     statechart: chart ? statechartOf(chart, settings.modules.scheme !== undefined) : null,
-    notes: [...settings.readings, ...notesOf(result).map(({ level, message }) => (LOG_PREFIX[level] ?? '') + message)],
+    notes: [
+      ...settings.readings,
+      ...settings.warnings.map((line) => LOG_PREFIX.warn + line),
+      ...notesOf(result).map(({ level, message }) => (LOG_PREFIX[level] ?? '') + message),
+    ],
   };
 }
 

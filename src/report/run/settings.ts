@@ -39,6 +39,7 @@ function channelSettings(scenario: Scenario): Setting[] {
   const fades = isFading(scenario);
   return [
     ...modelSettings(channel),
+    channel.model === 'file' && channel.interval !== undefined && `snapshots ${channel.interval} apart`,
     fades && `fading at ${significant(dopplerHzOf(channel), 3)} Hz`,
     named('estimate error', channel.estimate?.error, 'none'),
     fades && named('estimate age', channel.estimate?.age, '0 ms'),

@@ -17,6 +17,7 @@ import { type ComplexMatrix, selectRows, squaredNorm, zeros } from '../../math/c
 import { range } from '../../math/lists.js';
 import type { FileRealization } from '../../radio/channel.js';
 import type { Channel, Network } from '../../radio/network.js';
+import { changesOf } from '../../radio/snapshots.js';
 import { type ChannelFile, fileNamesOf } from '../schema/channel-file.js';
 import { axisLength, list } from './fit-axes.js';
 import { checkLayout, fitsLayout, laidOut, type Layout, layoutMisfit } from './layout.js';
@@ -26,6 +27,16 @@ export interface FileChannels {
   realizations: FileRealization[];
   /** What was read, in words. */
   reading: string;
+  /** With a time axis. `realizations` then has the first of each series. */
+  snapshots?: Snapshots;
+}
+
+export interface Snapshots {
+  /** By realization. */
+  series: Channel[][];
+  count: number;
+  /** By user, 1 less the correlation of successive snapshots, in the realizations that can be used. */
+  changes: number[];
 }
 
 /** All that can be read without the scenario. A table stays text until it is told the channel's size. */
@@ -55,15 +66,24 @@ export function channelsOf(
       ? naming(path, () => findSource(read(path), request, network))
       : joinParts(read, path, request, network);
   return naming(fileNamesOf(path), () => {
-    const channels = arrangeChannels(source, network);
-    const faults = channels.map((channel, realization) => faultOf(channel, realization, source, network));
+    const series = arrangeChannels(source, network);
+    const faults = series.map((snapshots, realization) =>
+      snapshots.reduce<string | undefined>(
+        (fault, channel, time) => fault ?? faultOf(channel, realization, time, source, network),
+        undefined,
+      ),
+    );
     if (faults.every(Boolean)) throw source.picked[0].firstGap ?? new InputError(faults[0]!);
     // A sweep stores a refusal, so it leaves out the folder, which differs between machines.
     const shortName = fileNamesOf(path, withoutFolder);
-    const realizations = channels.map((channel, at) =>
+    const realizations = series.map(([channel], at) =>
       faults[at] ? { refusal: `${shortName}: realization ${at} cannot be used. ${faults[at]}` } : channel,
     );
-    return { realizations, reading: describe(source, faults) };
+    const count = series[0].length;
+    const reading = describe(source, faults);
+    if (count === 1) return { realizations, reading };
+    const changes = changesOf(series.filter((_, at) => !faults[at]));
+    return { realizations, reading: `${reading}, ${count} snapshots`, snapshots: { series, count, changes } };
   });
 }
 
@@ -82,7 +102,12 @@ function withoutFolder(path: string): string {
 
 /** Equal keys give equal channels from the same bytes. */
 export function requestKeyOf(file: ChannelFile, network: Network): string {
-  return JSON.stringify([file, network.antennas, network.cellOfGroup, network.groupOfUser]);
+  return JSON.stringify([
+    { ...file, interval: 0, doppler: undefined, filledIn: undefined },
+    network.antennas,
+    network.cellOfGroup,
+    network.groupOfUser,
+  ]);
 }
 
 function findSource(data: ChannelData, request: Request, network: Network): Source {
@@ -99,6 +124,10 @@ function findSource(data: ChannelData, request: Request, network: Network): Sour
     const cure = 'Leave the key out, and head its columns re and im, or name part in channel.axes.';
     throw new InputError(`channel.variable: a table holds no named arrays. ${cure}`);
   }
+  if (axes.includes('time'))
+    throw new InputError(
+      'channel.axes: a table has no time axis. Save the snapshots as one array, in a .npy or .mat file.',
+    );
   const size = { cell: network.cells, user: network.cellOfUser.length, antenna: network.antennas };
   const selected = axes.flat().filter((axis) => Object.hasOwn(size, axis) && asked.select?.[axis as keyof typeof size]);
   const table = readTable(data.table, { ...size, selected }, request.axes?.flat());
@@ -141,7 +170,8 @@ function joinParts(
   return { ...re, picked: [re.array, im.array] };
 }
 
-function arrangeChannels({ picked, axes, conjugate }: Source, network: Network): Channel[] {
+/** By realization and snapshot. */
+function arrangeChannels({ picked, axes, conjugate }: Source, network: Network): Channel[][] {
   const [array, imaginary] = picked;
   const realizations = axisLength(array.shape, axes, 'realization');
   if (realizations * network.cells > MOST_FILE_MATRICES) {
@@ -150,6 +180,8 @@ function arrangeChannels({ picked, axes, conjugate }: Source, network: Network):
         `${showCount(MOST_FILE_MATRICES)}. Save only the realizations you need.`,
     );
   }
+  const snapshots = axisLength(array.shape, axes, 'time');
+  if (axes.includes('time')) checkSnapshots(array, snapshots, realizations * network.cells);
   const copyReal = copier(array, array.re, axes, network);
   const imaginaryParts = axes.includes('part')
     ? array.re.subarray(strideAt(array, axes.indexOf('part')))
@@ -157,17 +189,32 @@ function arrangeChannels({ picked, axes, conjugate }: Source, network: Network):
   const copyImaginary = imaginaryParts && copier(imaginary ?? array, imaginaryParts, axes, network);
 
   return range(realizations).map((realization) =>
-    range(network.cells).map((cell) => {
-      const matrix = zeros(network.cellOfUser.length, network.antennas);
-      copyReal(matrix.re, realization, cell);
-      copyImaginary?.(matrix.im, realization, cell);
-      if (conjugate) matrix.im.forEach((im, at) => (matrix.im[at] = 0 - im));
-      return matrix;
-    }),
+    range(snapshots).map((time) =>
+      range(network.cells).map((cell) => {
+        const matrix = zeros(network.cellOfUser.length, network.antennas);
+        copyReal(matrix.re, realization, time, cell);
+        copyImaginary?.(matrix.im, realization, time, cell);
+        if (conjugate) matrix.im.forEach((im, at) => (matrix.im[at] = 0 - im));
+        return matrix;
+      }),
+    ),
   );
 }
 
-type Copy = (to: Float64Array, realization: number, cell: number) => void;
+function checkSnapshots(array: NamedArray, snapshots: number, matricesInEach: number): void {
+  if (snapshots < 2)
+    throw new InputError(
+      `${showName(array)} has length ${snapshots} along time, and a channel that moves needs 2 snapshots. ` +
+        'Save more, or write _ for time in channel.axes and leave out channel.interval.',
+    );
+  if (snapshots * matricesInEach > MOST_FILE_MATRICES)
+    throw new InputError(
+      `${showName(array)} holds ${snapshots} snapshots, and realizations × snapshots × cells is past the limit of ` +
+        `${showCount(MOST_FILE_MATRICES)}. Save fewer, at a longer channel.interval or over a shorter time.`,
+    );
+}
+
+type Copy = (to: Float64Array, realization: number, time: number, cell: number) => void;
 
 /** Copies one cell's users × antennas out of `numbers`, which are laid out as `array` is. */
 function copier(array: NamedArray, numbers: Float64Array, axes: readonly Axis[], network: Network): Copy {
@@ -182,17 +229,26 @@ function copier(array: NamedArray, numbers: Float64Array, axes: readonly Axis[],
     (sum, axis, at) => sum + (typeof axis === 'number' ? axis * strideAt(array, at) : 0),
     0,
   );
-  return (to, realization, cell) => {
-    const start = first + realization * stride('realization') + cell * stride('cell');
+  return (to, realization, time, cell) => {
+    const start = first + realization * stride('realization') + time * stride('time') + cell * stride('cell');
     entryOffsets.forEach((offset, at) => (to[at] = numbers[start + offset]));
   };
 }
 
-function faultOf(channel: Channel, realization: number, source: Source, network: Network): string | undefined {
+function faultOf(
+  channel: Channel,
+  realization: number,
+  time: number,
+  source: Source,
+  network: Network,
+): string | undefined {
   const { axes } = source;
   for (const [cell, matrix] of channel.entries()) {
     const { re, im, columns } = matrix;
-    const where = axes.includes('realization') ? `realization ${realization}, cell ${cell}` : `cell ${cell}`;
+    const where =
+      (axes.includes('realization') ? `realization ${realization}, ` : '') +
+      (axes.includes('time') ? `snapshot ${time}, ` : '') +
+      `cell ${cell}`;
     const at = re.findIndex((value, index) => !Number.isFinite(value) || !Number.isFinite(im[index]));
     if (at >= 0) {
       return (

@@ -3,11 +3,11 @@ import { dirname, parse, resolve } from 'node:path';
 import { checkOptions, InputError } from '../../errors/input-error.js';
 import { MOST_SCENARIO_BYTES } from '../../errors/limits.js';
 import { decodeText } from '../../formats/text.js';
-import { decodeFrom, type FileStore } from '../decode.js';
+import { decodeFrom, type FileStore, settle } from '../decode.js';
 import type { Locate } from '../problems.js';
 import { amended, resolveScenario } from '../resolve.js';
 import type { ReadFile, Scenario, ScenarioInput } from '../scenario.js';
-import { type DecodedFiles, type Settings, toSettings } from '../settings.js';
+import type { DecodedFiles, Settings } from '../settings.js';
 import { readYaml, type Source } from '../yaml.js';
 import { loadChannels } from './channel-file.js';
 import { openModule, packModule } from './compile-module.js';
@@ -72,8 +72,9 @@ export function prepare(input: Scenario | ScenarioInput): { scenario: Scenario; 
  */
 export function prepareFrom(input: Scenario, readFile: ReadFile): { scenario: Scenario; settings: Settings } {
   const source = { document: input, locate: () => input.name };
-  const scenario = resolveScenario(source, (path) => path);
-  settingsOf.set(scenario, toSettings(scenario, decodeFiles(scenario, readFile, source.locate)));
+  const resolved = resolveScenario(source, (path) => path);
+  const { scenario, settings } = settle(resolved, decodeFiles(resolved, readFile, source.locate), source.locate);
+  settingsOf.set(scenario, settings);
   return prepare(scenario);
 }
 
@@ -86,8 +87,9 @@ function load(written: Source, { set = [], directory = '.' }: ParseOptions, name
   if (!Array.isArray(set) || set.some((entry) => typeof entry !== 'string'))
     throw new InputError(`set: is not a list of text. Write it as in { set: ['backhaul.latency=20 ms'] }.`);
   const source = amended(written, set);
-  const scenario = resolveScenario(source, (path) => resolve(directory, path), name);
-  settingsOf.set(scenario, toSettings(scenario, decodeFiles(scenario, readFromDisk, source.locate)));
+  const resolved = resolveScenario(source, (path) => resolve(directory, path), name);
+  const { scenario, settings } = settle(resolved, decodeFiles(resolved, readFromDisk, source.locate), source.locate);
+  settingsOf.set(scenario, settings);
   locators.set(scenario, source.locate);
   return scenario;
 }

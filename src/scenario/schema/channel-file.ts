@@ -3,8 +3,9 @@ import { z } from 'zod';
 import { MOST_SELECTED } from '../../errors/limits.js';
 import { showCount } from '../../errors/wording.js';
 import { AXES } from '../../formats/arrays.js';
+import type { Problem } from '../problems.js';
 import { doppler, estimate } from './channel-fields.js';
-import { choice, either, flag, listOf, mapping, text, wholeNumber } from './fields.js';
+import { choice, either, flag, listOf, mapping, positiveTime, text, wholeNumber } from './fields.js';
 
 const arrayName = text('the name of an array');
 const axis = either(`one of ${AXES.join(', ')}, or an index from 0`, [choice(...AXES), wholeNumber(0)]);
@@ -48,8 +49,12 @@ export const file = mapping({
     ),
   select: select.optional().describe('Takes only some users, antennas or others along their axes.'),
   conjugate: flag.default(false).describe('Whether the file holds hᴴ, as in code that computes H*w.'),
-  doppler: doppler.describe('Only 0 Hz: channels from a file do not fade.'),
+  interval: positiveTime.optional().describe('The time from one snapshot to the next, along the axis time.'),
+  doppler: doppler.describe('With a time axis, the largest Doppler shift; by default it is found from the snapshots.'),
   estimate,
+  filledIn: mapping({ doppler: text('a frequency').optional().describe('The Doppler shift.') })
+    .optional()
+    .describe('Written by cobeam: the values that were not given but filled in.'),
 });
 
 export type ChannelFile = z.output<typeof file>;
@@ -63,4 +68,19 @@ export function fileNamesOf(path: ChannelFile['path'], shorten = (whole: string)
   return pathsOf(path)
     .map((each) => shorten(each))
     .join(' and ');
+}
+
+export function checkTimeAxis({ axes, interval }: ChannelFile, dopplerHz: number): Problem[] {
+  const problem = (key: string, message: string): Problem[] => [{ path: ['channel', key], message }];
+  if (axes?.flat().includes('time'))
+    return interval
+      ? []
+      : problem('interval', 'is required with a time axis. Write the time between snapshots, such as 2 ms.');
+  if (interval)
+    return problem('interval', 'needs an axis of snapshots. Name it time in channel.axes, or leave this key out.');
+  if (dopplerHz === 0) return [];
+  return problem(
+    'doppler',
+    'channels from a file without a time axis do not fade. Write 0 Hz, or name one in channel.axes.',
+  );
 }

@@ -6,7 +6,7 @@ import { fromDb } from '../../radio/network.js';
 import type { Problem } from '../problems.js';
 import { CARRIER, DECIBELS, DISTANCE, FREQUENCY, measure, SPEED, TIME } from '../units.js';
 import { doppler, estimate, MOST_DOPPLER_HZ } from './channel-fields.js';
-import { type ChannelFile, file } from './channel-file.js';
+import { type ChannelFile, checkTimeAxis, file } from './channel-file.js';
 import {
   choice,
   decibels,
@@ -137,11 +137,10 @@ export function checkChannel(
   { cells, noise }: NetworkSection,
   hasDoppler: boolean,
 ): Problem[] {
-  const problems = section.model === 'file' ? [] : checkMotion(section, hasDoppler);
+  const problems =
+    section.model === 'file' ? checkTimeAxis(section, dopplerHzOf(section)) : checkMotion(section, hasDoppler);
   const report = (key: string, message: string): number => problems.push({ path: key.split('.'), message });
 
-  if (section.model === 'file' && dopplerHzOf(section) > 0)
-    report('channel.doppler', 'channels from a file do not fade. Write 0 Hz, or use model rayleigh or hexagonal.');
   if (!hasGeometry(section)) return problems;
 
   const { siteDistanceM, minDistanceM, sectors } = toGeometry(section);

@@ -22,9 +22,9 @@ export const stopSchema = mapping({
   ...convergence.partial().shape,
   deadline: either('none, or a time such as 100 ms', [choice('none'), positiveTime])
     .default('none')
-    .describe('The instant at which the run is stopped and judged.'),
+    .describe('The instant at which the run is stopped and judged; with a time axis, by default the last snapshot.'),
   patience: positiveTime.default('60 s').describe('This long with no station advancing is a stall.'),
-  filledIn: convergence
+  filledIn: mapping({ ...convergence.shape, deadline: positiveTime.describe('The last snapshot.') })
     .partial()
     .optional()
     .describe('Written by cobeam: the values that were not given but filled in.'),
@@ -40,11 +40,16 @@ export function withStopDefaults(section: WrittenStop, dopplerHz: number): StopS
   return fillIn(section, defaults);
 }
 
-export function checkStop({ rounds, deadline }: WrittenStop, { dopplerHz, key }: Fading): Problem[] {
+/** `hasSnapshots`: the channel file will give a deadline. */
+export function checkStop(
+  { rounds, deadline }: WrittenStop,
+  { dopplerHz, key }: Fading,
+  hasSnapshots: boolean,
+): Problem[] {
   const problem = (message: string): Problem[] => [{ path: ['stop', 'deadline'], message }];
   if (deadline === 'none') {
     const cause = dopplerHz > 0 ? `${key} is above 0` : rounds === 'none' && 'stop.rounds is none';
-    return cause ? problem(`is required when ${cause}. Write a time such as 200 ms.`) : [];
+    return cause && !hasSnapshots ? problem(`is required when ${cause}. Write a time such as 200 ms.`) : [];
   }
   const periods = (dopplerHz * measure(TIME, deadline)) / 1e9;
   if (periods <= MOST_DOPPLER_PERIODS) return [];

@@ -4,6 +4,7 @@ import { resolve } from 'node:path';
 import { stringify } from 'yaml';
 import { InputError } from '../../errors/input-error.js';
 import { MOST_POINTS, MOST_RUNS } from '../../errors/limits.js';
+import { settle } from '../../scenario/decode.js';
 import { decodeFiles, locatorOf, readFromDisk } from '../../scenario/files/load.js';
 import { withOverrides } from '../../scenario/overrides.js';
 import { type Locate, problemsError } from '../../scenario/problems.js';
@@ -11,7 +12,6 @@ import { resolveScenario } from '../../scenario/resolve.js';
 import { filesOf, type Scenario } from '../../scenario/scenario.js';
 import { pastLimit } from '../../scenario/schema/size.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
-import { toSettings } from '../../scenario/settings.js';
 import type { FileBytes, Job } from './job.js';
 
 const STARTS_A_FORMULA = /^\s*[=+\-@]/;
@@ -70,6 +70,7 @@ export interface Plan {
   bytes: FileBytes;
   /** What was read from the data files of all points, each line once. */
   readings: string[];
+  warnings: string[];
 }
 
 /** Checks every point and reads its files. Throws one InputError, which names each problem's first point. */
@@ -78,6 +79,7 @@ export function planOf(whole: Scenario): Plan {
   const files: Job['files'] = {};
   const bytes = new Map<string, Uint8Array>();
   const readings = new Set<string>();
+  const warnings = new Set<string>();
 
   function readOnce(path: string, kind: 'data' | 'module'): Uint8Array {
     if (!(path in files)) {
@@ -89,8 +91,9 @@ export function planOf(whole: Scenario): Plan {
   }
 
   function check(point: Point): Plan['points'][number] {
-    const { scenario, locate } = resolvePoint(whole, point);
-    const settings = toSettings(scenario, decodeFiles(scenario, readOnce, locate));
+    const { scenario: resolved, locate } = resolvePoint(whole, point);
+    const { scenario, settings } = settle(resolved, decodeFiles(resolved, readOnce, locate), locate);
+    for (const line of settings.warnings) warnings.add(line);
     for (const line of settings.readings) readings.add(line);
     const limit = settings.realizationLimit;
     if (limit && realizations > limit.count) {
@@ -114,7 +117,7 @@ export function planOf(whole: Scenario): Plan {
     }
   }
   if (problems.size > 0) throw new InputError([...problems.values()].join('\n'));
-  return { points, realizations, files, bytes, readings: [...readings] };
+  return { points, realizations, files, bytes, readings: [...readings], warnings: [...warnings] };
 }
 
 export function nameOf({ values }: Point): string {

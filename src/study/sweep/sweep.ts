@@ -68,6 +68,7 @@ export async function runSweep(scenario: Scenario, options: SweepOptions = {}): 
     throw new InputError(`workers: cannot be ${workers}. Give a whole number from 1 to ${MOST_THREADS}.`);
   const plan = planOf(scenario);
   for (const line of plan.readings) options.onReading?.(line);
+  for (const line of plan.warnings) options.onNote?.(line);
   const stray = strayOptionWarning(plan.points.map((point) => point.scenario.protocol));
   if (stray) options.onNote?.(stray);
   const manifest = { scenario, files: plan.files };
