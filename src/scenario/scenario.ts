@@ -94,6 +94,13 @@ export function mentionsOfFiles(value: unknown, key: KeyPath = []): { file: stri
   );
 }
 
+/** The files among the values of `sweep.vary`, as written: relative to `sweep.directory`. */
+export function mentionsOfVariedFiles({ sweep }: Scenario): ReturnType<typeof mentionsOfFiles> {
+  return Object.entries(sweep?.vary ?? {}).flatMap(([key, values]) =>
+    values.flatMap((value) => mentionsOfFiles(value, key.split('.'))),
+  );
+}
+
 /** Changes the path of every file, in place. */
 export function renameFiles(scenario: Scenario, rename: (path: string) => string): void {
   type Parent = Record<string | number, unknown>;

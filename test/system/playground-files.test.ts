@@ -57,6 +57,14 @@ test('axes, conjugate, the network and the realization can be edited over a MAT 
   );
 });
 
+test('parts in two files are bundled, and what is selected can be edited', async () => {
+  const [re, im] = [truth.re, truth.im].map((part) => JSON.stringify(part));
+  const path = { re: 'r.json', im: 'i.json' };
+  const some = { ...onFile(path, { select: { antenna: [7, 0, 2, 3, 5, 1] } }), network: { ...network, antennas: 6 } };
+  const { types } = await expectAsOnCommandLine(folderWith({ 'r.json': re, 'i.json': im }), onFile(path), some);
+  expect(types).toEqual(['run', 'run']);
+});
+
 test('any variable of a MAT v7.3 file can be named', async () => {
   const folder = folderWith();
   execFileSync('/usr/bin/python3', [join(ROOT, 'test/fixtures/channels/save.py'), folder]);

@@ -50,7 +50,8 @@ async function reportSweep(folders: string[], { out = folders[0], export: export
   if (absent) throw new InputError(`${absent}: there is no such folder. Name one that a run or a sweep wrote.`);
   const { readManifest } = await import('../../study/sweep/manifest.js');
   const { mergeSweeps } = await import('../../study/sweep/sweep.js');
-  const exportFile = await openExport(exportPath, readManifest(folders[0]).scenario, { inputs: [], runFolder: out });
+  const { scenario, files } = readManifest(folders[0]);
+  const exportFile = await openExport(exportPath, scenario, { inputs: Object.keys(files), runFolder: out });
   await announceSweep(await mergeSweeps(folders, out, (message) => log.warn(message)), exportFile);
 }
 

@@ -1,9 +1,10 @@
+import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../errors/input-error.js';
 import { loadScenario } from '../../scenario/files/load.js';
 import { parseOverride } from '../../scenario/overrides.js';
-import { filesOf } from '../../scenario/scenario.js';
+import { filesOf, mentionsOfVariedFiles } from '../../scenario/scenario.js';
 import { respellOverride } from '../../scenario/spelling.js';
 import { defaultSweepFolderOf } from '../../study/output.js';
 import type { Shard } from '../../study/sweep/shards.js';
@@ -62,7 +63,9 @@ async function sweepScenario(path: string, { set = [], export: exportPath, ...fl
   const { runSweep } = await import('../../study/sweep/sweep.js');
   const { announceSweep, openExport } = await import('./report.js');
   const runFolder = flags.out ?? defaultSweepFolderOf(scenario.name);
-  const exportFile = await openExport(exportPath, scenario, { inputs: [path, ...filesOf(scenario)], runFolder });
+  const varied = mentionsOfVariedFiles(scenario).map(({ file }) => resolve(scenario.sweep?.directory ?? '.', file));
+  const inputs = [path, ...filesOf(scenario), ...varied];
+  const exportFile = await openExport(exportPath, scenario, { inputs, runFolder });
   const display = new ProgressDisplay();
   try {
     const result = await runSweep(scenario, {

@@ -90,12 +90,12 @@ function isIndex(column: Column | undefined): column is Index {
 }
 
 /** An index of which the network has only one value needs no column. */
-function checkColumns({ line, columns }: Header, counts: Record<string, number>): void {
+function checkColumns({ line, columns }: Header, counts: ChannelSize): void {
   const fault = (problem: string): InputError => new InputError(`${line.place}: the header ${problem}. ${HEADER_CURE}`);
   const repeated = columns.find((column, at) => column && columns.indexOf(column) !== at);
   if (repeated) throw fault(`has two columns for ${repeated}`);
   const hasParts = columns.includes('re') || columns.includes('im');
-  const needed = [...Object.keys(counts).filter((axis) => counts[axis] > 1), ...(hasParts ? ['re', 'im'] : [])];
+  const needed = [...(['cell', 'user', 'antenna'] as const).filter((axis) => counts[axis] > 1), ...(hasParts ? ['re', 'im'] : [])];
   const missing = needed.find((column) => !columns.includes(column as Column));
   if (missing) throw fault(`has no column ${missing}`);
 }

@@ -8,7 +8,7 @@ import { readInputFile } from '../../scenario/files/read-file.js';
 import { textOfTrace } from '../../scenario/files/trace-file.js';
 import type { CompiledFile } from '../../scenario/modules/evaluate.js';
 import { plainPath } from '../../scenario/plain-path.js';
-import { mentionsOfFiles, modulesOf, type Scenario } from '../../scenario/scenario.js';
+import { mentionsOfFiles, mentionsOfVariedFiles, modulesOf, type Scenario } from '../../scenario/scenario.js';
 import type { BundledChannel, BundledFiles } from '../bundled-files.js';
 
 export interface Bundle {
@@ -51,10 +51,9 @@ export function bundleOf(scenario: Scenario, directory: string, warn: (message: 
   return { files, ownSchemes };
 }
 
-function sweptSchemesOf({ sweep }: Scenario): string[] {
-  const { vary = {}, directory = '.' } = sweep ?? {};
-  return Object.entries(vary)
-    .flatMap(([key, values]) => values.flatMap((value) => mentionsOfFiles(value, key.split('.'))))
+function sweptSchemesOf(scenario: Scenario): string[] {
+  const { directory = '.' } = scenario.sweep ?? {};
+  return mentionsOfVariedFiles(scenario)
     .filter(({ key }) => key.join('.') === 'protocol.scheme')
     .map(({ file }) => (directory === '.' ? file : plainPath(file, directory)));
 }
