@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { loadScenario } from '../../src/index.js';
@@ -102,6 +103,22 @@ describe('parts in two files', () => {
   });
 });
 
+it('chooses snapshots from an axis that time shares, in two files', () => {
+  const [re, im] = grid({ part: 2, realization: 5, ...SIZE }).map((part) => part.flat());
+  const channel = {
+    model: 'file',
+    path: { re: 'r.json', im: 'i.json' },
+    axes: [['time', 'cell'], 'user', 'antenna'],
+    select: { time: [0, 2, 4] },
+    interval: '2 ms',
+  };
+  const { scenario, settings } = prepareFrom({ name: 's', network: NETWORK, channel } as never, (path) =>
+    Buffer.from(JSON.stringify(path === 'r.json' ? re : im)),
+  );
+  expect(settings.channel.snapshots.series[0].map(partsOf)).toEqual(due({ realization: [0, 2, 4] }));
+  expect(scenario.stop.deadline).toBe('4 ms');
+});
+
 const FILES = {
   'H.json': { re, im },
   'r.json': re,
@@ -144,14 +161,23 @@ it.skipIf(!existsSync(wild))('channels as people keep them give their entries', 
   );
   expect(names.length).toBeGreaterThan(0);
   for (const name of names) {
-    const { channel } = JSON.parse(readFileSync(`${wild}/${name}/expected.json`, 'utf8'));
+    const folder = `${wild}/${name}`;
+    const { channel } = JSON.parse(readFileSync(`${folder}/expected.json`, 'utf8'));
     let outcome;
     try {
-      outcome = partsOf(prepare(loadScenario(`${wild}/${name}/scenario.yaml`)).settings.channel.realizations[0]);
+      const { realizations, snapshots } = prepare(loadScenario(`${folder}/scenario.yaml`)).settings.channel;
+      outcome = (snapshots?.series[0] ?? realizations).map(partsOf);
     } catch (error) {
       outcome = error.message;
     }
     const near = (part) => map(part, (value) => expect.closeTo(value, 12));
-    expect.soft(outcome, name).toEqual({ re: near(channel?.re), im: near(channel?.im) });
+    const entries = channel ? [channel] : snapshotsByNumpy(`${folder}/snapshots.npy`);
+    expect.soft(outcome, name).toEqual(entries.map(({ re, im }) => ({ re: near(re), im: near(im) })));
   }
 });
+
+function snapshotsByNumpy(path) {
+  const code = `import json, sys, numpy
+print(json.dumps([{'re': H.real.tolist(), 'im': H.imag.tolist()} for H in numpy.load(sys.argv[1])]))`;
+  return JSON.parse(execFileSync('/usr/bin/python3', ['-c', code, path], { encoding: 'utf8' }));
+}

@@ -95,7 +95,10 @@ function checkColumns({ line, columns }: Header, counts: ChannelSize): void {
   const repeated = columns.find((column, at) => column && columns.indexOf(column) !== at);
   if (repeated) throw fault(`has two columns for ${repeated}`);
   const hasParts = columns.includes('re') || columns.includes('im');
-  const needed = [...(['cell', 'user', 'antenna'] as const).filter((axis) => counts[axis] > 1), ...(hasParts ? ['re', 'im'] : [])];
+  const needed = [
+    ...(['cell', 'user', 'antenna'] as const).filter((axis) => counts[axis] > 1),
+    ...(hasParts ? ['re', 'im'] : []),
+  ];
   const missing = needed.find((column) => !columns.includes(column as Column));
   if (missing) throw fault(`has no column ${missing}`);
 }
