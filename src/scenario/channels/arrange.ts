@@ -124,7 +124,7 @@ function findSource(data: ChannelData, request: Request, network: Network): Sour
     const cure = 'Leave the key out, and head its columns re and im, or name part in channel.axes.';
     throw new InputError(`channel.variable: a table holds no named arrays. ${cure}`);
   }
-  if (axes.includes('time'))
+  if (axes.flat().includes('time'))
     throw new InputError(
       'channel.axes: a table has no time axis. Save the snapshots as one array, in a .npy or .mat file.',
     );
