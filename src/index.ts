@@ -1,10 +1,14 @@
-import { checkOptions } from './errors/input-error.js';
+import { checkOptions, InputError } from './errors/input-error.js';
+import { show } from './errors/wording.js';
+import { LONGEST_NS, NS_PER_MS } from './kernel/duration.js';
+import { toNestedArrays } from './math/complex-matrix.js';
 import { prepare } from './scenario/files/load.js';
 import type { Scenario, ScenarioInput } from './scenario/scenario.js';
 import { checkRealization } from './scenario/settings.js';
 import { checkPlugIns, type PlugIns } from './simulation/plug-ins.js';
 import type { Result } from './simulation/result.js';
 import { run, type RunOptions } from './simulation/run.js';
+import { trueChannelOf } from './simulation/true-channel.js';
 import type { StressFailure, StressOptions } from './study/stress/search.js';
 import type { SweepOptions, SweepResult } from './study/sweep/sweep.js';
 
@@ -44,6 +48,30 @@ export function simulate(
   );
   const result = run(scenario, settings, options);
   return plugIns.length > 0 ? { ...result, plugIns } : result;
+}
+
+/**
+ * The true channel of a run at one instant, by default its start. Each part is `[cell][user][antenna]` over all the
+ * network's users, and a user receives `hᴴw`, as in `solve` and in `simulate`'s `channel`.
+ *
+ * @example
+ * const { re, im } = channelOf(loadScenario('fading.yaml'), { realization: 3, atMs: 20 });
+ */
+export function channelOf(
+  input: Scenario | ScenarioInput,
+  options: { realization?: number; atMs?: number } = {},
+): { re: number[][][]; im: number[][][] } {
+  checkOptions('channelOf', options, ['realization', 'atMs']);
+  const { scenario, settings } = prepare(input);
+  const [realization, atMs] = [options.realization ?? scenario.realization ?? 0, options.atMs ?? 0];
+  checkRealization(settings, realization);
+  const lastMs = LONGEST_NS / NS_PER_MS;
+  if (typeof atMs !== 'number' || !(atMs >= 0 && atMs <= lastMs))
+    throw new InputError(
+      `channelOf: atMs: cannot be ${show(atMs)}. Give a number of milliseconds from 0 to ${lastMs}.`,
+    );
+  const cells = trueChannelOf(settings, realization)(Math.round(atMs * NS_PER_MS)).map(toNestedArrays);
+  return { re: cells.map(({ re }) => re), im: cells.map(({ im }) => im) };
 }
 
 /**

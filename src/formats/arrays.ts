@@ -33,16 +33,17 @@ export interface Contents {
   readonly skipped: { name: string; kind: string }[];
 }
 
-/** What the writers take: a matrix in column order. */
-export interface Matrix {
-  shape: [rows: number, columns: number];
-  re: readonly number[];
-  im?: readonly number[];
+/** What the writers take: an array in column-major order. */
+export interface Numbers {
+  shape: readonly number[];
+  re: readonly number[] | Float64Array;
+  im?: readonly number[] | Float64Array;
+  /** NumPy indexes only by integers. */
+  areIndices?: boolean;
 }
 
-/** What a file that cobeam writes may hold under a name: numbers in column-major order, or a list of texts. */
-export type Variable =
-  { shape: readonly number[]; re: readonly number[] | Float64Array; im?: readonly number[] } | string[];
+/** What a file that cobeam writes may hold under a name: numbers, a text or a list of texts. */
+export type Variable = Numbers | string | string[];
 
 export function entryCount(shape: readonly number[]): number {
   return shape.reduce((product, length) => product * length, 1);

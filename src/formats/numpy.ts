@@ -9,9 +9,9 @@ import {
   damaged,
   decodeName,
   decodeNumbers,
-  encodeDoubles,
   entryCount,
   isNumberType,
+  type Numbers,
   showName,
   showShape,
   type Variable,
@@ -89,9 +89,14 @@ function readHeader(bytes: Uint8Array): Header {
   return { dtype: dtype[1] ?? '', shape, isFortran: order[1] === 'True', dataStart: 8 + lengthBytes + length };
 }
 
-/** A version 1.0 .npy file of float64, complex128 or text. */
+/** A version 1.0 .npy file of float64, complex128, int64 or text. */
 export function encodeNpy(variable: Variable): Buffer {
-  const { dtype, shape, data } = Array.isArray(variable) ? encodeTexts(variable) : encodeNumbers(variable);
+  const { dtype, shape, data } =
+    typeof variable === 'string'
+      ? { ...encodeTexts([variable]), shape: [] }
+      : Array.isArray(variable)
+        ? encodeTexts(variable)
+        : encodeNumbers(variable);
   const dict = `{'descr': '${dtype}', 'fortran_order': True, 'shape': (${shape.join(', ')}${shape.length === 1 ? ',' : ''}), }`;
   // The data begins at a multiple of 64 bytes.
   const headerStart = 10;
@@ -109,9 +114,14 @@ interface Encoded {
   data: Buffer;
 }
 
-function encodeNumbers({ shape, re, im }: Exclude<Variable, string[]>): Encoded {
-  if (!im) return { dtype: '<f8', shape, data: encodeDoubles(re) };
-  return { dtype: '<c16', shape, data: encodeDoubles(im.flatMap((imaginary, index) => [re[index], imaginary])) };
+function encodeNumbers({ shape, re, im, areIndices }: Numbers): Encoded {
+  const data = Buffer.alloc((im ? 16 : 8) * re.length);
+  re.forEach((value, at) => {
+    if (areIndices) data.writeBigInt64LE(BigInt(value), 8 * at);
+    else if (im) data.writeDoubleLE(im[at], data.writeDoubleLE(value, 16 * at));
+    else data.writeDoubleLE(value, 8 * at);
+  });
+  return { dtype: areIndices ? '<i8' : im ? '<c16' : '<f8', shape, data };
 }
 
 /** UTF-32, each padded with zeros to the longest. */

@@ -46,7 +46,10 @@ export function runCommand(): Command {
     .option('--json', 'print only the Result, and write files only if --out is given')
     .option('--out <dir>', 'where to write (default: results/<name>)')
     .option('--trace', 'also write every event to trace.jsonl')
-    .option('--export <file>', 'also write the beamformers to a .mat or .npy file')
+    .option(
+      '--export <file>',
+      'also write the beamformers and the channel to a .mat or .npz file, or the beamformers to a .npy',
+    )
     .addHelpText(
       'after',
       examples(
@@ -99,7 +102,7 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   if (notes.some(({ level }) => level === 'error')) process.exitCode = EXIT.expectationFailed;
   let exported: string | undefined;
   const writeExport = (batch?: Batch): void => {
-    exported = exportFile?.write(result, settings.network, onNote, batch);
+    exported = exportFile?.write(result, settings, onNote, batch);
   };
   if (writer) log.info(`Wrote ${(await writer.finish(result, writeExport)).join(', ')}`);
   else writeExport();

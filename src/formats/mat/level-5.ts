@@ -255,14 +255,14 @@ function inflate(compressed: Uint8Array, options: ZlibOptions): Uint8Array {
 }
 
 /** A little-endian Level 5 MAT file without compression, as `save -v6` writes it. */
-export function encodeMat(variables: Record<string, Variable | string>): Buffer {
+export function encodeMat(variables: Record<string, Variable>): Buffer {
   const header = Buffer.alloc(128);
   header.write('MATLAB 5.0 MAT-file, written by cobeam'.padEnd(116));
   header.write('\x00\x01IM', 124);
   return Buffer.concat([header, ...Object.entries(variables).map(([name, value]) => encodeVariable(name, value))]);
 }
 
-function encodeVariable(name: string, value: Variable | string): Buffer {
+function encodeVariable(name: string, value: Variable): Buffer {
   if (typeof value === 'string') {
     // SciPy cannot read a character that takes two code units, nor any beyond ASCII unless it is marked as UTF-16.
     const text = value.replace(/[\u{10000}-\u{10ffff}]/gu, '\ufffd');
