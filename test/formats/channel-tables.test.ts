@@ -129,6 +129,32 @@ describe('a long table', () => {
   ])('fault %# is caught', (text, message) => expect(complaint(() => read(text))).toContain(message));
 });
 
+describe("a wide table with pandas' index", () => {
+  const antennas = range(8).map((antenna) => `ant${antenna}`);
+  const indexed = (header, indexOf) => {
+    const rows = WIDE.trim().split('\n');
+    return [header, ...rows.map((line, row) => `${indexOf(row)},${line}`), ''].join('\n');
+  };
+  const byCell = (row) => [row >> 3, row % 8];
+
+  test.each([
+    [`,${antennas}`, (row) => row],
+    [`,Unnamed: 0,${antennas}`, (row) => [row, row]],
+    [`,,${range(8)}`, byCell],
+    [`cell,user,${antennas}`, byCell],
+    [`bs,ue,${range(8)}`, byCell],
+  ])('is read under %s', (header, indexOf) => {
+    expect(read(indexed(header, indexOf))).toEqual(read(WIDE));
+  });
+
+  test.each([
+    [`user,cell,${antennas}`, (row) => [row >> 1, row % 2]],
+    [`cell,user,${antennas}`, (row) => [1 - (row >> 3), row % 8]],
+  ])('is refused if %s disagrees with the axes', (header, indexOf) => {
+    expect(() => read(indexed(header, indexOf))).toThrow('is out of place for channel.axes');
+  });
+});
+
 describe('a wide table', () => {
   const numpy = (entry) => `(${matlab(entry).replace('i', 'j')})`;
   test.each(

@@ -80,12 +80,12 @@ function findHeader({ lines, delimiter }: Table): Header | undefined {
   return headers.find(({ line }) => lines.includes(line)) ?? headers[0];
 }
 
-function columnCalled(field: string): Column | undefined {
+export function columnCalled(field: string): Column | undefined {
   const name = field.toLowerCase().replace(/[^a-z\d]|(index|idx|id)$/g, '');
   return NAMES.find(([, spelling]) => spelling.test(name))?.[0];
 }
 
-function isIndex(column: Column | undefined): column is Index {
+export function isIndex(column: Column | undefined): column is Index {
   return INDICES.includes(column as Index);
 }
 

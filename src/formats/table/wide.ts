@@ -2,10 +2,14 @@ import { InputError } from '../../errors/input-error.js';
 import { show } from '../../errors/wording.js';
 import { type Axis, DEFAULT_AXES, entryCount, showAxes } from '../arrays.js';
 import { type Line, parseComplex, splitFields, unreadable } from '../rows.js';
+import { columnCalled, isIndex } from './long.js';
 import { type ChannelSize, Gains, MOST_TITLE_LINES, type Table, type TableArray } from './table.js';
 
 /** How a number begins, even a spoilt one. Other fields are labels. */
 const LIKE_A_NUMBER = /^\W*(\d|nan?\b|inf\b)|^#/i;
+
+/** What pandas writes above the levels of its index, also after reading one back. */
+const INDEX_HEADING = /^(|unnamed: \d+|index|level_\d+)$/i;
 
 const PART_HEADINGS = [/(?<![a-z])h?re(al)?(?![a-z])/i, /(?<![a-z])h?im(ag)?(?![a-z])/i];
 
@@ -23,14 +27,20 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
 
   const first = fieldsOf(rows[0]);
   const firstNumber = first.findIndex((field) => LIKE_A_NUMBER.test(field));
-  // pandas numbers the rows too, under an empty heading.
-  const from = isNumbered && top[0] === '' ? 1 : Math.max(0, firstNumber);
+  const header = isNumbered ? top : start > 0 ? fieldsOf(table.lines[start - 1]) : [];
+  const isIndexed = isNumbered || (header.length === first.length && !/\d[ij.]|\.\d/.test(first[0]));
+  const levels = isIndexed ? indexHeadings(header) : [];
+  const from = Math.max(levels.length, firstNumber);
   const to = first.findLastIndex((field) => LIKE_A_NUMBER.test(field)) + 1;
   const gains = new Gains(axes.includes('realization'));
   for (const line of rows) {
     const fields = fieldsOf(line);
     const isLonger = fields.slice(to).some((field) => LIKE_A_NUMBER.test(field));
-    if (fields.length < to || isLonger || fields.slice(0, from).some((field) => !isNumbered && parseComplex(field))) {
+    if (
+      fields.length < to ||
+      isLonger ||
+      fields.slice(levels.length, from).some((field) => !isNumbered && parseComplex(field))
+    ) {
       throw new InputError(
         `${line.place} does not have its numbers in columns ${from + 1} to ${to}, as ${rows[0].place} has. ` +
           'Give every row the same length, or save the file again if it was cut short.',
@@ -41,6 +51,18 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
   gains.checkEnd(table);
 
   const shape = shapeOf(rows, to - from, axes, sizeInTable(rows.length * (to - from), axes, size), gains.isReal);
+  levels.forEach((heading, column) => {
+    const axis = columnCalled(heading);
+    if (!isIndex(axis) || !axes.includes(axis)) return;
+    const at = axes.indexOf(axis);
+    const labels = rows.map((line) => fieldsOf(line)[column]);
+    const row = misplacedRow(labels, shape[at], entryCount(shape.slice(at + 1)) / (to - from), axis === 'cell');
+    if (row < 0) return;
+    throw new InputError(
+      `${rows[row].place}: ${heading} ${show(labels[row])} is out of place for channel.axes ${showAxes(axes)}. ` +
+        'Sort the rows by their index, and name its levels in that order in channel.axes.',
+    );
+  });
   const above = [...table.lines.slice(0, start).map(({ text }) => text), table.lines[start].commentAbove ?? ''];
   for (const text of above) {
     const headings = splitFields(text, table.delimiter).slice(from, to);
@@ -48,6 +70,21 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
     if (fault) throw new InputError(`above ${rows[0].place}, ${fault}`);
   }
   return { name: '', shape, axes, order: 'rowMajor', ...gains.parts() };
+}
+
+function indexHeadings(header: readonly string[]): string[] {
+  const count = header.findIndex((heading) => !INDEX_HEADING.test(heading) && !isIndex(columnCalled(heading)));
+  return header.slice(0, Math.max(0, count));
+}
+
+/** Rows are taken in order, so a level of the index must keep each label for `stride` rows, and repeat after `length` labels. */
+function misplacedRow(labels: readonly string[], length: number, stride: number, mustRise: boolean): number {
+  if (!Number.isInteger(stride)) return -1;
+  return labels.findIndex((label, row) => {
+    const first = (Math.floor(row / stride) % length) * stride;
+    if (row !== first) return label !== labels[first];
+    return row > 0 && (label === labels[row - 1] || (mustRise && Number(label) < Number(labels[row - 1])));
+  });
 }
 
 /** Columns are taken in order, so headings such as `ant3,ant2,ant1` show that they would be misread. */
@@ -89,7 +126,7 @@ function isMostlyNumbers(fields: readonly string[]): boolean {
 
 /** Such as `0,1,2,3`. */
 function numbersTheColumns(fields: readonly string[]): boolean {
-  const names = fields[0] === '' ? fields.slice(1) : fields;
+  const names = fields.slice(indexHeadings(fields).length);
   return names.length > 1 && [0, 1].some((first) => names.every((name, at) => name === String(first + at)));
 }
 
