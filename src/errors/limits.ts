@@ -71,7 +71,7 @@ export const MOST_ARRAY_AXES = 32;
 export const MOST_SELECTED = 100_000;
 /** Realizations × snapshots × cells. */
 export const MOST_FILE_MATRICES = 1_000_000;
-/** To read a MAT v7.3 file, which gets one more for each megabyte. */
+/** To read an HDF5 or MAT v7.3 file, which gets one more for each megabyte. */
 export const MOST_HDF5_SECONDS = 30;
 
 // A user's module

@@ -3,6 +3,7 @@ import { gunzipSync } from 'node:zlib';
 import { InputError } from '../errors/input-error.js';
 import { MOST_FILE_BYTES } from '../errors/limits.js';
 import { Budget, type Contents, damaged } from './arrays.js';
+import { readHdf5 } from './hdf5/read-hdf5.js';
 import { readJson } from './json.js';
 import { readOctaveText } from './mat/octave-text.js';
 import { readMat } from './mat/read-mat.js';
@@ -20,6 +21,7 @@ const FORMATS: readonly Format[] = [
   { extension: '.npy', signature: /^.NUMPY/, read: readNpy },
   { extension: '.npz', signature: /^PK.{0,256}\.npy/s, read: readNpz },
   { extension: '.json', signature: /^\s*\{/, read: readJson },
+  ...['.h5', '.hdf5'].map((extension) => ({ extension, signature: /^.HDF\r\n/, read: readHdf5 })),
   { extension: '.mat', signature: /^[#%] *name: .*\s+[#%] *type: /m, read: readOctaveText },
 ];
 

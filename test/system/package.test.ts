@@ -86,7 +86,7 @@ test.each([
 ])('installed from %s, it runs and has types', async (_, source) => {
   const project = folderWith({ 'package.json': '{ "private": true, "type": "module" }', 'program.ts': PROGRAM });
   succeed(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', source());
-  for (const absent of ['bullmq', 'h5wasm', 'typescript'])
+  for (const absent of ['bullmq', 'typescript'])
     expect(existsSync(join(project, 'node_modules', absent)), absent).toBe(false);
 
   const bin = join(project, 'node_modules/.bin/cobeam');

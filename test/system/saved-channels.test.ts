@@ -1,5 +1,5 @@
-import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
@@ -95,17 +95,39 @@ describe('MAT v7.3', () => {
     };
     expect(summaryOf('mat')).toBe(summaryOf('npz', '--set', 'channel.path=H.npz'));
   });
+});
 
-  it('says what to do without h5wasm', () => {
-    const cwd = study();
-    for (const name of ['dist', 'package.json']) cpSync(join(ROOT, name), join(cwd, name), { recursive: true });
-    mkdirSync(join(cwd, 'node_modules'));
-    for (const name of readdirSync(join(ROOT, 'node_modules'))) {
-      if (name !== 'h5wasm') symlinkSync(join(ROOT, 'node_modules', name), join(cwd, 'node_modules', name));
-    }
-    const command = ['dist/cli/main.js', 'run', 'study.yaml'];
-    const { status, stderr } = spawnSync(process.execPath, command, { cwd, encoding: 'utf8' });
-    expect(status).toBe(2);
-    expect(stderr).toMatch(/H\.mat: .*npm install h5wasm.*'-v7'/);
+describe('plain HDF5', () => {
+  it.each([
+    ['channel/truth/cfr', complex(Number)],
+    ['/single', complex(Math.fround)],
+    ['swapped', complex(Number)],
+    ['real', real(Number)],
+  ])('reads %s', (variable, expected) => {
+    expect(read(...saved('plain.h5'), { variable })).toEqual(expected);
+  });
+
+  it('finds the only channel, whatever the file is called, and after a user block', () => {
+    expect(read(saved('only.hdf5')[0].subarray(512), 'H.dat')).toEqual([truth]);
+    expect(read(...saved('only.hdf5'))).toEqual([truth]);
+  });
+
+  it("keeps the axes of Octave's -hdf5", () => {
+    const program = "load containers.mat; H = sim.inner.H; save('-hdf5', 'octave.mat', 'H')";
+    execFileSync('octave-cli', ['--norc', '--eval', program], { cwd: folder, stdio: 'pipe' });
+    expect(read(...saved('octave.mat'), { variable: 'H' })).toEqual([truth]);
+  });
+
+  it.each([
+    ['lzf', "lzf is packed by the filter lzf; save it with compression='gzip'"],
+    ['polar', 'polar is not stored as plain numbers'],
+    ['elsewhere', 'elsewhere is a link'],
+    ['cfr', 'The file holds: channel/truth/cfr (2×8×8)'],
+  ])('says why %s cannot be read', (variable, message) => {
+    expect(refusal(...saved('plain.h5'), { variable })).toContain(message);
+  });
+
+  it('refuses a file that is cut short', () => {
+    expect(refusal(saved('plain.h5')[0].subarray(0, 3000), 'H.h5')).toContain('cut short or corrupt');
   });
 });

@@ -1,9 +1,5 @@
-// MATLAB's files. Level 4 is read here, Level 5 (-v6, -v7) in level-5.ts, and -v7.3 by hdf5-process.ts.
-import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
-import { deserialize } from 'node:v8';
+// MATLAB's files. Level 4 is read here, Level 5 (-v6, -v7) in level-5.ts, and -v7.3 in ../hdf5.
 import { InputError } from '../../errors/input-error.js';
-import { MOST_HDF5_SECONDS } from '../../errors/limits.js';
 import {
   Budget,
   bytesAt,
@@ -15,6 +11,7 @@ import {
   type NumberType,
   viewOf,
 } from '../arrays.js';
+import { readHdf5 } from '../hdf5/read-hdf5.js';
 import { readLevel5 } from './level-5.js';
 import { contentsOfVariables, type MatVariable, SPARSE, TEXT } from './values.js';
 
@@ -29,22 +26,22 @@ export function readMat(bytes: Uint8Array): Contents {
   // Level 4 has no signature, only the heading of its first variable.
   const isLevel4 =
     bytes.length >= LEVEL_4_HEADING_BYTES && headingOf(bytes.subarray(0, LEVEL_4_HEADING_BYTES)) !== undefined;
-  return contentsOfVariables(isLevel4 ? readLevel4(bytes) : readAfterHeader(bytes));
+  return isLevel4 ? contentsOfVariables(readLevel4(bytes)) : readAfterHeader(bytes);
 }
 
-function readAfterHeader(bytes: Uint8Array): MatVariable[] {
+function readAfterHeader(bytes: Uint8Array): Contents {
   const byteOrder = decodeName(bytes.subarray(VERSION_OFFSET + 2, HEADER_BYTES));
   if (byteOrder !== 'IM' && byteOrder !== 'MI') {
     if (decodeName(bytes.subarray(0, 6)) === 'MATLAB') throw damaged('its header is incomplete');
     throw new InputError(
-      'the file is not in a MAT format; neither is what -ascii, -hdf5 or -binary writes. ' +
+      'the file is not in a MAT format; neither is what -ascii or -binary writes. ' +
         "Load it in MATLAB or Octave and save it again with save('H.mat', 'H', '-v7').",
     );
   }
   const littleEndian = byteOrder === 'IM';
   const version = viewOf(bytes).getUint16(VERSION_OFFSET, littleEndian);
-  if (version === LEVEL_5_VERSION) return readLevel5(bytes.subarray(HEADER_BYTES), littleEndian);
-  if (version === HDF5_VERSION) return readHdf5(bytes);
+  if (version === LEVEL_5_VERSION) return contentsOfVariables(readLevel5(bytes.subarray(HEADER_BYTES), littleEndian));
+  if (version === HDF5_VERSION) return readHdf5(bytes, 'mat');
   throw damaged(`its header gives the unknown version ${version}`);
 }
 
@@ -95,42 +92,4 @@ function headingOf(bytes: Uint8Array): Level4Heading | undefined {
     }
   }
   return undefined;
-}
-
-// A process needs the built file, also when this one runs from its source.
-const HDF5_READER = new URL('../../../dist/formats/mat/hdf5-process.js', import.meta.url);
-
-const SAVE_AGAIN = "load the file in MATLAB and save it again with save('H.mat', 'H', '-v7')";
-
-export type Hdf5Reply = { variables: MatVariable[] } | { refusal: string } | { lacksLibrary: true };
-
-/**
- * Reads a MAT v7.3 file in a process of its own. h5wasm loads only asynchronously, while scenarios load synchronously,
- * and on a corrupt file the HDF5 library may crash or never return.
- */
-function readHdf5(bytes: Uint8Array): MatVariable[] {
-  const seconds = MOST_HDF5_SECONDS + Math.floor(bytes.length / 1e6);
-  const { status, signal, error, stdout, output } = spawnSync(
-    process.execPath,
-    [fileURLToPath(HDF5_READER), `${seconds}`],
-    {
-      input: bytes,
-      // On the last, the reader says that it has run out of time.
-      stdio: ['pipe', 'pipe', 'ignore', 'pipe'],
-      maxBuffer: Infinity,
-    },
-  );
-  if (status !== 0) {
-    const symptom = output?.[3]?.length
-      ? `took longer than the limit of ${seconds} s`
-      : `failed (${signal ?? error?.message ?? `exit code ${status}`})`;
-    throw new InputError(`reading this MAT v7.3 file ${symptom}. It may be corrupt. Copy it again, or ${SAVE_AGAIN}.`);
-  }
-  const reply = deserialize(stdout) as Hdf5Reply;
-  if ('variables' in reply) return reply.variables;
-  if ('refusal' in reply) throw new InputError(reply.refusal);
-  throw new InputError(
-    'a MAT v7.3 file needs an optional package. Install it where cobeam is installed: npm install h5wasm@0.10. ' +
-      `Or ${SAVE_AGAIN}.`,
-  );
 }

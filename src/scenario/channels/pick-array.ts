@@ -30,7 +30,9 @@ export function pickArray(
   throw layoutMisfit(array, layout, network, twin && pairAdvice(array, twin));
 }
 
-function namedArray(contents: Contents, variable: string): NamedArray {
+function namedArray(contents: Contents, written: string): NamedArray {
+  // HDF5's tools print a path with a slash in front.
+  const variable = contents.arrays.some(({ name }) => name === written) ? written : written.replace(/^\/(?=.)/, '');
   const named = contents.arrays.filter(({ name }) => name === variable);
   if (named.length === 1) return named[0];
   if (named.length > 1) {
