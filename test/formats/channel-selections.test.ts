@@ -50,7 +50,7 @@ describe.each(['rowMajor', 'columnMajor'])('an array in %s order', (order) => {
     [['antenna', 'user', 'cell', 'part'], { user: [7, 2, 0, 5] }],
     [[['user', 'part'], ['cell', 'antenna'], 'realization'], { user: [7, 2, 0, 5], cell: [3, 1], realization: [6, 0] }],
     [['part', 'user', ['cell', 'antenna']], { antenna: [4, 0, 1] }],
-  ])('is read as %j with %j', (axes: any[], select: any) => {
+  ])('is read as %j with %j', (axes, select) => {
     const lengthOf = (axis) => (select[axis] ? 8 : { ...SIZE, part: 2, realization: 1 }[axis]);
     const stored = (order === 'rowMajor' ? axes : axes.toReversed()).flat();
     const array = {

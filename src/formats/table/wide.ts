@@ -167,7 +167,7 @@ function shapeOf(
   }
   const channels = (rows.length * columns) / (cells * users * antennas);
   const realizations = axes.includes('part') ? channels / 2 : channels;
-  const lengths = { ...size, realization: realizations, userBlock: 1, _: 1, part: 2 };
+  const lengths = { ...size, realization: realizations, userBlock: 1, time: 1, _: 1, part: 2 };
   const shape = axes.map((axis) => (typeof axis === 'number' ? realizations : lengths[axis]));
   const fillsRows = [...shape, 1].some((_, at) => entryCount(shape.slice(at)) === columns);
   // Unless axes say otherwise, a table on its side must not be read as if it were upright.
