@@ -65,10 +65,11 @@ export function channelOf(
   const { scenario, settings } = prepare(input);
   const [realization, atMs] = [options.realization ?? scenario.realization ?? 0, options.atMs ?? 0];
   checkRealization(settings, realization);
-  const lastMs = LONGEST_NS / NS_PER_MS;
+  const snapshots = settings.channel.model === 'file' ? settings.channel.snapshots : undefined;
+  const lastMs = (snapshots ? (snapshots.series[0].length - 1) * snapshots.intervalNs : LONGEST_NS) / NS_PER_MS;
   if (typeof atMs !== 'number' || !(atMs >= 0 && atMs <= lastMs))
     throw new InputError(
-      `channelOf: atMs: cannot be ${show(atMs)}. Give a number of milliseconds from 0 to ${lastMs}.`,
+      `channelOf: atMs: cannot be ${show(atMs)}. Give a number of milliseconds from 0 to ${lastMs}${snapshots ? ', the last snapshot' : ''}.`,
     );
   const cells = trueChannelOf(settings, realization)(Math.round(atMs * NS_PER_MS)).map(toNestedArrays);
   return { re: cells.map(({ re }) => re), im: cells.map(({ im }) => im) };

@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
-import { channelOf, InputError, simulate } from '../../src/index.js';
+import { encodeNpy } from '../../src/formats/numpy.js';
+import { channelOf, InputError, parseScenario, simulate } from '../../src/index.js';
+import { folderWith } from '../support/cli.js';
 
 const scenario = {
   network: { cells: 2, groups: 2, users: 4, antennas: 3, sinrTarget: '0 dB' },
@@ -10,6 +12,14 @@ const scenario = {
 test("a run on channelOf's channel is the scenario's own run", () => {
   expect(simulate(scenario, { channel: channelOf(scenario) }).beamformers).toEqual(simulate(scenario).beamformers);
   expect(channelOf(scenario, { realization: 0 })).not.toEqual(channelOf(scenario));
+});
+
+test("it gives a file's snapshots, and nothing past the last", () => {
+  const directory = folderWith({ 'H.npy': encodeNpy({ shape: [3], re: [10, 11, 12], im: [0, 1, 2] }) });
+  const channel = { model: 'file', path: 'H.npy', axes: ['time'], interval: '2 ms' };
+  const track = parseScenario({ network: { cells: 1, groups: 1, users: 1, antennas: 1 }, channel }, { directory });
+  expect(channelOf(track, { atMs: 4 })).toEqual({ re: [[[12]]], im: [[[2]]] });
+  expect(() => channelOf(track, { atMs: 4.1 })).toThrow('from 0 to 4, the last snapshot');
 });
 
 test.each([

@@ -2,13 +2,19 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { encodeNpy } from '../../src/formats/numpy.js';
 import { channelOf, loadScenario } from '../../src/index.js';
+import { range } from '../../src/math/lists.js';
 import { fixture } from '../support/channel-files.js';
 import { cobeam, folderWith, ROOT } from '../support/cli.js';
 
 const network = { cells: 2, groups: 4, users: 8, antennas: 8, sinrTarget: '3 dB', noise: '0.5 W' };
 const moving = { stop: { deadline: '37 ms' } };
+/** Six snapshots, in each of which every entry has turned a little further. */
+const turning = (part) =>
+  range(6 * 128).map((at) => part(Math.floor(at / 6) ** 2 + 0.05 * (at % 6) * Math.sin(Math.floor(at / 6))));
 const FILES = {
+  'track.npy': encodeNpy({ shape: [6, 8, 16], re: turning(Math.cos), im: turning(Math.sin) }),
   'first.mat': fixture('channels/antenna-first.mat'),
   'rows.mat': fixture('channels/rows-conjugated.mat'),
   'own.js': `
@@ -45,10 +51,10 @@ test.each([
   ['a static channel', { network: { ...network, users: 12, antennas: 10 } }, 'cells x users x antennas'],
   ['fading', { channel: { model: 'rayleigh', doppler: '10 Hz' }, ...moving }, 'cells x users x antennas'],
   [
-    'estimated, hexagonal fading',
+    'estimated, urban fading',
     {
       network: { cells: 3, groups: 3, users: 6, antennas: 4, sinrTarget: '0 dB', noise: '-95 dBm' },
-      channel: { model: 'hexagonal', speed: '3 km/h', carrier: '2 GHz', estimate: { age: '2 ms' } },
+      channel: { model: 'urban', speed: '3 km/h', carrier: '2 GHz', estimate: { age: '2 ms' } },
       ...moving,
     },
     'cells x users x antennas',
@@ -58,6 +64,14 @@ test.each([
     'antennas first',
     { channel: { model: 'file', path: 'first.mat', axes: ['antenna', 'user', 'cell'] } },
     'antennas x users x cells',
+  ],
+  [
+    'snapshots of stacked antennas',
+    {
+      channel: { model: 'file', path: 'track.npy', axes: ['time', 'user', ['cell', 'antenna']], interval: '8 ms' },
+      ...moving,
+    },
+    'users x cells x antennas',
   ],
   [
     'a conjugated file',
