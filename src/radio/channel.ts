@@ -5,6 +5,7 @@ import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { range, sum } from '../math/lists.js';
 import { boresightDegrees, drawLayout, type Geometry, type Layout, type UrbanGeometry } from './geometry.js';
 import { type Channel, fromDb, type Network } from './network.js';
+import type { Recording } from './snapshots.js';
 import { amplitudesOf, drawRays, type Rays } from './urban.js';
 
 export type RandomModel =
@@ -21,7 +22,7 @@ export type ChannelModel =
       model: 'file';
       realizations: readonly FileRealization[];
       /** With a time axis: each realization's snapshots, of which `realizations` has the first. */
-      snapshots?: { series: readonly (readonly Channel[])[]; intervalNs: number };
+      snapshots?: Recording;
     };
 
 export function drawChannel(

@@ -15,7 +15,7 @@ export interface Estimate {
 interface Truth {
   channelAt: ChannelAt;
   dopplerHz: number;
-  /** `[cell][user]`. Null for a user's own channel, of which neither the mean nor the past is known. */
+  /** `[cell][user]`. Null for a user's own channel without snapshots, of which neither the mean nor the past is known. */
   meanGains: number[][] | null;
 }
 

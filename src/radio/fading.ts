@@ -4,7 +4,7 @@ import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { zeroFloats } from '../math/lists.js';
 import { type ChannelModel, drawChannel, meanGains, raysOf } from './channel.js';
 import type { Channel, Network } from './network.js';
-import { interpolate } from './snapshots.js';
+import { interpolate, seriesOf } from './snapshots.js';
 import { amplitudesOf } from './urban.js';
 
 /** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
@@ -41,8 +41,8 @@ export function channelOverTime(
 ): ChannelAt {
   const initial = drawChannel(model, network, streams, realization);
   if (dopplerHz > 0 && model.model === 'file' && model.snapshots) {
-    const { series, intervalNs } = model.snapshots;
-    return remembering((atNs) => interpolate(series[series.length === 1 ? 0 : realization], atNs / intervalNs));
+    const [series, { intervalNs }] = [seriesOf(model.snapshots, realization), model.snapshots];
+    return remembering((atNs) => interpolate(series, atNs / intervalNs));
   }
   if (dopplerHz === 0 || model.model === 'file') return () => initial;
 

@@ -1,7 +1,17 @@
 // A channel that is known at evenly spaced instants: what it is between them, and how fast it moves.
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { zeroFloats } from '../math/lists.js';
+import { gainsOf } from './neighbours.js';
 import type { Channel } from './network.js';
+
+export interface Recording {
+  /** Each realization's snapshots. A single series serves them all. */
+  series: readonly (readonly Channel[])[];
+  intervalNs: number;
+}
+
+export const seriesOf = ({ series }: Recording, realization: number): readonly Channel[] =>
+  series[series.length === 1 ? 0 : realization];
 
 /** A snapshot's polynomial takes this many on either side. */
 const REACH = 4;
@@ -45,6 +55,16 @@ function addScaled({ re: toRe, im: toIm }: ComplexMatrix, { re, im }: ComplexMat
     toRe[at] += weight * re[at];
     toIm[at] += weight * im[at];
   }
+}
+
+/** The mean of |entry|² on each link, as `[cell][user]`. */
+export function meanGainsOver(snapshots: readonly Channel[]): number[][] {
+  const means = snapshots[0].map(({ rows }) => [...zeroFloats(rows)]);
+  for (const channel of snapshots)
+    gainsOf(channel).forEach((gains, cell) =>
+      gains.forEach((gain, user) => (means[cell][user] += gain / snapshots.length)),
+    );
+  return means;
 }
 
 /** By user, 1 less the correlation of successive snapshots. Every series counts alike, whatever its path loss. */

@@ -37,7 +37,8 @@ export function findingsOf(
   const lastNs = (count - 1) * intervalNs;
   const last = `${lastNs / NS_PER_MS} ms`;
   const meanChange = changes.reduce((sum, change) => sum + change) / changes.length;
-  const dopplerHz = Number(dopplerHzFor(meanChange, intervalNs).toPrecision(3));
+  // A third digit would be the luck of the draw.
+  const dopplerHz = Number(dopplerHzFor(meanChange, intervalNs).toPrecision(2));
   const findings = {
     ...(measure(FREQUENCY, doppler) === 0 && { doppler: `${dopplerHz} Hz` }),
     ...(deadline === 'none' && { deadline: last }),

@@ -17,6 +17,7 @@ import { couplingOf, type Layout } from '../radio/geometry.js';
 import { gainsOf, neighboursOf } from '../radio/neighbours.js';
 import { type Network, toDb } from '../radio/network.js';
 import { Reception } from '../radio/reception.js';
+import { meanGainsOver, seriesOf } from '../radio/snapshots.js';
 import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
 import { builtInOf } from '../schemes/table.js';
@@ -104,8 +105,12 @@ class Run {
     const channelAt = trueChannelOf(settings, realization, streams, options.channel);
     const isOwnChannel = Boolean(options.channel ?? modules.channel);
     this.layout = !isOwnChannel && 'sectors' in settings.channel ? layoutOf(settings.channel, network, streams) : null;
-    const modelGains = (): number[][] | null =>
-      isOwnChannel || settings.channel.model === 'file' ? null : meanGains(settings.channel, network, streams);
+    const modelGains = (): number[][] | null => {
+      const { channel: model } = settings;
+      if (isOwnChannel) return null;
+      if (model.model !== 'file') return meanGains(model, network, streams);
+      return model.snapshots ? meanGainsOver(seriesOf(model.snapshots, realization)) : null;
+    };
     const knowledge = knowledgeOf(estimate, { channelAt, dopplerHz, findMeanGains: modelGains }, network, streams);
     this.channelAt = channelAt;
     this.estimateAt = knowledge.channelAt;

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../errors/input-error.js';
-import { loadScenario } from '../../scenario/files/load.js';
+import { loadScenario, prepare } from '../../scenario/files/load.js';
 import { OutputFolder } from '../../study/output-folder.js';
 import { defaultFolderOf } from '../../study/output.js';
 import { accountOf, failingYaml } from '../../study/stress/account.js';
@@ -39,6 +39,7 @@ export function stressCommand(): Command {
 
 async function stressScenario(path: string, { set, out, ...options }: StressFlags): Promise<void> {
   const scenario = loadScenario(path, { set });
+  for (const line of prepare(scenario).settings.warnings) log.warn(line);
   const folder = out ?? `${defaultFolderOf(scenario.name)}-stress`;
   const file = join(folder, FINDING);
   if (existsSync(file) && realpathSync(file) === realpathSync(path))

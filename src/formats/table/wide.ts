@@ -145,7 +145,7 @@ function sizeInTable(entries: number, axes: readonly Axis[], size: ChannelSize):
 }
 
 function isOpen(axis: Axis): boolean {
-  return axis === 'realization' || typeof axis === 'number';
+  return axis === 'realization' || axis === 'time' || typeof axis === 'number';
 }
 
 /** Realizations are never guessed at: twice the rows may as well be twice the users. */
@@ -160,14 +160,14 @@ function shapeOf(
   if (axes.includes('userBlock'))
     throw new InputError(`channel.axes ${showAxes(axes)}: a table has no userBlock. Write user for both axes.`);
   if (axes.filter(isOpen).length > 1) {
-    const cure = 'Write realization or a number for one axis only.';
+    const cure = 'Write realization, time or a number for one axis only.';
     throw new InputError(
       `channel.axes ${showAxes(axes)}: a table does not show the lengths of two spare axes. ${cure}`,
     );
   }
   const channels = (rows.length * columns) / (cells * users * antennas);
   const realizations = axes.includes('part') ? channels / 2 : channels;
-  const lengths = { ...size, realization: realizations, userBlock: 1, time: 1, _: 1, part: 2 };
+  const lengths = { ...size, realization: realizations, time: realizations, userBlock: 1, _: 1, part: 2 };
   const shape = axes.map((axis) => (typeof axis === 'number' ? realizations : lengths[axis]));
   const fillsRows = [...shape, 1].some((_, at) => entryCount(shape.slice(at)) === columns);
   // Unless axes say otherwise, a table on its side must not be read as if it were upright.

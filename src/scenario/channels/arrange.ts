@@ -124,13 +124,13 @@ function findSource(data: ChannelData, request: Request, network: Network): Sour
     const cure = 'Leave the key out, and head its columns re and im, or name part in channel.axes.';
     throw new InputError(`channel.variable: a table holds no named arrays. ${cure}`);
   }
-  if (axes.flat().includes('time'))
-    throw new InputError(
-      'channel.axes: a table has no time axis. Save the snapshots as one array, in a .npy or .mat file.',
-    );
   const size = { cell: network.cells, user: network.cellOfUser.length, antenna: network.antennas };
   const selected = axes.flat().filter((axis) => Object.hasOwn(size, axis) && asked.select?.[axis as keyof typeof size]);
   const table = readTable(data.table, { ...size, selected }, request.axes?.flat());
+  if (axes.flat().includes('time') && !table.axes.includes('time'))
+    throw new InputError(
+      'channel.axes: a long table has no time axis. Save the snapshots as one array, or as a wide table.',
+    );
   const layout = { axes: table.axes, select };
   checkLayout(layout, network);
   if (!fitsLayout(table, layout, network)) throw layoutMisfit(table, layout, network);

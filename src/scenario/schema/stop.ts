@@ -42,13 +42,14 @@ export function withStopDefaults(section: WrittenStop, dopplerHz: number): StopS
 
 /** `hasSnapshots`: the channel file will give a deadline. */
 export function checkStop(
-  { rounds, deadline }: WrittenStop,
+  { rounds, deadline, filledIn }: WrittenStop,
   { dopplerHz, key }: Fading,
   hasSnapshots: boolean,
 ): Problem[] {
   const problem = (message: string): Problem[] => [{ path: ['stop', 'deadline'], message }];
   if (deadline === 'none') {
-    const cause = dopplerHz > 0 ? `${key} is above 0` : rounds === 'none' && 'stop.rounds is none';
+    const cause =
+      dopplerHz > 0 ? `${key} is above 0` : rounds === 'none' && filledIn?.rounds !== 'none' && 'stop.rounds is none';
     return cause && !hasSnapshots ? problem(`is required when ${cause}. Write a time such as 200 ms.`) : [];
   }
   const periods = (dopplerHz * measure(TIME, deadline)) / 1e9;
