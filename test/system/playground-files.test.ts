@@ -12,6 +12,7 @@ import { cobeam, folderWith, ROOT } from '../support/cli.js';
 import { ownProtocol } from '../support/own-protocol.js';
 import { differences, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
 import { writePlayground } from '../support/playground.js';
+import { AXES, snapshotsOf } from '../support/snapshots.js';
 
 let browser;
 beforeAll(async () => void (browser = await launchChromium()));
@@ -38,6 +39,18 @@ async function expectAsOnCommandLine(folder, ...scenarios) {
   expect([folder, ROOT].filter((path) => page.includes(path))).toEqual([]);
   return { ...opened, types };
 }
+
+test('snapshots are followed, warned of and kept to', async () => {
+  const fading = { network, channel: { doppler: '10 Hz' }, stop: { deadline: '1 s' } };
+  const folder = folderWith({ 'H.json': JSON.stringify(snapshotsOf(fading, { intervalMs: 10, count: 7 })) });
+  const moving = (keys) => onFile('H.json', { axes: AXES, interval: '10 ms', ...keys });
+  const { types } = await expectAsOnCommandLine(folder, moving(), moving({ select: { time: [0, 3, 6] } }), {
+    ...moving(),
+    stop: { deadline: '61 ms' },
+  });
+  expect(types[1]).toBe(types[0]);
+  expect(types[2]).not.toBe(types[0]);
+});
 
 test('axes, conjugate, the network and the realization can be edited over a MAT file', async () => {
   const folder = folderWith({ 'H.mat': fixture('channels/realizations-last.mat') });
