@@ -7,16 +7,7 @@
 import { exp, log } from '../../kernel/exp-log.js';
 import { type ComplexMatrix, zeros } from '../../math/complex-matrix.js';
 import { range, sum, zeroFloats } from '../../math/lists.js';
-import { Whitening } from '../prices.js';
-
-/** A network in units in which every noise and every power limit is 1. */
-export interface Scaled {
-  readonly channels: readonly ComplexMatrix[];
-  readonly cellOfGroup: readonly number[];
-  readonly groupOfUser: readonly number[];
-  /** `[cell][user]`: what a station's whole power adds to a user's noise through errors in the channel. */
-  readonly leaks: readonly ArrayLike<number>[] | null;
-}
+import { type ByBeam, Reception, type Scaled } from './reception.js';
 
 export interface Goal {
   readonly pools: readonly (readonly number[])[];
@@ -37,6 +28,7 @@ const DEEPEST_NULL = 1e11;
 
 /** A point holds the beams' real parts, then their imaginary parts, then each station's spare number. */
 export class Landscape {
+  readonly dimensions: number;
   /** The rest describes the point that was last valued. */
   readonly beams: ComplexMatrix;
   readonly levels: Float64Array;
@@ -51,8 +43,7 @@ export class Landscape {
   private readonly groups: number[];
   private readonly signals: Float64Array;
   private readonly disturbances: Float64Array;
-  /** hᴴw, as two numbers for each group and user. */
-  private readonly amplitudes: Float64Array;
+  private readonly prices: ByBeam;
   private readonly radii: Float64Array;
   private readonly powers: Float64Array;
   /** By cell, what its power costs, and what more of it would bring besides. */
@@ -73,9 +64,10 @@ export class Landscape {
     this.users = goal.pools.flat();
     this.groups = [...new Set(this.users.map((user) => groupOfUser[user]))];
     this.beams = zeros(cellOfGroup.length, channels[0].columns);
+    this.dimensions = 2 * this.beams.re.length + channels.length;
     [this.levels, this.worths, this.signals, this.disturbances] = floats(4, groupOfUser.length);
     [this.radii, this.powers, this.powerCosts, this.powerDuals] = floats(4, channels.length);
-    this.amplitudes = zeroFloats(2 * this.groups.length * this.users.length);
+    this.prices = { own: zeroFloats(groupOfUser.length), other: zeroFloats(groupOfUser.length) };
     this.weights = goal.pools.map(({ length }) => {
       const members = length + Number(goal.ceiling < Infinity);
       return range(members).map(() => 1 / members);
@@ -84,13 +76,13 @@ export class Landscape {
   }
 
   /** Beams over a limit are scaled down. The spare number is never 0, where it would have no slope. */
-  pointOf({ re, im, columns }: ComplexMatrix): Float64Array {
+  pointOf({ re, im, columns }: ComplexMatrix, point = zeroFloats(this.dimensions)): Float64Array {
     const { channels, cellOfGroup } = this.network;
-    const point = zeroFloats(2 * re.length + channels.length);
     const powers = channels.map(() => 0);
     for (const group of this.groups) {
       for (let at = group * columns; at < (group + 1) * columns; at++) {
-        [point[at], point[re.length + at]] = [re[at], im[at]];
+        point[at] = re[at];
+        point[re.length + at] = im[at];
         powers[cellOfGroup[group]] += re[at] * re[at] + im[at] * im[at];
       }
     }
@@ -139,103 +131,70 @@ export class Landscape {
   }
 
   /** At the point that was last valued. */
-  slopeAt(point: Float64Array): Float64Array {
-    const { users, groups, amplitudes, worths, signals, disturbances, radii, powerCosts, powerDuals } = this;
-    const { channels, cellOfGroup, groupOfUser, leaks } = this.network;
+  writeSlope(point: Float64Array, slope: Float64Array): void {
+    const { users, groups, prices, worths, signals, disturbances, radii, powerCosts, powerDuals } = this;
+    const { cellOfGroup, leaks } = this.network;
     const { re, im, columns } = this.beams;
     const half = re.length;
-    const slope = zeroFloats(point.length);
     powerDuals.fill(0);
     powerCosts.fill(this.powerPrice);
     leaks?.forEach((byUser, cell) => {
       for (const user of users) powerCosts[cell] += (byUser[user] * worths[user]) / disturbances[user];
     });
-    for (let index = 0, from = 0; index < groups.length; index++) {
-      const group = groups[index];
-      const cell = cellOfGroup[group];
-      const { re: hRe, im: hIm } = channels[cell];
-      const first = group * columns;
-      const end = first + columns;
-      for (let row = 0; row < users.length; row++) {
-        const user = users[row];
-        const price = (2 * worths[user]) / (groupOfUser[user] === group ? signals[user] : -disturbances[user]);
-        const x = price * amplitudes[from++];
-        const y = price * amplitudes[from++];
-        for (let at = first, entry = user * columns; at < end; at++, entry++) {
-          slope[at] += x * hRe[entry] - y * hIm[entry];
-          slope[half + at] += x * hIm[entry] + y * hRe[entry];
-        }
-      }
-      for (let at = first; at < end; at++) {
-        slope[at] -= 2 * powerCosts[cell] * re[at];
-        slope[half + at] -= 2 * powerCosts[cell] * im[at];
-        powerDuals[cell] += (slope[at] * re[at] + slope[half + at] * im[at]) / 2;
-      }
+    for (const user of users) {
+      prices.own[user] = (2 * worths[user]) / signals[user];
+      prices.other[user] = (-2 * worths[user]) / disturbances[user];
     }
+    Reception.of(this.network).weigh(prices, slope);
+    for (const group of groups) {
+      const cell = cellOfGroup[group];
+      let along = 0;
+      for (let at = group * columns, end = at + columns; at < end; at++)
+        along += slope[at] * re[at] + slope[half + at] * im[at];
+      powerDuals[cell] += along / 2;
+    }
+    for (let cell = 0; cell < radii.length; cell++) powerDuals[cell] -= powerCosts[cell] * this.powers[cell];
     // Only the part along the sphere counts.
     for (const group of groups) {
       const cell = cellOfGroup[group];
-      for (let at = group * columns; at < (group + 1) * columns; at++) {
-        slope[at] = (slope[at] - 2 * powerDuals[cell] * re[at]) / radii[cell];
-        slope[half + at] = (slope[half + at] - 2 * powerDuals[cell] * im[at]) / radii[cell];
+      const cost = 2 * (powerCosts[cell] + powerDuals[cell]);
+      const factor = 1 / radii[cell];
+      for (let at = group * columns, end = at + columns; at < end; at++) {
+        slope[at] = factor * (slope[at] - cost * re[at]);
+        slope[half + at] = factor * (slope[half + at] - cost * im[at]);
       }
     }
     for (let cell = 0; cell < radii.length; cell++)
       slope[2 * half + cell] = (-2 * powerDuals[cell] * point[2 * half + cell]) / (radii[cell] * radii[cell]);
-    return slope;
   }
 
   /**
    * Turns a slope into a step, by the curvature where the slope was last taken. A beam's is about μI + Σ y_u h_u h_uᴴ,
    * with the prices of power and of what it causes. Without that, deep nulls would allow only tiny steps.
    */
-  stepper(): (slope: Float64Array) => Float64Array {
-    const { users, groups, worths, signals, disturbances, powerCosts, powerDuals, powers, sharpness } = this;
-    const { channels, cellOfGroup, groupOfUser } = this.network;
-    const { columns, re: beamsRe } = this.beams;
-    const half = beamsRe.length;
-    const identity = zeros(columns, columns);
-    for (let at = 0; at < columns; at++) identity.re[at * columns + at] = 1;
-    const bends = zeroFloats(groupOfUser.length);
+  stepper(): (slope: Float64Array, step: Float64Array) => void {
+    const { prices, worths, signals, disturbances, powerCosts, powerDuals, powers, sharpness } = this;
+    const half = this.beams.re.length;
     this.goal.pools.forEach((pool, at) => {
-      for (const user of pool) bends[user] = this.weights[at].length > 1 ? 1 + sharpness / 2 : 1;
+      const bend = this.weights[at].length > 1 ? 1 + sharpness / 2 : 1;
+      for (const user of pool) {
+        prices.own[user] = (2 * bend * worths[user]) / signals[user];
+        prices.other[user] = (2 * worths[user]) / disturbances[user];
+      }
     });
     const mus = Array.from(powerDuals, (dual, cell) => Math.abs(dual) + powerCosts[cell]);
-    const inverses = groups.map((group) => {
-      const cell = cellOfGroup[group];
-      const { re, im } = channels[cell];
-      const prices = users.map((user) => {
-        const price =
-          worths[user] * (groupOfUser[user] === group ? bends[user] / signals[user] : 1 / disturbances[user]);
-        const first = user * columns;
-        return Math.min(
-          price / mus[cell],
-          DEEPEST_NULL / (columns * (re[first] * re[first] + im[first] * im[first]) || 1),
-        );
-      });
-      const whitening = new Whitening(channels[cell], users, prices);
-      return whitening.beamsOf(whitening.channelsOf(identity));
-    });
+    const reception = Reception.of(this.network);
+    reception.factor(
+      prices,
+      mus.map((mu) => 2 * mu),
+      DEEPEST_NULL,
+    );
     const spareBends = mus.map(
       (mu, cell) => mu + (0.1 * (1 - powers[cell]) * this.scale) / mus.length / (powers[cell] + 1e-12),
     );
-    return (slope) => {
-      const step = zeroFloats(slope.length);
-      for (let index = 0; index < groups.length; index++) {
-        const { re, im } = inverses[index];
-        const first = groups[index] * columns;
-        const factor = 1 / (2 * mus[cellOfGroup[groups[index]]]);
-        for (let row = 0, entry = 0; row < columns; row++) {
-          const x = factor * slope[first + row];
-          const y = factor * slope[half + first + row];
-          for (let at = first; at < first + columns; at++, entry++) {
-            step[at] += x * re[entry] - y * im[entry];
-            step[half + at] += x * im[entry] + y * re[entry];
-          }
-        }
-      }
+    return (slope, step) => {
+      reception.solve(slope, step);
       spareBends.forEach((bend, cell) => (step[2 * half + cell] = slope[2 * half + cell] / (2 * bend)));
-      return step;
     };
   }
 
@@ -245,9 +204,12 @@ export class Landscape {
     const { re, im, columns } = this.beams;
     const half = re.length;
     powers.fill(0);
-    for (const group of groups)
-      for (let at = group * columns; at < (group + 1) * columns; at++)
-        powers[cellOfGroup[group]] += point[at] * point[at] + point[half + at] * point[half + at];
+    for (const group of groups) {
+      let power = 0;
+      for (let at = group * columns, end = at + columns; at < end; at++)
+        power += point[at] * point[at] + point[half + at] * point[half + at];
+      powers[cellOfGroup[group]] += power;
+    }
     for (let cell = 0; cell < radii.length; cell++) {
       const square = powers[cell] + point[2 * half + cell] * point[2 * half + cell];
       radii[cell] = Math.sqrt(square);
@@ -263,30 +225,15 @@ export class Landscape {
   }
 
   private receive(): void {
-    const { users, groups, amplitudes, signals, disturbances, levels, powers } = this;
-    const { channels, cellOfGroup, groupOfUser, leaks } = this.network;
-    const { re, im, columns } = this.beams;
-    disturbances.fill(1);
-    leaks?.forEach((byUser, cell) => {
+    const { users, signals, disturbances, levels, powers } = this;
+    const { own, other } = Reception.of(this.network).receive(this.beams);
+    for (const user of users) {
+      signals[user] = own[user] + LEAST_SIGNAL;
+      disturbances[user] = 1 + other[user];
+    }
+    this.network.leaks?.forEach((byUser, cell) => {
       for (const user of users) disturbances[user] += byUser[user] * powers[cell];
     });
-    for (let index = 0, to = 0; index < groups.length; index++) {
-      const group = groups[index];
-      const { re: hRe, im: hIm } = channels[cellOfGroup[group]];
-      for (let row = 0; row < users.length; row++) {
-        const user = users[row];
-        let x = 0;
-        let y = 0;
-        for (let at = group * columns, end = at + columns, entry = user * columns; at < end; at++, entry++) {
-          x += hRe[entry] * re[at] + hIm[entry] * im[at];
-          y += hRe[entry] * im[at] - hIm[entry] * re[at];
-        }
-        amplitudes[to++] = x;
-        amplitudes[to++] = y;
-        if (groupOfUser[user] === group) signals[user] = x * x + y * y + LEAST_SIGNAL;
-        else disturbances[user] += x * x + y * y;
-      }
-    }
     for (const user of users) levels[user] = log(signals[user] / disturbances[user]) - this.goal.offsets[user];
   }
 }

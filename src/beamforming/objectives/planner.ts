@@ -3,19 +3,19 @@ import { exp, log } from '../../kernel/exp-log.js';
 import { gaussian, type Random } from '../../kernel/random.js';
 import {
   addScaledRow,
+  type ComplexMatrix,
   copyRow,
   scaleRows,
-  selectRows,
   squaredRowNorm,
   writeInnerProduct,
   zeros,
 } from '../../math/complex-matrix.js';
-import { indicesOf, range } from '../../math/lists.js';
+import { indicesOf, range, zeroFloats } from '../../math/lists.js';
 import type { Network } from '../../radio/network.js';
-import { Whitening } from '../prices.js';
 import type { Beams, Optimum, Problem } from '../problem.js';
 import { Climb } from './climb.js';
-import type { Goal, Scaled } from './landscape.js';
+import type { Goal } from './landscape.js';
+import { Reception, type Scaled } from './reception.js';
 
 /** What a plan allows for, where the channel moves or is badly known. */
 export interface Allowances {
@@ -43,6 +43,8 @@ const REVIVED_SHARE = 0.01;
 
 /** A start takes a user to meet this much less interference than its station could give it signal. */
 const SPARED_GAIN = 1000;
+/** In a start, a user's price times its gain stays below this. */
+const DEEPEST_NULL = 1e9;
 
 export class Planner {
   /** Those who are present, and whom their station reaches at all. */
@@ -50,6 +52,7 @@ export class Planner {
   private readonly scaled: Scaled;
   /** By user, the logarithm of its target, with the back-off. */
   private readonly targets: number[];
+  private sparing: ComplexMatrix | undefined;
 
   /** `problem` has the channels over the noise. */
   constructor(
@@ -183,32 +186,55 @@ export class Planner {
    * into phase with the sum so far, unless phases and powers are drawn.
    */
   private matched(users: number[], isDrawn = false): Beams {
-    const { cellOfGroup, cellOfUser, groupOfUser, antennas } = this.network;
-    const { channels } = this.scaled;
+    const { cellOfGroup, antennas } = this.network;
+    const directions = (this.sparing ??= this.sparingDirections());
     const beams = zeros(cellOfGroup.length, antennas);
-    const product = new Float64Array(2);
+    const product = zeroFloats(2);
     this.membersOf(users).forEach((members, group) => {
-      if (members.length === 0) return;
-      const channel = channels[cellOfGroup[group]];
-      const others = this.users.filter((user) => groupOfUser[user] !== group);
-      const prices = others.map((user) => {
-        const gain = Math.max(squaredRowNorm(channels[cellOfUser[user]], user), 1e-6 * squaredRowNorm(channel, user));
-        return 1 / (1 + gain / SPARED_GAIN);
-      });
-      const whitening = new Whitening(channel, others, prices);
-      const [rows, beam] = [whitening.channelsOf(selectRows(channel, members)), zeros(1, antennas)];
-      for (let row = 0; row < members.length; row++) {
-        writeInnerProduct(rows, row, beam, 0, product, 0);
+      const channel = this.scaled.channels[cellOfGroup[group]];
+      for (const user of members) {
+        writeInnerProduct(channel, user, beams, group, product, 0);
         const [re, im] = isDrawn ? this.randomPhase() : phaseOf(product[0], product[1]);
-        const gain = squaredRowNorm(rows, row);
-        addScaledRow(re / gain, im / gain, rows, row, beam, 0);
+        writeInnerProduct(channel, user, directions, user, product, 0);
+        addScaledRow(re / product[0], im / product[0], directions, user, beams, group);
       }
-      copyRow(whitening.beamsOf(beam), 0, beams, group);
     });
     return scaleRows(beams, (group) => {
       const share = (isDrawn ? this.random() : 1) / indicesOf(cellOfGroup, cellOfGroup[group]).length;
       return Math.sqrt(share / (squaredRowNorm(beams, group) || 1));
     });
+  }
+
+  /** By user, Q⁻¹h, where Q prices what its beam causes in other groups. */
+  private sparingDirections(): ComplexMatrix {
+    const { cellOfGroup, cellOfUser, antennas } = this.network;
+    const { channels } = this.scaled;
+    const prices = { own: zeroFloats(cellOfUser.length), other: zeroFloats(cellOfUser.length) };
+    for (const user of this.users)
+      prices.other[user] = 1 / (1 + squaredRowNorm(channels[cellOfUser[user]], user) / SPARED_GAIN);
+    const reception = Reception.of(this.scaled);
+    reception.factor(
+      prices,
+      channels.map(() => 1),
+      DEEPEST_NULL,
+    );
+    const [directions, members] = [zeros(cellOfUser.length, antennas), this.membersOf(this.users)];
+    const half = cellOfGroup.length * antennas;
+    const list = zeroFloats(2 * half);
+    const vectors = {
+      rows: cellOfGroup.length,
+      columns: antennas,
+      re: list.subarray(0, half),
+      im: list.subarray(half),
+    };
+    // One member of every group at a time.
+    for (let turn = 0; members.some(({ length }) => turn < length); turn++) {
+      const taken = members.flatMap((users, group) => (turn < users.length ? [[users[turn], group]] : []));
+      for (const [user, group] of taken) copyRow(channels[cellOfGroup[group]], user, vectors, group);
+      reception.solve(list, list);
+      for (const [user, group] of taken) copyRow(vectors, group, directions, user);
+    }
+    return directions;
   }
 
   /** Beams in √W, as a start. */

@@ -17,6 +17,8 @@ import { Resumption, Waypoint } from './waypoint';
 export * from './descent/index';
 export { writeGains } from './kernels/gains';
 export * from './kernels/index';
+export { addLists, dotLists } from './kernels/lists';
+export { factorCell, newReception, readChannel, receiveBeams, solveGroups, weighBeams } from './kernels/reception';
 
 const TOLERANCE = 1e-8;
 const NEARLY_FEASIBLE = 1e-3;
