@@ -1,6 +1,6 @@
 // `npm run bench`: prints the tables behind "Speed" in docs/measurements.md. Each part's file gives its method.
 // Times are processor times. Unless a part says otherwise, channels are independent Rayleigh and targets are 10 dB.
-// A missing peer is left out. On Debian: apt-get install gcc libc6-dev libopenblas-dev libsdp-dev libdsdp-dev python3-simpy3
+// A missing peer is left out. On Debian: apt-get install gcc libc6-dev libopenblas-dev libsdp-dev libdsdp-dev python3-simpy3 python3-numpy
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, machine, tmpdir, totalmem, type } from 'node:os';
 import { join } from 'node:path';
@@ -13,6 +13,7 @@ import { growth } from './growth.js';
 import { macro } from './macro.js';
 import { buildPeer } from './peers.js';
 import { playground } from './playground.js';
+import { sumRate } from './sum-rate.js';
 import { figure, markdownTable } from './table.js';
 import { wholeRuns } from './whole-runs.js';
 
@@ -33,6 +34,7 @@ const PARTS = {
   engine: { title: 'The event engine', rows: engineRows },
   growth: { title: 'Growth', rows: ({ tiny }: Setting) => growth(tiny) },
   macro: { title: 'The macro network', rows: ({ tiny }: Setting) => macro(tiny) },
+  'sum-rate': { title: 'Sum rate, beside WMMSE', rows: ({ tiny }: Setting) => sumRate(tiny) },
   playground: { title: 'The playground', rows: ({ folder, tiny }: Setting) => playground(folder, tiny) },
   baseline: {
     title: 'Against an earlier commit',

@@ -65,6 +65,15 @@ describe('npm run bench', () => {
       expect(Math.min(...column(stdout, head).map(Number))).toBeGreaterThan(0);
   });
 
+  it("ends within 3 % of the sum rate of NumPy's WMMSE, at both sizes", () => {
+    const { status, stdout, stderr } = bench(['sum-rate']);
+    expect(status, stderr).toBe(0);
+    const measures = column(stdout, 'Measure');
+    const percents = column(stdout, 'Worst').filter((_, row) => measures[row].startsWith('Final rate'));
+    expect(percents).toHaveLength(2);
+    for (const percent of percents) expect(Math.abs(Number(percent) - 100)).toBeLessThan(3);
+  });
+
   it('builds a commit, and times each case on both builds', () => {
     const { status, stdout, stderr } = bench(['baseline', '--against', 'HEAD']);
     expect(status, stderr).toBe(0);
@@ -99,7 +108,7 @@ describe('npm run bench', () => {
   it('lists the parts when given an unknown one', () => {
     const { status, stderr } = bench(['everything']);
     expect(status).toBe(1);
-    expect(stderr).toContain('solves, runs, engine, growth, macro, playground, baseline');
+    expect(stderr).toContain('solves, runs, engine, growth, macro, sum-rate, playground, baseline');
   });
 });
 
