@@ -6,9 +6,8 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 const script = fileURLToPath(import.meta.url);
-const solver = join(script, '../../src/beamforming/solver');
-const sources = join(solver, 'assembly');
-const target = join(solver, 'binary.generated.ts');
+const sources = join(script, '../../src/beamforming/solver/assembly');
+const target = join(script, '../../src/kernel/binary.generated.ts');
 
 const OPTIONS = [
   ['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--uncheckedBehavior', 'always'],

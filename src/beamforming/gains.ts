@@ -1,6 +1,6 @@
 // The way to solver/assembly/kernels/gains.ts, which is twice as fast as JavaScript although the channel must be copied.
-import type { ComplexMatrix } from '../math/complex-matrix.js';
-import { Instance, NUMBER_BYTES } from './solver/instance.js';
+import { type ComplexMatrix, DeferredMatrix, glanceAt } from '../math/complex-matrix.js';
+import { Instance, NUMBER_BYTES } from '../kernel/instance.js';
 
 const kernel = new Instance<{
   writeGains(users: number, antennas: number, re: number, im: number, beams: number, out: number): void;
@@ -10,7 +10,9 @@ const kernel = new Instance<{
 const ENTRIES_AT_ONCE = 2 ** 13;
 
 /** Writes |h_uᴴ w|² at `u · beams.rows + row`, for every row of `beams`. */
-export function writeGains(channel: ComplexMatrix, beams: ComplexMatrix, into: Float64Array): void {
+export function writeGains(given: ComplexMatrix, beams: ComplexMatrix, into: Float64Array): void {
+  if (given instanceof DeferredMatrix && given.source.writeGains) return given.source.writeGains(beams, into);
+  const channel = glanceAt(given);
   const { rows: users, columns: antennas } = channel;
   const usersAtOnce = Math.min(users, Math.ceil(ENTRIES_AT_ONCE / antennas));
   // The tape holds two beams, antenna by antenna, then their gains, and then the channel's parts.

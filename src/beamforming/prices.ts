@@ -1,7 +1,7 @@
-import { type ComplexMatrix, squaredRowNorm, zeros } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
+import { type ComplexMatrix, glanceAt, squaredRowNorm, zeros } from '../math/complex-matrix.js';
+import { areEqual, range } from '../math/lists.js';
 import type { NumericalFailure, Optimum } from './problem.js';
-import { Instance } from './solver/instance.js';
+import { Instance } from '../kernel/instance.js';
 
 /** A user who adds less than this share to the cost of any beam is left out. The solver's own tolerance is 1e-8. */
 const NEGLIGIBLE_COST = 1e-9;
@@ -20,6 +20,10 @@ export class Whitening {
     private readonly users: readonly number[],
     private readonly prices: readonly number[],
   ) {}
+
+  isOf(channel: ComplexMatrix, users: readonly number[], prices: readonly number[]): boolean {
+    return channel === this.channel && areEqual(users, this.users) && areEqual(prices, this.prices);
+  }
 
   /** Solves, unless the prices are so high that the beams' own power is lost in their rounding. */
   solve<Answer>(relax: () => Answer): Answer | NumericalFailure {
@@ -83,7 +87,7 @@ export class Whitening {
 
   private factor(): Wide {
     if (Whitening.latest?.owner !== this)
-      Whitening.latest = { owner: this, factor: factorOf(this.channel, this.users, this.prices) };
+      Whitening.latest = { owner: this, factor: factorOf(glanceAt(this.channel, this.users), this.users, this.prices) };
     return Whitening.latest.factor;
   }
 }

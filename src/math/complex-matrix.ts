@@ -12,9 +12,50 @@ export function zeros(rows: number, columns: number): ComplexMatrix {
   return { rows, columns, re: zeroFloats(rows * columns), im: zeroFloats(rows * columns) };
 }
 
+/** Works out a matrix that is cheaper to work out than to keep. */
+export interface MatrixSource {
+  /** At least these rows are right, until the source is next asked. By default all are. */
+  evaluate(rows?: readonly number[]): ComplexMatrix;
+  /** Writes |rowᴴw|² at `row · beams.rows + beam`, if it has a shorter way to that. */
+  writeGains?(beams: ComplexMatrix, into: Float64Array): void;
+}
+
+/** It is kept only once its parts are read. */
+export class DeferredMatrix implements ComplexMatrix {
+  private kept: ComplexMatrix | null = null;
+
+  constructor(
+    readonly rows: number,
+    readonly columns: number,
+    readonly source: MatrixSource,
+  ) {}
+
+  get re(): Float64Array {
+    return this.keep().re;
+  }
+
+  get im(): Float64Array {
+    return this.keep().im;
+  }
+
+  glance(rows?: readonly number[]): ComplexMatrix {
+    return this.kept ?? this.source.evaluate(rows);
+  }
+
+  private keep(): ComplexMatrix {
+    if (this.kept) return this.kept;
+    const { rows, columns, re, im } = this.source.evaluate();
+    return (this.kept = { rows, columns, re: re.slice(), im: im.slice() });
+  }
+}
+
+/** A matrix of which only these rows will be read, and at once. */
+export const glanceAt = (matrix: ComplexMatrix, rows?: readonly number[]): ComplexMatrix =>
+  matrix instanceof DeferredMatrix ? matrix.glance(rows) : matrix;
+
 export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): ComplexMatrix {
-  const selected = zeros(rows.length, matrix.columns);
-  rows.forEach((row, index) => copyRow(matrix, row, selected, index));
+  const [selected, whole] = [zeros(rows.length, matrix.columns), glanceAt(matrix, rows)];
+  rows.forEach((row, index) => copyRow(whole, row, selected, index));
   return selected;
 }
 

@@ -1,5 +1,6 @@
 import type { RandomStreams } from '../kernel/random.js';
-import { type ComplexMatrix, scaleRows } from '../math/complex-matrix.js';
+import { type ComplexMatrix, DeferredMatrix, glanceAt, zeros } from '../math/complex-matrix.js';
+import { range } from '../math/lists.js';
 import { autocorrelation, type ChannelAt, channelOverTime } from './fading.js';
 import { gainsOf } from './neighbours.js';
 import type { Channel, Network } from './network.js';
@@ -62,16 +63,19 @@ export function estimateOverTime(
   const ownStreams: RandomStreams = (purpose, ...indices) => streams(`estimate: ${purpose}`, ...indices);
   const errorAt =
     errorRatio > 0 ? channelOverTime({ model: 'rayleigh', crossGain: 1 }, dopplerHz, network, ownStreams, 0) : null;
+  let spare: ComplexMatrix | undefined;
   const takenAt = (atNs: number): Channel => {
     const channel = channelAt(atNs);
     if (!errorAt) return channel;
     const gains = meanGains ?? gainsOf(channel);
-    return errorAt(atNs).map((unit, cell) =>
-      addTo(
-        scaleRows(unit, (user) => Math.sqrt(errorRatio * gains[cell][user])),
-        channel[cell],
-      ),
-    );
+    return errorAt(atNs).map((unit, cell) => {
+      const sumInto = (total: ComplexMatrix, users?: readonly number[]): ComplexMatrix =>
+        writeSum(glanceAt(channel[cell], users), glanceAt(unit, users), users, (user) => Math.sqrt(errorRatio * gains[cell][user]), total);
+      const { rows, columns } = unit;
+      return unit instanceof DeferredMatrix
+        ? new DeferredMatrix(rows, columns, { evaluate: (users) => sumInto((spare ??= zeros(rows, columns)), users) })
+        : sumInto(zeros(rows, columns));
+    });
   };
   const earliestNs = meanGains ? -Infinity : 0;
   // Solvers start afresh at each new matrix, so an estimate that has not moved must stay the same object.
@@ -83,10 +87,19 @@ export function estimateOverTime(
   };
 }
 
-function addTo(total: ComplexMatrix, { re, im }: ComplexMatrix): ComplexMatrix {
-  for (let at = 0; at < re.length; at++) {
-    total.re[at] += re[at];
-    total.im[at] += im[at];
+function writeSum(
+  { rows, columns, re, im }: ComplexMatrix,
+  error: ComplexMatrix,
+  users: readonly number[] | undefined,
+  sizeOf: (user: number) => number,
+  total: ComplexMatrix,
+): ComplexMatrix {
+  for (const user of users ?? range(rows)) {
+    const size = sizeOf(user);
+    for (let at = user * columns; at < (user + 1) * columns; at++) {
+      total.re[at] = size * error.re[at] + re[at];
+      total.im[at] = size * error.im[at] + im[at];
+    }
   }
   return total;
 }

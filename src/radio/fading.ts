@@ -1,11 +1,12 @@
 import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { cos, phasorOf } from '../kernel/trigonometry.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
-import { zeroFloats } from '../math/lists.js';
-import { type ChannelModel, drawChannel, meanGains, raysOf } from './channel.js';
+import { indicesOf, range, zeroFloats } from '../math/lists.js';
+import { type ChannelModel, drawChannel, meanGains, type RandomModel, raysOf } from './channel.js';
 import type { Channel, Network } from './network.js';
 import { interpolate, seriesOf } from './snapshots.js';
-import { amplitudesOf } from './urban.js';
+import { amplitudesOf, RAYS } from './urban.js';
+import { type Waves, WindowedChannel } from './windows.js';
 
 /** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
 export type ChannelAt = (atNs: number) => Channel;
@@ -25,6 +26,8 @@ export function remembering(channelAt: ChannelAt): ChannelAt {
 
 /** The waves that add up to one entry. */
 const WAVES = 32;
+/** From so many entries on, polynomials are faster than summing the waves at each instant. */
+const LEAST_WINDOWED_ENTRIES = 2048;
 /** Beyond this, J0's asymptote is right to 1e-5. */
 const LONG_PHASE = 1000;
 
@@ -46,23 +49,50 @@ export function channelOverTime(
   }
   if (dopplerHz === 0 || model.model === 'file') return () => initial;
 
-  const amplitudes =
-    model.model === 'urban'
-      ? raysOf(model, network, streams).map((rays) => amplitudesOf(rays, network.antennas))
-      : meanGains(model, network, streams).map((gains, cell) =>
-          drawAmplitudes(initial[cell], gains, streams('fading', cell)),
-        );
-  const phasors = zeros(network.cellOfUser.length, amplitudes[0].columns);
-  const radiansPerNs = drawShifts(dopplerHz, phasors.rows, phasors.columns, streams('arrival angles'));
+  let moving: ChannelAt | undefined;
   return remembering((atNs) => {
     if (atNs === 0) return initial;
+    moving ??= sumOver(wavesOf(model, initial, dopplerHz, network, streams));
+    return moving(atNs);
+  });
+}
+
+function wavesOf(
+  model: RandomModel,
+  initial: Channel,
+  dopplerHz: number,
+  network: Network,
+  streams: RandomStreams,
+): Waves {
+  const { cells, antennas, cellOfUser } = network;
+  const [users, count] = [cellOfUser.length, model.model === 'urban' ? RAYS : WAVES];
+  const radiansPerNs = drawShifts(dopplerHz, users, count, streams('arrival angles'));
+  const rays = model.model === 'urban' ? raysOf(model, network, streams) : null;
+  const gains = meanGains(model, network, streams);
+  const ofCell: Waves['ofCell'] = (cell) =>
+    rays?.[cell] ?? drawAmplitudes(initial[cell], gains[cell], streams('fading', cell));
+  const beams = Math.max(...range(cells).map((cell) => indicesOf(network.cellOfGroup, cell).length));
+  return { cells, users, antennas, count, dopplerHz, radiansPerNs, ofCell, areRays: rays !== null, beams };
+}
+
+function sumOver(waves: Waves): ChannelAt {
+  const { cells, users, antennas, count, radiansPerNs } = waves;
+  if (cells * users * antennas >= LEAST_WINDOWED_ENTRIES) {
+    const windowed = new WindowedChannel(waves);
+    return (atNs) => windowed.channelAt(atNs);
+  }
+  const amplitudes = range(cells)
+    .map(waves.ofCell)
+    .map((given) => ('steps' in given ? amplitudesOf(given, antennas) : given));
+  const phasors = zeros(users, count);
+  return (atNs) => {
     for (let at = 0; at < radiansPerNs.length; at++) {
       const phasor = phasorOf(radiansPerNs[at] * atNs);
       phasors.re[at] = phasor[0];
       phasors.im[at] = phasor[1];
     }
-    return amplitudes.map((ofCell) => sumWaves(ofCell, phasors, network.antennas));
-  });
+    return amplitudes.map((ofCell) => sumWaves(ofCell, phasors, antennas));
+  };
 }
 
 /** J0(2πfτ), as the mean over evenly spaced angles, which is exact to rounding once they outnumber its argument. */

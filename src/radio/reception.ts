@@ -1,4 +1,4 @@
-import { type ComplexMatrix, squaredInnerProduct } from '../math/complex-matrix.js';
+import { type ComplexMatrix } from '../math/complex-matrix.js';
 import { indicesOf, range, zeroFloats } from '../math/lists.js';
 import { type Access, atRateTimes, dutyOf, interferersOf } from './access.js';
 import type { Channel, Network, OnAir } from './network.js';
@@ -54,10 +54,12 @@ export class Reception {
   sinrsOf(users: readonly number[], network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
     const cell = network.cellOfUser[users[0]];
     const heard = this.interference(users, interferersOf(access, cell), network, channel, onAir);
+    const beams = onAir[cell]!;
+    const powersW = this.powersW(cell, channel[cell], beams);
     return users.map((user, at) => {
       let [signal, disturbance] = [0, 1 + heard[at]];
       this.groupsOfCell[cell].forEach((group, row) => {
-        const received = squaredInnerProduct(channel[cell], user, onAir[cell]!, row) / network.noiseW[user];
+        const received = powersW[user * beams.rows + row] / network.noiseW[user];
         if (group === network.groupOfUser[user]) signal = received;
         else disturbance += received;
       });
@@ -77,13 +79,9 @@ export class Reception {
     for (const cell of from) {
       const beams = onAir[cell];
       if (!beams) continue;
-      // On a fading channel nobody may ever ask about the other users at this instant.
-      const powersW = this.received[cell]?.channel === channel[cell] ? this.powersW(cell, channel[cell], beams) : null;
+      const powersW = this.powersW(cell, channel[cell], beams);
       for (let row = 0; row < beams.rows; row++)
-        for (let at = 0; at < users.length; at++)
-          totalsW[at] += powersW
-            ? powersW[users[at] * beams.rows + row]
-            : squaredInnerProduct(channel[cell], users[at], beams, row);
+        for (let at = 0; at < users.length; at++) totalsW[at] += powersW[users[at] * beams.rows + row];
     }
     return users.map((user, at) => (isPresent[user] ? totalsW[at] / noiseW[user] : 0));
   }

@@ -44,6 +44,7 @@ interface Rows {
   /** All that they depend on. */
   key: readonly unknown[];
   channel: Matrix;
+  whitened?: { by: Whitening; channel: Matrix };
   latest?: { targetsDb: number[]; problem: Problem; relaxation?: Relaxation };
 }
 
@@ -76,6 +77,7 @@ export class LocalSolver {
   /** The latest without limits, and with. Each is kept while it holds, so that a solve starts from the last. */
   private readonly kept: Partial<Record<'own' | 'all', Rows>> = {};
   private nearRows: { channel: Matrix; matrix: Matrix } | null = null;
+  private whitening: Whitening | null = null;
   private stepDuals: number[] = [];
 
   constructor(
@@ -162,9 +164,11 @@ export class LocalSolver {
     for (let user = 0; prices && share > 0 && !nulled && user < channel.rows; user++)
       if (prices[user] > 0 && cellOfUser[user] !== cell && isPresent[user]) priced.push(user);
     const paid = mapFloats(priced, (user) => (share * prices![user]) / noiseW[user]);
-    const whitening = priced.length > 0 ? new Whitening(channel, priced, paid) : null;
+    if (!this.whitening?.isOf(channel, priced, paid)) this.whitening = priced.length > 0 ? new Whitening(channel, priced, paid) : null;
+    const { whitening } = this;
+    if (whitening && kept.whitened?.by !== whitening) kept.whitened = { by: whitening, channel: whitening.channelsOf(kept.channel) };
     const { latest } = kept;
-    const problem = whitening ? { ...latest.problem, channels: [whitening.channelsOf(kept.channel)] } : latest.problem;
+    const problem = whitening ? { ...latest.problem, channels: [kept.whitened!.channel] } : latest.problem;
     return { rows, problem, bounds, whitening, share, latest };
   }
 

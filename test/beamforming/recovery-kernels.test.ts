@@ -1,7 +1,7 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { maximiseInBox } from '../../src/beamforming/recovery/convex-steps.js';
-import { Instance } from '../../src/beamforming/solver/instance.js';
+import { Instance } from '../../src/kernel/instance.js';
 import { gaussian, randomStreams } from '../../src/kernel/random.js';
 import { range } from '../../src/math/lists.js';
 

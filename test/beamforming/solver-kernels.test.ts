@@ -1,7 +1,7 @@
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix, solve } from 'ml-matrix';
 import seedrandom from 'seedrandom';
 import { describe, expect, it } from 'vitest';
-import { Instance } from '../../src/beamforming/solver/instance.js';
+import { Instance } from '../../src/kernel/instance.js';
 import { type ComplexMatrix, selectRows, toNestedArrays, zeros } from '../../src/math/complex-matrix.js';
 import { range } from '../../src/math/lists.js';
 import { gaussianMatrix } from '../support/random-problems.js';

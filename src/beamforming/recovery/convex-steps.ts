@@ -1,7 +1,7 @@
 // The way to the descent's numerical part, which is WebAssembly: ../solver/assembly/descent.
 import { zeros } from '../../math/complex-matrix.js';
 import type { Beams, Problem } from '../problem.js';
-import { Instance, NUMBER_BYTES } from '../solver/instance.js';
+import { Instance, NUMBER_BYTES } from '../../kernel/instance.js';
 import { tapeLength, writeProblem } from '../solver/relaxation.js';
 
 /** Addresses are in bytes. */

@@ -8,7 +8,7 @@ import {
   type ProximalTerm,
   type Solution,
 } from '../problem.js';
-import { Instance, NUMBER_BYTES } from './instance.js';
+import { Instance, NUMBER_BYTES } from '../../kernel/instance.js';
 
 export const RANK_THRESHOLD = 1e-4;
 /** An eigenvalue within this factor of the threshold might fall on its other side after another start. */

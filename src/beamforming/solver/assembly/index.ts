@@ -19,6 +19,7 @@ export { writeGains } from './kernels/gains';
 export * from './kernels/index';
 export { addLists, dotLists } from './kernels/lists';
 export { factorCell, newReception, readChannel, receiveBeams, solveGroups, weighBeams } from './kernels/reception';
+export * from './kernels/waves';
 
 const TOLERANCE = 1e-8;
 const NEARLY_FEASIBLE = 1e-3;

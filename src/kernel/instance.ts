@@ -1,4 +1,4 @@
-// The WebAssembly that is built from assembly/. Each of its users has an instance, and so a memory, to itself.
+// The WebAssembly that is built from beamforming/solver/assembly/. Each of its users has an instance, and so a memory, to itself.
 import { BINARY } from './binary.generated.js';
 
 // TypeScript declares this only among the browser's types.
