@@ -1,6 +1,7 @@
 import seedrandom from 'seedrandom';
 import { exp, log } from './exp-log.js';
 import { Hash } from './hash.js';
+import { Instance, NUMBER_BYTES } from './instance.js';
 import { cos } from './trigonometry.js';
 
 /** Draws uniformly from [0, 1). */
@@ -23,6 +24,21 @@ export function randomStreams(seed: number, realization: number): RandomStreams 
 /** A draw from N(0, 1), by Box and Muller's method. */
 export function gaussian(random: Random): number {
   return Math.sqrt(-2 * log(1 - random())) * cos(2 * Math.PI * random());
+}
+
+const kernel = new Instance<{ toGaussians(from: number, count: number, out: number): void }>();
+const GAUSSIANS_AT_ONCE = 1024;
+
+/** The same draws to 1e-11, several times as fast. */
+export function writeGaussians(into: Float64Array, random: Random): void {
+  const tape = kernel.newTape(2 * GAUSSIANS_AT_ONCE);
+  const { numbers, exports } = kernel;
+  for (let first = 0; first < into.length; first += GAUSSIANS_AT_ONCE) {
+    const count = Math.min(GAUSSIANS_AT_ONCE, into.length - first);
+    for (let at = tape; at < tape + 2 * count; at++) numbers[at] = random();
+    exports.toGaussians(tape * NUMBER_BYTES, count, tape * NUMBER_BYTES);
+    into.set(numbers.subarray(tape, tape + count), first);
+  }
 }
 
 const LARGEST_EXACT_POISSON_MEAN = 500;

@@ -60,10 +60,11 @@ export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): Comp
 }
 
 export function copyRow(from: ComplexMatrix, fromRow: number, to: ComplexMatrix, toRow: number): void {
-  const { columns } = from;
-  for (let column = 0; column < columns; column++) {
-    to.re[toRow * columns + column] = from.re[fromRow * columns + column];
-    to.im[toRow * columns + column] = from.im[fromRow * columns + column];
+  const { columns, re, im } = from;
+  const { re: toRe, im: toIm } = to;
+  for (let i = fromRow * columns, j = toRow * columns, end = i + columns; i < end; i++, j++) {
+    toRe[j] = re[i];
+    toIm[j] = im[i];
   }
 }
 
@@ -190,10 +191,11 @@ export interface NestedComplex {
 export function fromNestedArrays({ re, im }: NestedComplex): ComplexMatrix {
   const [rows, columns] = [re.length, re[0].length];
   const matrix = zeros(rows, columns);
-  for (let row = 0; row < rows; row++) {
-    matrix.re.set(re[row], row * columns);
-    matrix.im.set(im[row], row * columns);
-  }
+  for (let row = 0, at = 0; row < rows; row++)
+    for (let column = 0; column < columns; column++, at++) {
+      matrix.re[at] = re[row][column];
+      matrix.im[at] = im[row][column];
+    }
   return matrix;
 }
 

@@ -26,9 +26,12 @@ export function mapFloats<T>(items: readonly T[], valueOf: (item: T, index: numb
   return values;
 }
 
+let zeroes = [0.5].fill(0);
+
 /** So many zeros, in a list that V8 lays out for fractions from the start. */
 export function zeroList(count: number): number[] {
-  return new Array<number>(count).fill(0.5).fill(0);
+  if (zeroes.length < count) zeroes = new Array<number>(count).fill(0.5).fill(0);
+  return zeroes.slice(0, count);
 }
 
 export function areEqual<T>(a: readonly T[], b: readonly T[]): boolean {

@@ -2,11 +2,11 @@ import { InputError } from '../errors/input-error.js';
 import { log } from '../kernel/exp-log.js';
 import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
-import { range, sum } from '../math/lists.js';
+import { range } from '../math/lists.js';
 import { boresightDegrees, drawLayout, type Geometry, type Layout, type UrbanGeometry } from './geometry.js';
 import { type Channel, fromDb, type Network } from './network.js';
 import type { Recording } from './snapshots.js';
-import { amplitudesOf, drawRays, type Rays } from './urban.js';
+import { drawRays, type Rays, sumOf } from './urban.js';
 
 export type RandomModel =
   /** `crossGain` is the power ratio on links to other cells' users. */
@@ -62,16 +62,6 @@ export function raysOf(model: UrbanGeometry, network: Network, streams: RandomSt
       streams('rays', site),
     ),
   );
-}
-
-function sumOf(rays: Rays, antennas: number): ComplexMatrix {
-  const amplitudes = amplitudesOf(rays, antennas);
-  const { rows, columns } = amplitudes;
-  const matrix = zeros(rows / antennas, antennas);
-  for (const part of ['re', 'im'] as const)
-    for (let entry = 0; entry < rows; entry++)
-      matrix[part][entry] = sum(amplitudes[part].subarray(entry * columns, (entry + 1) * columns));
-  return matrix;
 }
 
 function drawApart({ re, im }: ComplexMatrix, at: number, deviation: number, random: Random): void {

@@ -70,7 +70,13 @@ export function estimateOverTime(
     const gains = meanGains ?? gainsOf(channel);
     return errorAt(atNs).map((unit, cell) => {
       const sumInto = (total: ComplexMatrix, users?: readonly number[]): ComplexMatrix =>
-        writeSum(glanceAt(channel[cell], users), glanceAt(unit, users), users, (user) => Math.sqrt(errorRatio * gains[cell][user]), total);
+        writeSum(
+          glanceAt(channel[cell], users),
+          glanceAt(unit, users),
+          users,
+          (user) => Math.sqrt(errorRatio * gains[cell][user]),
+          total,
+        );
       const { rows, columns } = unit;
       return unit instanceof DeferredMatrix
         ? new DeferredMatrix(rows, columns, { evaluate: (users) => sumInto((spare ??= zeros(rows, columns)), users) })

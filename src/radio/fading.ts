@@ -1,11 +1,11 @@
-import { gaussian, type Random, type RandomStreams } from '../kernel/random.js';
+import { type Random, type RandomStreams, writeGaussians } from '../kernel/random.js';
 import { cos, phasorOf } from '../kernel/trigonometry.js';
 import { type ComplexMatrix, zeros } from '../math/complex-matrix.js';
 import { indicesOf, range, zeroFloats } from '../math/lists.js';
 import { type ChannelModel, drawChannel, meanGains, type RandomModel, raysOf } from './channel.js';
 import type { Channel, Network } from './network.js';
 import { interpolate, seriesOf } from './snapshots.js';
-import { amplitudesOf, RAYS } from './urban.js';
+import { amplitudesOf, type Rays, RAYS, sumOf } from './urban.js';
 import { type Waves, WindowedChannel } from './windows.js';
 
 /** The channel at an instant. What it returns is never changed, and is the same object for the last few instants asked. */
@@ -42,7 +42,9 @@ export function channelOverTime(
   streams: RandomStreams,
   realization: number,
 ): ChannelAt {
-  const initial = drawChannel(model, network, streams, realization);
+  const rays = model.model === 'urban' ? raysOf(model, network, streams) : null;
+  const initial =
+    rays?.map((ofCell) => sumOf(ofCell, network.antennas)) ?? drawChannel(model, network, streams, realization);
   if (dopplerHz > 0 && model.model === 'file' && model.snapshots) {
     const [series, { intervalNs }] = [seriesOf(model.snapshots, realization), model.snapshots];
     return remembering((atNs) => interpolate(series, atNs / intervalNs));
@@ -52,22 +54,22 @@ export function channelOverTime(
   let moving: ChannelAt | undefined;
   return remembering((atNs) => {
     if (atNs === 0) return initial;
-    moving ??= sumOver(wavesOf(model, initial, dopplerHz, network, streams));
+    moving ??= sumOver(wavesOf(model, rays, initial, dopplerHz, network, streams));
     return moving(atNs);
   });
 }
 
 function wavesOf(
   model: RandomModel,
+  rays: Rays[] | null,
   initial: Channel,
   dopplerHz: number,
   network: Network,
   streams: RandomStreams,
 ): Waves {
   const { cells, antennas, cellOfUser } = network;
-  const [users, count] = [cellOfUser.length, model.model === 'urban' ? RAYS : WAVES];
+  const [users, count] = [cellOfUser.length, rays ? RAYS : WAVES];
   const radiansPerNs = drawShifts(dopplerHz, users, count, streams('arrival angles'));
-  const rays = model.model === 'urban' ? raysOf(model, network, streams) : null;
   const gains = meanGains(model, network, streams);
   const ofCell: Waves['ofCell'] = (cell) =>
     rays?.[cell] ?? drawAmplitudes(initial[cell], gains[cell], streams('fading', cell));
@@ -120,14 +122,17 @@ function drawShifts(dopplerHz: number, users: number, waves: number, random: Ran
 /** A row for each entry of `initial`: independent Gaussians, conditioned on adding up to that entry. */
 function drawAmplitudes(initial: ComplexMatrix, gains: readonly number[], random: Random): ComplexMatrix {
   const amplitudes = zeros(initial.re.length, WAVES);
-  for (const part of ['re', 'im'] as const)
-    initial[part].forEach((total, entry) => {
+  for (const part of ['re', 'im'] as const) {
+    const [totals, waves] = [initial[part], amplitudes[part]];
+    writeGaussians(waves, random);
+    for (let entry = 0; entry < totals.length; entry++) {
       const deviation = Math.sqrt(gains[Math.floor(entry / initial.columns)] / (2 * WAVES));
-      const row = amplitudes[part].subarray(entry * WAVES, (entry + 1) * WAVES);
-      let missing = total;
-      for (let wave = 0; wave < WAVES; wave++) missing -= row[wave] = deviation * gaussian(random);
-      for (let wave = 0; wave < WAVES; wave++) row[wave] += missing / WAVES;
-    });
+      const end = (entry + 1) * WAVES;
+      let missing = totals[entry];
+      for (let at = end - WAVES; at < end; at++) missing -= waves[at] *= deviation;
+      for (let at = end - WAVES; at < end; at++) waves[at] += missing / WAVES;
+    }
+  }
   return amplitudes;
 }
 

@@ -34,11 +34,12 @@ export class Reception {
       if (!beams) continue;
       const powersW = this.powersW(cell, channel[cell], beams);
       const slot = access.slotOfCell[cell];
-      for (let row = 0; row < beams.rows; row++) {
+      const { rows } = beams;
+      for (let row = 0; row < rows; row++) {
         const group = this.groupsOfCell[cell][row];
-        for (let user = 0; user < users; user++) {
-          if (groupOfUser[user] === group) signalW[user] = powersW[user * beams.rows + row];
-          else if (slotOfUser[user] === slot) disturbanceW[user] += powersW[user * beams.rows + row];
+        for (let user = 0, at = row; user < users; user++, at += rows) {
+          if (groupOfUser[user] === group) signalW[user] = powersW[at];
+          else if (slotOfUser[user] === slot) disturbanceW[user] += powersW[at];
         }
       }
     }

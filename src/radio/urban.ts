@@ -154,6 +154,22 @@ function laplacian(random: Random): number {
   return (draw < 1 ? log(1 - draw) : -log(2 - draw)) / Math.SQRT2;
 }
 
+/** A cell's channel at time 0. */
+export function sumOf({ amplitudes, steps }: Rays, antennas: number): ComplexMatrix {
+  const matrix = zeros(amplitudes.rows, antennas);
+  for (let from = 0; from < amplitudes.re.length; from++) {
+    const [x, y, first] = [steps.re[from], steps.im[from], Math.floor(from / RAYS) * antennas];
+    for (let at = first, re = amplitudes.re[from], im = amplitudes.im[from]; at < first + antennas; at++) {
+      matrix.re[at] += re;
+      matrix.im[at] += im;
+      const next = re * x - im * y;
+      im = re * y + im * x;
+      re = next;
+    }
+  }
+  return matrix;
+}
+
 /** A row for each entry of the channel, and a column for each ray. */
 export function amplitudesOf({ amplitudes, steps }: Rays, antennas: number): ComplexMatrix {
   const all = zeros(amplitudes.rows * antennas, RAYS);

@@ -28,8 +28,8 @@ export interface Waves {
   beams: number;
 }
 
-/** The fastest wave turns so far in half a window. The error is 3e-8 of an entry's size, and 1e-5 for rays. */
-const FITS = { waves: { terms: 8, radians: 0.8 }, rays: { terms: 4, radians: 0.2 } };
+/** The fastest wave turns so far in half a window. The error is 3e-8 of an entry's size, and 8e-5 for rays, whose model has no published draws to keep. */
+const FITS = { waves: { terms: 8, radians: 0.8 }, rays: { terms: 4, radians: 0.35 } };
 /** The present, and the pasts that an estimate and the users' reports tell of. */
 const MOST_WINDOWS = 3;
 /** A window that so many instants have done without is past. */
@@ -46,13 +46,18 @@ interface Window {
 }
 
 export class WindowedChannel {
-  private readonly kernels = new Instance<Record<'fitWaves' | 'fitRays' | 'sumTerms' | 'fitReceived' | 'sumReceived', Fit>>();
+  private readonly kernels = new Instance<
+    Record<'fitWaves' | 'fitRays' | 'sumTerms' | 'fitReceived' | 'sumReceived', Fit>
+  >();
   private readonly terms: number;
   private readonly halfNs: number;
   private readonly pairs: number;
   /** Of one cell. */
   private readonly bytes: Record<'waves' | 'window' | 'received', number>;
-  private readonly at: Record<'waves' | 'phasors' | 'weights' | 'spare' | 'factors' | 're' | 'im' | 'beams' | 'gains' | 'received' | 'windows', number>;
+  private readonly at: Record<
+    'waves' | 'phasors' | 'weights' | 'spare' | 'factors' | 're' | 'im' | 'beams' | 'gains' | 'received' | 'windows',
+    number
+  >;
   private readonly singles: Float32Array;
   private readonly latest: ComplexMatrix;
   private readonly windows: Window[] = [];
@@ -68,7 +73,7 @@ export class WindowedChannel {
     const pairs = (this.pairs = Math.ceil(antennas / 2));
     const beamPairs = Math.ceil(waves.beams / 2);
     this.bytes = {
- received: beamPairs * users * terms * 2 * PAIR_BYTES,
+      received: beamPairs * users * terms * 2 * PAIR_BYTES,
       waves: users * count * (areRays ? 3 : pairs) * PAIR_BYTES,
       window: users * pairs * terms * PAIR_BYTES,
     };
@@ -81,9 +86,9 @@ export class WindowedChannel {
       factors: allocate(terms * NUMBER_BYTES),
       re: allocate(entries * NUMBER_BYTES),
       im: allocate(entries * NUMBER_BYTES),
-beams: allocate(4 * pairs * PAIR_BYTES),
-gains: allocate((users + 1) * beamPairs * PAIR_BYTES),
-received: allocate(cells * this.bytes.received),
+      beams: allocate(4 * pairs * PAIR_BYTES),
+      gains: allocate((users + 1) * beamPairs * PAIR_BYTES),
+      received: allocate(cells * this.bytes.received),
       waves: allocate(cells * this.bytes.waves),
       windows: allocate(MOST_WINDOWS * cells * this.bytes.window),
     });
@@ -105,9 +110,13 @@ received: allocate(cells * this.bytes.received),
   channelAt(atNs: number): Channel {
     const { cells, users, antennas } = this.waves;
     this.instants++;
-    return range(cells).map((cell) => new DeferredMatrix(users, antennas, {
-evaluate: (rows) => this.evaluate(cell, atNs, rows),
-writeGains: (beams, into) => this.writeGains(cell, atNs, beams, into) }));
+    return range(cells).map(
+      (cell) =>
+        new DeferredMatrix(users, antennas, {
+          evaluate: (rows) => this.evaluate(cell, atNs, rows),
+          writeGains: (beams, into) => this.writeGains(cell, atNs, beams, into),
+        }),
+    );
   }
 
   private evaluate(cell: number, atNs: number, rows?: readonly number[]): ComplexMatrix {
@@ -117,7 +126,15 @@ writeGains: (beams, into) => this.writeGains(cell, atNs, beams, into) }));
     const { sumTerms } = this.kernels.exports;
     for (const row of rows ?? [0]) {
       const to = row * antennas * NUMBER_BYTES;
-      sumTerms(from + (row * bytes.window) / users, rows ? 1 : users, antennas, terms, at.factors, at.re + to, at.im + to);
+      sumTerms(
+        from + (row * bytes.window) / users,
+        rows ? 1 : users,
+        antennas,
+        terms,
+        at.factors,
+        at.re + to,
+        at.im + to,
+      );
     }
     return this.latest;
   }
@@ -138,7 +155,14 @@ writeGains: (beams, into) => this.writeGains(cell, atNs, beams, into) }));
     }
     // The last first, since an odd beam's spare lane lands on the next user's first.
     for (let beam = (beams.rows - 1) & ~1; beam >= 0; beam -= 2)
-      exports.sumReceived(addressOf(beam), users, terms, at.factors, at.gains + beam * NUMBER_BYTES, beams.rows * NUMBER_BYTES);
+      exports.sumReceived(
+        addressOf(beam),
+        users,
+        terms,
+        at.factors,
+        at.gains + beam * NUMBER_BYTES,
+        beams.rows * NUMBER_BYTES,
+      );
     into.set(numbers.subarray(at.gains / NUMBER_BYTES, at.gains / NUMBER_BYTES + users * beams.rows));
   }
 

@@ -164,9 +164,11 @@ export class LocalSolver {
     for (let user = 0; prices && share > 0 && !nulled && user < channel.rows; user++)
       if (prices[user] > 0 && cellOfUser[user] !== cell && isPresent[user]) priced.push(user);
     const paid = mapFloats(priced, (user) => (share * prices![user]) / noiseW[user]);
-    if (!this.whitening?.isOf(channel, priced, paid)) this.whitening = priced.length > 0 ? new Whitening(channel, priced, paid) : null;
+    if (!this.whitening?.isOf(channel, priced, paid))
+      this.whitening = priced.length > 0 ? new Whitening(channel, priced, paid) : null;
     const { whitening } = this;
-    if (whitening && kept.whitened?.by !== whitening) kept.whitened = { by: whitening, channel: whitening.channelsOf(kept.channel) };
+    if (whitening && kept.whitened?.by !== whitening)
+      kept.whitened = { by: whitening, channel: whitening.channelsOf(kept.channel) };
     const { latest } = kept;
     const problem = whitening ? { ...latest.problem, channels: [kept.whitened!.channel] } : latest.problem;
     return { rows, problem, bounds, whitening, share, latest };

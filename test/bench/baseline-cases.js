@@ -6,6 +6,8 @@ import seedrandom from 'seedrandom';
 /** A case that takes seconds gets no warm-up and few turns. */
 const LONG = { realizations: 1, turns: 3, warmUpMs: 0 };
 
+const ONCE = { ...LONG, turns: 1 };
+
 const MACRO = 'scenarios/macro.yaml';
 
 /** `--cases` takes the ids. A case is left out if the commit lacks the file that it `needs`. */
@@ -15,6 +17,13 @@ export const CASES = [
   { id: 'higher-rank', name: 'Higher rank, {2,4,24,24}', setUp: wholeRun([2, 4, 24, 24]) },
   { id: '19-sites', name: '19 sites, 20 rounds', effort: LONG, setUp: nineteenSites },
   { id: 'macro', name: 'Macro, no bound', effort: LONG, needs: MACRO, setUp: macro },
+  ...[
+    ['fading', 'Fading, pricing, 400 ms', {}],
+    ['fading-estimate', 'The same with an estimate', { estimate: { error: '-20 dB' } }],
+    ['urban', 'Urban, elastic, 400 ms', { isUrban: true }],
+    ['urban-64', 'Urban, 64 antennas, 40 ms', { isUrban: true, antennas: 64, ms: 40 }],
+    ['urban-64-long', 'The same for 400 ms, against 40', { isUrban: true, antennas: 64, ms: 40, urbanMs: 400 }],
+  ].map(([id, name, settings]) => ({ id, name, effort: ONCE, setUp: fading(settings) })),
   { id: 'solve', name: 'Cold solve, four cells', setUp: coldSolve('four-cells') },
   ...[
     [2, 4, 8, 8],
@@ -54,7 +63,43 @@ function macro({ api, tiny }) {
   const path = fileURLToPath(new URL(`../../${MACRO}`, import.meta.url));
   const small = ['network={ cells: 21, groups: 21, users: 21, antennas: 8 }', 'stop.rounds=8'];
   const set = ['stop.tolerance=0', 'measure.bound=false', 'expect.gap=null', ...(tiny ? small : [])];
+  if (hasNewChannels(api)) set.push('channel.sectorsFace=gaps');
   return runsOf(api, api.loadScenario(path, { set }));
+}
+
+/** `sectorsFace` and `urban` came with `channelOf`. */
+function hasNewChannels(api) {
+  return 'channelOf' in api;
+}
+
+/** 57 fading cells. A build without `urban` runs `pricing` on a hexagonal network of the same size instead. */
+function fading({ isUrban = false, estimate = {}, antennas = 16, ms = 400, urbanMs = ms }) {
+  return ({ api, tiny }) => {
+    const size = tiny
+      ? { cells: 9, groups: 9, users: 18, antennas: 16 }
+      : { cells: 57, groups: 114, users: 456, antennas };
+    const layout = { sectors: 3, wrapAround: true, attach: 'strongest', penetration: '20 dB', siteCorrelation: 0.5 };
+    const hexagonal = {
+      network: { ...size, sinrTarget: '-3 dB', noise: '-95 dBm', maxPower: '46 dBm' },
+      channel: {
+        model: 'hexagonal',
+        ...layout,
+        doppler: '5.6 Hz',
+        estimate,
+        ...(hasNewChannels(api) && { sectorsFace: 'gaps' }),
+      },
+      backhaul: { latency: '1 ms', retransmitAfter: 'never' },
+      protocol: { scheme: 'pricing', neighbours: 8, margin: '2 dB' },
+      stop: { deadline: `${tiny ? 4 : ms} ms` },
+      measure: { bound: false },
+    };
+    const urban = {
+      channel: { model: 'urban', doppler: '5.6 Hz' },
+      protocol: { scheme: 'elastic', objective: 'proportional-fair', neighbours: 8, period: '2 ms' },
+      stop: { deadline: `${tiny ? 4 : urbanMs} ms` },
+    };
+    return runsOf(api, api.parseScenario({ ...hexagonal, ...(isUrban && hasNewChannels(api) && urban) }));
+  };
 }
 
 function runsOf({ simulate }, scenario) {

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { CASES } from './baseline-cases.js';
-import { meanMs } from './timing.js';
+import { meanMs, peakMiB } from './timing.js';
 
 const [root, index, mode] = process.argv.slice(2);
 const load = (path) => import(pathToFileURL(join(root, 'dist', path)));
@@ -12,5 +12,5 @@ const answerOf = CASES[index].setUp({ api: await load('index.js'), Relaxation, t
 process.on('message', ({ realizations, leastMs }) => {
   let answers;
   const passMs = meanMs(() => (answers = realizations.map((realization) => answerOf(realization))), leastMs);
-  process.send({ ms: passMs / realizations.length, answers });
+  process.send({ ms: passMs / realizations.length, answers, peakMiB: peakMiB() });
 });

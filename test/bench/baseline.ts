@@ -19,6 +19,7 @@ const TINY = { realizations: 2, warmUpMs: 0, turns: 1, turnMs: 0 };
 
 interface Turn {
   ms: number;
+  peakMiB: number;
   answers: { powerW: number; worstMarginDb?: number | null }[];
 }
 
@@ -53,6 +54,7 @@ export async function againstBaseline(commit: string, ids: string[], folder: str
         'Same powers': powersW[0].join() === powersW[1].join() ? 'yes' : 'no',
         'Mean power, W': powersW.map((side) => mean(side).toPrecision(4)).join(' → '),
         'Worst margin, dB': answers[0][0].worstMarginDb === undefined ? ABSENT : answers.map(worstMargin).join(' → '),
+        'Peak, MiB': sides.map((side) => Math.round(side.at(-1)!.peakMiB)).join(' → '),
         'Times as long': figure(quantile(ratios, 0.5)),
         Quartiles: `${figure(quantile(ratios, 0.25))} to ${figure(quantile(ratios, 0.75))}`,
       });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { writeGains } from '../../src/beamforming/gains.js';
-import { gaussian, randomStreams } from '../../src/kernel/random.js';
+import { gaussian, randomStreams, writeGaussians } from '../../src/kernel/random.js';
 import { selectRows, squaredInnerProduct, zeros } from '../../src/math/complex-matrix.js';
 import { amplitudesOf, drawRays, RAYS } from '../../src/radio/urban.js';
 import { WindowedChannel } from '../../src/radio/windows.js';
@@ -22,14 +22,24 @@ function wavesOf(areRays, antennas) {
     const draw = () => gaussian(random) / Math.sqrt(2 * RAYS);
     return { ...size, re: re.map(draw), im: im.map(draw) };
   });
-  return { cells: 2, users, antennas, count: RAYS, beams: 3, dopplerHz, radiansPerNs, areRays, ofCell: (cell) => given[cell] };
+  return {
+    cells: 2,
+    users,
+    antennas,
+    count: RAYS,
+    beams: 3,
+    dopplerHz,
+    radiansPerNs,
+    areRays,
+    ofCell: (cell) => given[cell],
+  };
 }
 
 test.each([
   ['waves', 1, 1e-6],
   ['waves', 6, 1e-6],
-  ['rays', 3, 3e-5],
-  ['rays', 16, 3e-5],
+  ['rays', 3, 2e-4],
+  ['rays', 16, 2e-4],
 ])('the polynomials of %s at %d antennas are their sum to %d', (kind, antennas, tolerance) => {
   const waves = wavesOf(kind === 'rays', antennas);
   const windowed = new WindowedChannel(waves);
@@ -60,7 +70,11 @@ test.each([false, true])('an instant has the same bits whichever were asked befo
   expect(backwards.toReversed()).toEqual(forwards);
 });
 
-test.each([[1, 5], [2, 4], [3, 3]])('the gains of %d beams at %d antennas, and chosen rows, are those of the whole matrix', (rows, antennas) => {
+test.each([
+  [1, 5],
+  [2, 4],
+  [3, 3],
+])('the gains of %d beams at %d antennas, and chosen rows, are those of the whole matrix', (rows, antennas) => {
   const windowed = new WindowedChannel(wavesOf(false, antennas));
   const [one, other] = [1, 2].map((seed) => {
     const random = randomStreams(seed, 0)('beams');
@@ -68,10 +82,24 @@ test.each([[1, 5], [2, 4], [3, 3]])('the gains of %d beams at %d antennas, and c
     return { ...size, re: re.map(random), im: im.map(random) };
   });
   INSTANTS_NS.forEach((atNs, instant) => {
-    const [matrix, beams, gains] = [windowed.channelAt(atNs)[1], instant < 5 ? one : other, new Float64Array(users * rows)];
+    const [matrix, beams, gains] = [
+      windowed.channelAt(atNs)[1],
+      instant < 5 ? one : other,
+      new Float64Array(users * rows),
+    ];
     writeGains(matrix, beams, gains);
     const chosen = selectRows(matrix, [3, 1]);
-    gains.forEach((gain, at) => expect(gain).toBeCloseTo(squaredInnerProduct(matrix, Math.floor(at / rows), beams, at % rows), 12));
+    gains.forEach((gain, at) =>
+      expect(gain).toBeCloseTo(squaredInnerProduct(matrix, Math.floor(at / rows), beams, at % rows), 12),
+    );
     expect(chosen).toEqual(selectRows({ rows: users, columns: antennas, re: matrix.re, im: matrix.im }, [3, 1]));
   });
+});
+
+test('Gaussians drawn in bulk are those drawn one by one', () => {
+  const [bulk, single] = [0, 1].map(() => randomStreams(1, 0)('draws'));
+  const drawn = new Float64Array(20_001);
+  writeGaussians(drawn, bulk);
+  expect(drawn.reduce((worst, value) => Math.max(worst, Math.abs(value - gaussian(single))), 0)).toBeLessThan(1e-10);
+  expect(bulk()).toBe(single());
 });

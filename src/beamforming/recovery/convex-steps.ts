@@ -1,5 +1,6 @@
 // The way to the descent's numerical part, which is WebAssembly: ../solver/assembly/descent.
 import { zeros } from '../../math/complex-matrix.js';
+import { zeroFloats } from '../../math/lists.js';
 import type { Beams, Problem } from '../problem.js';
 import { Instance, NUMBER_BYTES } from '../../kernel/instance.js';
 import { tapeLength, writeProblem } from '../solver/relaxation.js';
@@ -19,10 +20,10 @@ function tapeAt(address: number): Float64Array {
 }
 
 function write(address: number, lists: readonly ArrayLike<number>[]): void {
-  const tape = tapeAt(address);
-  let at = 0;
+  const { numbers } = descent;
+  let at = address / NUMBER_BYTES;
   for (const list of lists) {
-    tape.set(list, at);
+    numbers.set(list, at);
     at += list.length;
   }
 }
@@ -54,7 +55,7 @@ export class ConvexSteps {
     { bounds, scales, duals, beams }: Start,
   ) {
     const module = descent.exports;
-    const parts = new Float64Array(2 * beams.re.length);
+    const parts = zeroFloats(2 * beams.re.length);
     for (let at = 0; at < beams.re.length; at++) {
       parts[2 * at] = beams.re[at];
       parts[2 * at + 1] = beams.im[at];

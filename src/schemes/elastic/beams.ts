@@ -8,7 +8,7 @@ export type Elastic = Station<
 export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
 export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-const dot = (a: number[], b: number[]): number => a.reduce((total, entry, at) => total + entry * b[at], 0);
+export const dot = (a: number[], b: number[]): number => a.reduce((total, entry, at) => total + entry * b[at], 0);
 
 export const powerOf = ({ re, im }: Beams): number => sum(re.map((row, at) => dot(row, row) + dot(im[at], im[at])));
 

@@ -162,7 +162,7 @@ export class Link {
   }
 
   private put(sent: Sent): Sent {
-    const codedDb: (number | null)[] = this.misjudgedDb.map(() => null);
+    const codedDb = new Array<number | null>(this.misjudgedDb.length).fill(null);
     sent.members.forEach((users, group) => {
       // Just below, so that rounding cannot cost a user its data.
       for (const user of users)

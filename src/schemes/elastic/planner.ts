@@ -7,7 +7,7 @@
 // moves until that equals the group's budget, or it reaches its ceiling. Each own price then moves towards λ_u, and μ
 // until the power is at the limit. No price can run away, since no group is ever worth more than its budget.
 import { type Beams, type Solved, toDb } from '../../protocol.js';
-import { clamp, type Elastic, matchedBeam, powerOf, scaled, sum } from './beams.js';
+import { clamp, dot, type Elastic, matchedBeam, powerOf, scaled, sum } from './beams.js';
 import { type Expected, Link, LOWEST_SINR_DB, type Sent } from './link.js';
 import { Admission, Balance, BALANCE, type Group, NEPER_DB, rateBudget } from './objectives.js';
 import { Prices } from './prices.js';
@@ -143,11 +143,13 @@ export class Planner {
     let beams = this.startingBeams();
     // Through an error in the channel every watt leaks to every user. On a static channel its own users report that.
     const errors = link.errors(this.solveMs);
-    const powerPrice = this.powerPrice + sum(this.prices.byUser.map((price, user) => price * errors[user]));
+    const powerPrice = this.powerPrice + dot(this.prices.byUser, errors);
     const leakingW = fades ? powerOf(beams) : 0;
-    const tolerated = station.measure().map((heard, user) => heard + errors[user] * leakingW);
+    const tolerated = station.measure();
+    for (const user of station.ownUsers) tolerated[user] += errors[user] * leakingW;
     const prices = this.prices.byUser.map((price) => price / powerPrice);
-    const [targetDb, shortfallPrices] = [prices.map((): number | null => null), prices.map(() => 0)];
+    const targetDb = new Array<number | null>(prices.length).fill(null);
+    const shortfallPrices = new Array<number>(prices.length).fill(0);
 
     this.expected = link.expect(beams, members, tolerated);
     for (const group of groups)

@@ -16,6 +16,7 @@ import { Resumption, Waypoint } from './waypoint';
 
 export * from './descent/index';
 export { writeGains } from './kernels/gains';
+export { toGaussians } from './kernels/gaussians';
 export * from './kernels/index';
 export { addLists, dotLists } from './kernels/lists';
 export { factorCell, newReception, readChannel, receiveBeams, solveGroups, weighBeams } from './kernels/reception';

@@ -2,8 +2,13 @@
 // Two neighbouring antennas go together: as doubles in two registers, or as singles in one, the real parts first.
 import { add, both, bothAt, firsts, mul, Pair, seconds, sub } from './lanes';
 
-const widened = (singles: usize): Pair => f64x2.promote_low_f32x4(v128.load64_zero(singles));
-const packed = (re: Pair, im: Pair): v128 => firsts(f32x4.demote_f64x2_zero(re), f32x4.demote_f64x2_zero(im));
+function widened(singles: usize): Pair {
+  return f64x2.promote_low_f32x4(v128.load64_zero(singles));
+}
+
+function packed(re: Pair, im: Pair): v128 {
+  return firsts(f32x4.demote_f64x2_zero(re), f32x4.demote_f64x2_zero(im));
+}
 
 /** Stores a wave times a complex factor. */
 function turn(to: usize, re: Pair, im: Pair, factor: usize): void {
@@ -94,7 +99,15 @@ export function fitRays(
 }
 
 /** Some users' rows of the channel, from their terms and the terms' factors. */
-export function sumTerms(from: usize, users: i32, antennas: i32, terms: i32, factors: usize, re: usize, im: usize): void {
+export function sumTerms(
+  from: usize,
+  users: i32,
+  antennas: i32,
+  terms: i32,
+  factors: usize,
+  re: usize,
+  im: usize,
+): void {
   const rowBytes: usize = 8 * antennas;
   for (let user = 0; user < users; user++, re += rowBytes, im += rowBytes)
     for (let at: usize = 0; at < rowBytes; at += 16) {
@@ -120,7 +133,10 @@ export function fitReceived(from: usize, users: i32, pairs: i32, terms: i32, bea
   const end = beams + 64 * pairs;
   for (let user = 0; user < users; user++, from += 16 * terms * pairs)
     for (let k = 0; k < terms; k++, out += 32) {
-      let aRe = both(0), aIm = aRe, bRe = aRe, bIm = aRe;
+      let aRe = both(0),
+        aIm = aRe,
+        bRe = aRe,
+        bIm = aRe;
       for (let beam = beams, at = from + 16 * k; beam < end; beam += 64, at += 16 * terms) {
         const re = widened(at);
         const im = widened(at + 8);
