@@ -6,19 +6,16 @@ import type { Station } from '../station/station.js';
 /** Out of any station's reach, yet small enough that a level far below it keeps its digits. */
 const HIGHEST_TARGET_DB = 300;
 
-const inSlotDb = ({ slots, network }: Station<unknown>, sinrDb: number): number =>
+export const inSlotDb = ({ slots, network }: Station<unknown>, sinrDb: number): number =>
   toDb(atRateTimes(slots, fromDb(sinrDb), network.rate));
-
-/** The margin is on the SINR within the slot. Converted with the target, it would grow with the number of slots. */
-export const aimInSlotDb = (station: Station<unknown>, targetDb: number): number =>
-  inSlotDb(station, targetDb - station.marginDb) + station.marginDb;
 
 /** The station for a chart that knows nothing of slots: its targets, and the SINRs that it measures and codes for, hold within its own. */
 export function withinSlot<Options>(station: Station<Options>): Station<Options> {
   const { slots, marginDb } = station;
   if (slots === 1) return station;
   const overAllSlotsDb = (sinrDb: number): number => toDb(atRateTimes(1 / slots, fromDb(sinrDb), station.network.rate));
-  const aimDb = (targetDb: number): number => Math.min(aimInSlotDb(station, targetDb), HIGHEST_TARGET_DB + marginDb);
+  const aimDb = (targetDb: number): number =>
+    Math.min(inSlotDb(station, targetDb - marginDb), HIGHEST_TARGET_DB) + marginDb;
   const networks = new WeakMap<Network, Network>();
   const view: Pick<Station, 'network' | 'measureSinr' | 'transmit'> = {
     get network() {

@@ -5,7 +5,7 @@ import type { SchemeExports, Traits } from '../station/scheme.js';
 import type { Solved, SolveTerms, Station } from '../station/station.js';
 import * as elastic from './elastic.js';
 import type { Elastic } from './elastic/beams.js';
-import { aimInSlotDb, withinSlot } from './in-slot.js';
+import { inSlotDb, withinSlot } from './in-slot.js';
 import { pairsOf, termsAt } from './levels/pair.js';
 import { failureIn, named, solveTime, publish } from './parts.js';
 
@@ -49,7 +49,7 @@ function atFixedLevels(station: Station): Context['terms'] {
 }
 
 const inOwnSlot = (station: Station): SolveTerms => ({
-  targetDb: station.network.targetDb.map((targetDb) => aimInSlotDb(station, targetDb)),
+  targetDb: station.network.targetDb.map((targetDb) => inSlotDb(station, targetDb)),
 });
 
 /** With the same power limit, measurements and link adaptation, so that a comparison shows what the messages are worth. */

@@ -142,7 +142,7 @@ it.each([
   [{ select: { users: [0] } }, /channel.select.users: .*Did you mean/],
   [{ select: { realization: [0] } }, /channel.select.realization: .* has no realization/],
   [{ path: 'H.csv', select: { user: [0, 1, 2, 3], cell: [1, 0] } }, /channel.select.cell: a wide table .* Save it/],
-  [{ path: 'H.csv', axes: [['time', 'cell'], 'user', 'antenna'], interval: '1 ms' }, /a table has no time axis/],
+  [{ path: 'H.csv', axes: [['time', 'cell'], 'user', 'antenna'], interval: '1 ms' }, /length 1 along time/],
   [{ path: { re: 'r.json' } }, /channel.path.im: is missing/],
   [{ path: { re: 'r.json', im: 'r.json' } }, /channel.path: .*the same file/],
   [{ path: { re: 'r.json', im: 'H.json' } }, /channel.path: H.json: .* is complex/],

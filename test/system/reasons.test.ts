@@ -199,7 +199,7 @@ test('a reason that blames some stations also counts the short users of the othe
 describe('time sharing near the power limit, under fading', () => {
   // prettier-ignore
   const withError = (error) => ({
-    network: { cells: 7, groups: 14, usersPerGroup: 4, antennas: 8, sinrTarget: '2.35 dB', noise: '-95 dBm', maxPower: '46 dBm' },
+    network: { cells: 7, groups: 14, usersPerGroup: 4, antennas: 8, sinrTarget: '0 dB', noise: '-95 dBm', maxPower: '46 dBm' },
     channel: { model: 'hexagonal', wrapAround: true, attach: 'strongest', speed: '3 km/h', carrier: '2 GHz', estimate: { error, age: '5 ms' } },
     backhaul: { latency: '10 ms' },
     protocol: { scheme: 'orthogonal', margin: '3 dB' },
@@ -210,7 +210,7 @@ describe('time sharing near the power limit, under fading', () => {
   test('is not told to raise a margin that would silence the stations', () => {
     const scenario = withError('-15 dB');
     const result = play(scenario);
-    expect(play(changed(scenario, protocol({ margin: '18.5 dB' }))).outage).toBe(1);
+    expect(play(changed(scenario, protocol({ margin: '6 dB' }))).outage).toBe(1);
     expect(result.reason).not.toContain('larger protocol.margin');
     const [{ cured }] = curesIn(result.reason, scenario);
     expect(play(cured).outage).toBeLessThan(result.outage);

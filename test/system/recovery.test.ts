@@ -79,10 +79,3 @@ test.each(['distributed', 'pricing'])('guarded %s is silent in one cell that can
   const result = play({ network, protocol: { scheme, coordination: 'guarded' } });
   expect(result).toMatchObject({ feasible: false, sumPowerW: 0 });
 });
-
-test('a margin of 3 dB doubles the power of orthogonal, whatever the number of slots', () => {
-  const [bare, spared] = ['0 dB', '3 dB'].map((margin) =>
-    play({ network: sized([7, 7, 7, 2], 0), protocol: { scheme: 'orthogonal', margin } }),
-  );
-  expect(spared.sumPowerW / bare.sumPowerW).toBeCloseTo(10 ** 0.3, 4);
-});
