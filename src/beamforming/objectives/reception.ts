@@ -1,7 +1,7 @@
 // The way to solver/assembly/kernels/reception.ts. A list of vectors has one for each group: all their real parts, and
 // then all their imaginary parts.
 import type { ComplexMatrix } from '../../math/complex-matrix.js';
-import { Instance, NUMBER_BYTES } from '../solver/instance.js';
+import { Instance, NUMBER_BYTES } from '../../kernel/instance.js';
 
 /** A network in units in which every noise and every power limit is 1. */
 export interface Scaled {

@@ -1,6 +1,6 @@
 // The way to solver/assembly/kernels/lists.ts. The lists live in the kernels' memory, so nothing is copied.
 import { range } from '../../math/lists.js';
-import { Instance } from '../solver/instance.js';
+import { Instance } from '../../kernel/instance.js';
 
 const kernels = new Instance<{
   dotLists(a: number, b: number, count: number): number;
