@@ -44,6 +44,8 @@ export class Reception {
   private constructor(private readonly network: Scaled) {
     const { channels, cellOfGroup, groupOfUser } = network;
     const [groups, users, antennas] = [cellOfGroup.length, groupOfUser.length, channels[0].columns];
+    // The last network is lost even if there is no room for this one.
+    Reception.latest = null;
     const owners = kernels.newTape(groups + 3 * users + 2 * antennas * Math.max(groups, users));
     const [own, other, vectors] = [1, 2, 3].map((lists) => owners + groups + lists * users);
     this.address = kernels.exports.newReception(channels.length, groups, users, antennas, owners * NUMBER_BYTES);

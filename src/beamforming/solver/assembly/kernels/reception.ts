@@ -1,5 +1,5 @@
 // The heavy sums of a search over all of a network's beams. A register holds one complex number.
-import { add, allocate, both, bothAt, complex, conj, mul, scaled, squaredSize, sub, times, timesI } from './lanes';
+import { add, allocate, both, bothAt, complex, conj, mul, scaled, squaredSize, sub, timesI } from './lanes';
 import { ENTRY } from './square';
 
 /** Rows are padded with zeros to whole blocks of four entries. */
@@ -270,8 +270,11 @@ export function solveGroups(r: Reception, vectors: usize): void {
     for (let place: usize = 0; place < end; place += ENTRY, column += narrow) {
       const entry = mul(bothAt(column + place), v128.load(row + place));
       v128.store(row + place, entry);
-      for (let at = place + ENTRY; at < end; at += ENTRY)
-        v128.store(row + at, sub(v128.load(row + at), times(entry, v128.load(column + at))));
+      const turned = timesI(entry);
+      for (let at = place + ENTRY; at < end; at += ENTRY) {
+        const part = add(mul(entry, bothAt(column + at)), mul(turned, v128.load64_splat(column + at, 8)));
+        v128.store(row + at, sub(v128.load(row + at), part));
+      }
     }
     const overMu = 1 / numberAt(r.mus, r.cellOf(group));
     for (let next = end; next > 0; next -= ENTRY) {
