@@ -1,5 +1,22 @@
 """Drive the cobeam simulator from Python, and run protocols that are written in NumPy."""
 
+from ._calls import channel, run, solve, sweep
+from ._engine import CobeamWarning
+from ._engine import manifest as _manifest
+from ._results import Result, Solution, Study
 from ._wire import EngineError, InputError
 
-__all__ = ["EngineError", "InputError"]
+__version__: str = _manifest()["version"]
+
+__all__ = [
+    "CobeamWarning",
+    "EngineError",
+    "InputError",
+    "Result",
+    "Solution",
+    "Study",
+    "channel",
+    "run",
+    "solve",
+    "sweep",
+]

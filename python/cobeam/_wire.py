@@ -32,12 +32,17 @@ class Wire:
     def __init__(self, source: IO[bytes], sink: IO[bytes]) -> None:
         self._source = source
         self._sink = sink
+        self.open_calls = 0
+        self.is_closed = False
 
     def call(self, name: str, args: list[Any], serve: Serve | None = None) -> Any:
         """An exception that `serve` raises ends the call, and leaves the other end waiting."""
+        self.open_calls += 1
         self.write({"call": name, "args": args})
         while True:
             line = self.read()
+            if "call" not in line:
+                self.open_calls -= 1
             if "error" in line:
                 error = line["error"]
                 raise (InputError if error["kind"] == "input" else EngineError)(error["message"])
@@ -48,13 +53,18 @@ class Wire:
             self.write({"value": serve(line["call"], line["args"])})
 
     def write(self, line: Mapping[str, Any]) -> None:
-        self._sink.write(json.dumps(_plain(line), separators=(",", ":")).encode() + b"\n")
-        self._sink.flush()
+        try:
+            self._sink.write(json.dumps(_plain(line), separators=(",", ":")).encode() + b"\n")
+            self._sink.flush()
+        except BrokenPipeError:
+            self.is_closed = True
+            raise
 
     def read(self) -> dict[str, Any]:
         """Raises EOFError once the other end has gone."""
         text = self._source.readline()
         if not text.endswith(b"\n"):
+            self.is_closed = True
             raise EOFError
         line: dict[str, Any] = json.loads(text, object_hook=_revived if b'"$"' in text else None)
         return line

@@ -4,10 +4,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../errors/input-error.js';
 import { loadScenario } from '../../scenario/files/load.js';
 import { parseOverride } from '../../scenario/overrides.js';
-import { filesOf, mentionsOfVariedFiles } from '../../scenario/scenario.js';
+import { filesOf, mentionsOfVariedFiles, type Scenario } from '../../scenario/scenario.js';
 import { respellOverride } from '../../scenario/spelling.js';
 import { defaultSweepFolderOf } from '../../study/output.js';
 import type { Shard } from '../../study/sweep/shards.js';
+import type { SweepResult } from '../../study/sweep/sweep.js';
 import {
   examples,
   EXIT,
@@ -55,9 +56,7 @@ function parseShard(text: string): Shard {
 
 async function sweepScenario(path: string, { set = [], export: exportPath, ...flags }: SweepFlags): Promise<void> {
   const scenario = loadScenario(path, { set });
-  for (const { key, origin } of set.map(parseOverride).map(respellOverride))
-    if (Object.hasOwn(scenario.sweep?.vary ?? {}, key))
-      log.warn(`${origin}: the sweep varies this key, and its values win. To change them, set sweep.vary.${key}.`);
+  for (const message of overruledOf(set, scenario)) log.warn(message);
 
   const signal = interruptionSignal();
   const { runSweep } = await import('../../study/sweep/sweep.js');
@@ -82,9 +81,7 @@ async function sweepScenario(path: string, { set = [], export: exportPath, ...fl
       log.warn(
         `${exportPath} is written once no run is missing: by the last shard here, or by cobeam report --export.`,
       );
-    // Only a run that succeeded counts among the versions.
-    if (display.total > 0 && result.versions.length === 0)
-      throw new InputError('Every run failed. Mend the cause, which runs.csv names, and sweep into a new folder.');
+    refuseAllFailed(result, display.total);
   } catch (error) {
     // Ctrl-C also ends the compiler of modules, whose error can get here before the signal does.
     await sleep(10);
@@ -92,4 +89,22 @@ async function sweepScenario(path: string, { set = [], export: exportPath, ...fl
     log.warn('Interrupted. The finished runs are stored; the same command does the rest.');
     process.exitCode = EXIT.interrupted;
   }
+}
+
+/** A warning for each `--set` of a key that the sweep varies. */
+export function overruledOf(set: readonly string[], { sweep }: Scenario): string[] {
+  return set
+    .map(parseOverride)
+    .map(respellOverride)
+    .filter(({ key }) => Object.hasOwn(sweep?.vary ?? {}, key))
+    .map(
+      ({ key, origin }) =>
+        `${origin}: the sweep varies this key, and its values win. To change them, set sweep.vary.${key}.`,
+    );
+}
+
+export function refuseAllFailed({ versions }: SweepResult, runs: number): void {
+  // Only a run that succeeded counts among the versions.
+  if (runs > 0 && versions.length === 0)
+    throw new InputError('Every run failed. Mend the cause, which runs.csv names, and sweep into a new folder.');
 }

@@ -22,6 +22,12 @@ export async function writeRunReport(
 }
 
 export async function addRunReport(run: StoredRun, output: OutputFolder, batch: Batch): Promise<string> {
+  const page = await runPage(run);
+  output.write(RUN_FILES.scenario, scenarioTextOf(run.result.scenario), batch);
+  return output.write(RUN_FILES.report, page, batch);
+}
+
+export async function runPage(run: StoredRun): Promise<string> {
   const charts = await chartsSection(run);
   const body = [
     verdictSection(run),
@@ -33,12 +39,7 @@ export async function addRunReport(run: StoredRun, output: OutputFolder, batch: 
     trafficSection(run),
     repeatSection(run),
   ];
-  output.write(RUN_FILES.scenario, scenarioTextOf(run.result.scenario), batch);
-  return output.write(
-    RUN_FILES.report,
-    pageOf({ title: `${run.result.scenario.name}: cobeam run`, body, style: RUN_STYLE }),
-    batch,
-  );
+  return pageOf({ title: `${run.result.scenario.name}: cobeam run`, body, style: RUN_STYLE });
 }
 
 function repeatSection({ result }: StoredRun): Content {

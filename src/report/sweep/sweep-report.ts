@@ -150,7 +150,7 @@ function rangeOf(name: string, points: SweepResult['points']): string[] {
   return [`${measure.label} ${`${span} ${measure.unit}`.trim()}.`];
 }
 
-function warningsOf({ points, missing, versions }: SweepResult): string[] {
+export function warningsOf({ points, missing, versions }: SweepResult): string[] {
   const failed = points.reduce((sum, point) => sum + point.failed, 0);
   return [
     missing.runs > 0 && `The sweep is unfinished: it lacks ${counted(missing.runs, 'run')}.`,

@@ -1,0 +1,77 @@
+// What the Python package can ask of the engine. docs/python.md lists the calls.
+import { type Wire, WireArray } from '../formats/wire.js';
+import { channelOf, simulate, solve, type SolveInput } from '../index.js';
+import type { ChannelArrays } from '../radio/own-channel.js';
+import { notesOf } from '../report/run/notes.js';
+import { HistoryRecorder } from '../report/run/recorder.js';
+import { headlineOf } from '../report/run/summary.js';
+import { loadScenario, parseScenario, prepare } from '../scenario/files/load.js';
+import type { Scenario, ScenarioInput } from '../scenario/scenario.js';
+import { jsonOf } from '../study/output.js';
+import { overruledOf, refuseAllFailed } from './commands/sweep.js';
+import { withProgress } from './long-run.js';
+import { ProgressDisplay } from './progress.js';
+
+interface ScenarioRequest {
+  /** A path, or the scenario itself. */
+  scenario: string | ScenarioInput;
+  /** As `--set` takes them. */
+  set: string[];
+}
+
+interface RunRequest extends ScenarioRequest {
+  realization?: number;
+  channel?: ChannelArrays;
+}
+
+const scenarioOf = ({ scenario, set }: ScenarioRequest): Scenario =>
+  typeof scenario === 'string' ? loadScenario(scenario, { set }) : parseScenario(scenario, { set });
+
+export function callsOn(wire: Wire) {
+  const warn = (message: string): void => void wire.call('warn', [message], () => null);
+
+  function prepared(request: ScenarioRequest): ReturnType<typeof prepare> {
+    const { scenario, settings } = prepare(scenarioOf(request));
+    settings.warnings.forEach(warn);
+    return { scenario, settings };
+  }
+
+  return {
+    /** The result and its history are the texts that `cobeam run` stores. */
+    run(request: RunRequest) {
+      const { realization, channel } = request;
+      const { scenario, settings } = prepared(request);
+      const history = new HistoryRecorder(settings.network, settings.measure.shortfallDb, settings);
+      const result = withProgress(settings, false, (onProgress) =>
+        simulate(scenario, { realization, channel, onProgress, events: { next: (event) => history.record(event) } }),
+      );
+      for (const { level, message } of notesOf(result)) if (level !== 'info') warn(message);
+      return { result: jsonOf(result), history: JSON.stringify(history.finish(result)), headline: headlineOf(result) };
+    },
+
+    async report({ result, history }: { result: string; history: string }) {
+      const { runPage } = await import('../report/run/run-report.js');
+      return runPage({ result: JSON.parse(result), history: JSON.parse(history) });
+    },
+
+    channel(request: ScenarioRequest & { realization?: number; atMs?: number }) {
+      const { realization, atMs } = request;
+      const { re, im } = channelOf(prepared(request).scenario, { realization, atMs });
+      return new WireArray(re, im);
+    },
+
+    solve: (request: SolveInput) => solve(request),
+
+    async sweep(request: ScenarioRequest & { out?: string; workers?: number }) {
+      const { runSweep } = await import('../study/sweep/sweep.js');
+      const { warningsOf, writeSweepReport } = await import('../report/sweep/sweep-report.js');
+      const [{ set, out, workers }, scenario, display] = [request, scenarioOf(request), new ProgressDisplay()];
+      overruledOf(set, scenario).forEach(warn);
+      const onProgress = display.update.bind(display);
+      const result = await writeSweepReport(await runSweep(scenario, { out, workers, onProgress, onNote: warn }));
+      refuseAllFailed(result, display.total);
+      warningsOf(result).forEach(warn);
+      return { folder: result.folder, files: result.files };
+    },
+  };
+}
