@@ -1,22 +1,26 @@
 // A protocol of one's own as a scheme: the checks of its module, and the supervision of its chart.
 import type { AnyMachineSnapshot, AnyStateMachine, AnyStateNode, InspectionEvent, StateValue } from 'xstate';
-import { InputError } from '../errors/input-error.js';
-import { MOST_EVENTS, MOST_STEPS_IN_AN_INSTANT, MOST_STEPS_IN_A_ROUND } from '../errors/limits.js';
 import { ModuleError, type UserModule } from '../errors/user-module.js';
-import { didYouMean, showCount } from '../errors/wording.js';
+import { didYouMean } from '../errors/wording.js';
 import type { Random, RandomStreams } from '../kernel/random.js';
 import { OBJECTIVES } from '../radio/network.js';
 import { announcing, chartOf, ChartProtocol, Thrown } from './chart.js';
 import { unknownKeyOf } from './chart-keys.js';
-import { checkedStanding, checkedStation, copyOf, shown } from './checked.js';
-import { type Berth, PastLastRound, type Protocol, type Scheme } from './host.js';
+import { checkedStanding, shown } from './checked.js';
+import type { Berth, Protocol, Scheme } from './host.js';
 import type { SchemeExports, Standing, Traits } from './scheme.js';
+import { Supervised } from './supervised.js';
 
-/** Without a deadline, a chart that takes more steps than this without finishing a round is only waiting. */
-const STEPS_OF_PROGRESS = 1000;
+export type OwnScheme = Scheme & { computingStates: string[] };
+
+/** A protocol in another language is no chart, and brings its own way to run. */
+export interface SchemeModule extends UserModule {
+  scheme?(streams?: RandomStreams): OwnScheme;
+}
 
 /** Each boot runs the module afresh, so that stations share nothing, and a restart forgets all. */
-export function moduleScheme(module: UserModule, streams?: RandomStreams): Scheme & { computingStates: string[] } {
+export function moduleScheme(module: SchemeModule, streams?: RandomStreams): OwnScheme {
+  if (module.scheme) return module.scheme(streams);
   const { default: main, options, traits } = exportsOf(module);
   const refuse = (name: string, problem: string): never => {
     throw new ModuleError(module.placeOfName(name), problem);
@@ -37,7 +41,7 @@ export function moduleScheme(module: UserModule, streams?: RandomStreams): Schem
   // A station's stream outlives its boots, or each period would repeat the draws of the last.
   const randoms: (Random | undefined)[] = [];
   const boot = (berth: Berth): Protocol =>
-    new Supervised(module, berth, (randoms[berth.station.cell] ??= streams?.('scheme module', berth.station.cell)));
+    new SupervisedChart(module, berth, (randoms[berth.station.cell] ??= streams?.('scheme module', berth.station.cell)));
   return { options, traits, computingStates: [...new Set(computingStates)], boot };
 }
 
@@ -81,14 +85,18 @@ function exportsOf(module: UserModule, random?: Random): Required<Omit<SchemeExp
   for (const [name, value] of Object.entries({ options, traits }))
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       refuse(name, `${name} is not an object. Write export const ${name} = { … }.`);
+  checkTraits(traits as Traits, refuse);
+  return { default: chart, options, traits } as Required<Omit<SchemeExports, 'beyondPower'>>;
+}
+
+export function checkTraits(traits: Traits, refuse: (name: string, problem: string) => never): void {
   const known = Object.keys(TRAIT_TYPES);
-  for (const [name, value] of Object.entries(traits as Traits)) {
+  for (const [name, value] of Object.entries(traits)) {
     if (!known.includes(name))
       refuse(name, `there is no trait "${name}". ${didYouMean(name, known) ?? `There are ${known.join(', ')}.`}`);
     const fits = typeof value === TRAIT_TYPES[name as keyof Traits] && value !== null && (FORMS[name]?.(value) ?? true);
     if (!fits) refuse(name, `the trait ${name} cannot be ${shown(value)}. docs/own-protocol.md gives its form.`);
   }
-  return { default: chart, options, traits } as Required<Omit<SchemeExports, 'beyondPower'>>;
 }
 
 const isMachine = (logic: unknown): logic is AnyStateMachine =>
@@ -139,48 +147,23 @@ const pathOf = (value: StateValue = ''): string =>
         .map(([name, inner]) => [name, pathOf(inner)].filter(Boolean).join('.'))
         .join(', ');
 
-/** A misspelt option would else surface as a NaN, far from its cause. */
-const withoutTypos = (options: Record<string, unknown>): Record<string, unknown> =>
-  new Proxy(options, {
-    get: (_, name) => {
-      const meant = name in options ? undefined : didYouMean(name, Object.keys(options));
-      if (meant) throw new InputError(`there is no option "${String(name)}". ${meant}`);
-      return Reflect.get(options, name);
-    },
-  });
-
-/** A chart that is not trusted to be right, or to end. */
-class Supervised implements Protocol {
+class SupervisedChart extends Supervised {
   private readonly chart: AnyStateMachine;
   private readonly protocol: ChartProtocol;
-  private state = '';
-  private hasEnded = false;
-  private readonly steps = { inAll: 0, inRound: 0, inInstant: 0, transitionsInInstant: 0, instantMs: 0 };
-  private readonly typesHeard = new Set<string>();
   private readonly chartsSeen = new WeakSet<AnyStateMachine>();
 
   constructor(
     private readonly module: UserModule,
-    private readonly berth: Berth,
+    berth: Berth,
     random: Random | undefined,
   ) {
-    const { station, timers, entered, inspect } = berth;
+    super(berth, { it: 'the chart', finishRound: 'finishRound' });
     const exports = exportsOf(module, random);
-    this.chart = announcing(this.supplied(chartOf(exports, station)));
+    this.chart = announcing(this.supplied(chartOf(exports, berth.station)));
     this.protocol = new ChartProtocol(this.chart, exports.traits, {
-      station: checkedStation(station, {
-        options: withoutTypos({ ...exports.options, ...copyOf(station.options, 'options') }),
-        count: () => this.count(),
-        finishRound: () => this.finishRound(),
-      }),
-      timers: { ...timers, setTimeout: (ring, delayMs) => timers.setTimeout(() => this.mayGoOn() && ring(), delayMs) },
-      entered: (state) => {
-        this.count();
-        entered((this.state = state));
-      },
-      ended: (error) => this.end(error),
+      ...this.checkedBerth(exports.options),
       inspect: (event) => {
-        inspect?.(event);
+        berth.inspect?.(event);
         this.watch(event);
       },
     });
@@ -190,18 +173,12 @@ class Supervised implements Protocol {
     this.protocol.start();
   }
 
-  hear(event: { type: string }): void {
-    if (event.type === 'networkChanged') this.steps.inRound = 0;
-    if ('from' in event) this.typesHeard.add(event.type);
-    if (this.mayGoOn()) this.protocol.hear(copyOf(event, 'message'));
+  protected take(event: { type: string }): void {
+    this.protocol.hear(event);
   }
 
   stop(): void {
     this.protocol.stop();
-  }
-
-  isIdling(): boolean {
-    return this.berth.station.deadlineMs === Infinity && this.steps.inRound > STEPS_OF_PROGRESS;
   }
 
   standing(): Partial<Standing> {
@@ -215,46 +192,6 @@ class Supervised implements Protocol {
     } catch (error) {
       throw this.blame(error, 'standing');
     }
-  }
-
-  /** Before each message and timer that the chart gets, and each call that does work. */
-  private count(): void {
-    const { steps } = this;
-    this.countInInstant('inInstant');
-    if (++steps.inRound > MOST_STEPS_IN_A_ROUND)
-      throw new InputError(
-        `the chart passed the limit of ${showCount(MOST_STEPS_IN_A_ROUND)} steps without finishing a round. ` +
-          'Call station.finishRound(), go to the state done, or wait longer between steps.',
-      );
-    if (++steps.inAll > MOST_EVENTS)
-      throw new InputError(`the chart passed the limit of ${showCount(MOST_EVENTS)} steps. Wait longer between them.`);
-  }
-
-  private countInInstant(what: 'inInstant' | 'transitionsInInstant'): void {
-    const { steps } = this;
-    const nowMs = this.berth.station.nowMs();
-    if (nowMs !== steps.instantMs) steps.inInstant = steps.transitionsInInstant = 0;
-    steps.instantMs = nowMs;
-    if (++steps[what] > MOST_STEPS_IN_AN_INSTANT) throw new InputError(LOOP_IN_ZERO_TIME);
-  }
-
-  private finishRound(): void {
-    const { station } = this.berth;
-    this.count();
-    station.finishRound();
-    this.steps.inRound = 0;
-    // Rounds that take no time are no endless loop as long as there is a last one.
-    if (station.rounds < Infinity && station.hasRoundsLeft())
-      this.steps.inInstant = this.steps.transitionsInInstant = 0;
-  }
-
-  private mayGoOn(): boolean {
-    try {
-      if (!this.hasEnded) this.count();
-    } catch (error) {
-      this.end(error);
-    }
-    return !this.hasEnded;
   }
 
   /** Only here can one see what nested states and child actors do. */
@@ -278,15 +215,8 @@ class Supervised implements Protocol {
     if (unknown) this.end(new ModuleError(this.module.placeOfName(unknown.key), unknown.problem));
   }
 
-  private end(error: unknown): void {
-    this.hasEnded = true;
-    if (error instanceof PastLastRound) this.state = 'done';
-    const isFault = error !== undefined && !(error instanceof PastLastRound);
-    this.berth.ended(isFault ? this.blame(error, this.state || 'initial') : error);
-  }
-
   /** Where XState itself found the mistake, the name is the best lead. */
-  private blame(error: unknown, name: string): ModuleError {
+  protected blame(error: unknown, name: string): ModuleError {
     const fault = ModuleError.from(
       error instanceof Thrown ? `the chart threw ${shown(error.value)}.` : error,
       this.module,
@@ -322,7 +252,3 @@ class Supervised implements Protocol {
     };
   }
 }
-
-const LOOP_IN_ZERO_TIME =
-  `the chart is in a loop that takes no simulated time: it passed the limit of ${showCount(MOST_STEPS_IN_AN_INSTANT)} ` +
-  'steps at one instant. Give the loop a way out, or a delay above 0.';

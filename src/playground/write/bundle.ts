@@ -6,6 +6,7 @@ import { readChannelData } from '../../scenario/files/channel-file.js';
 import { compilePack, packModule } from '../../scenario/files/compile-module.js';
 import { readInputFile } from '../../scenario/files/read-file.js';
 import { textOfTrace } from '../../scenario/files/trace-file.js';
+import { isPythonPath } from '../../scenario/schema/fields.js';
 import type { CompiledFile } from '../../scenario/modules/evaluate.js';
 import { plainPath } from '../../scenario/plain-path.js';
 import { mentionsOfFiles, mentionsOfVariedFiles, modulesOf, type Scenario } from '../../scenario/scenario.js';
@@ -60,6 +61,11 @@ function sweptSchemesOf(scenario: Scenario): string[] {
 
 /** Errors are traced only to the user's own lines, so a package's source is dead weight. */
 function bundledModule(path: string): CompiledFile[] {
+  if (isPythonPath(path))
+    throw new InputError(
+      `${path}: the playground runs in a browser, which cannot start Python. ` +
+        'Use cobeam run with --out for a report, or choose another protocol.scheme.',
+    );
   return compilePack(packModule(path)).map((file) => (file.isOwn ? file : { ...file, source: '' }));
 }
 

@@ -7,10 +7,12 @@ import { decodeFrom, type FileStore, settle } from '../decode.js';
 import type { Locate } from '../problems.js';
 import { amended, resolveScenario } from '../resolve.js';
 import type { ReadFile, Scenario, ScenarioInput } from '../scenario.js';
+import { isPythonPath } from '../schema/fields.js';
 import type { DecodedFiles, Settings } from '../settings.js';
 import { readYaml, type Source } from '../yaml.js';
 import { loadChannels } from './channel-file.js';
 import { openModule, packModule } from './compile-module.js';
+import { openPython, packPython } from './python-module.js';
 import { readInputFile } from './read-file.js';
 import { loadTrace } from './trace-file.js';
 
@@ -94,13 +96,14 @@ function load(written: Source, { set = [], directory = '.' }: ParseOptions, name
   return scenario;
 }
 
-export const readFromDisk: ReadFile = (path, kind) => (kind === 'module' ? packModule(path) : readInputFile(path));
+export const readFromDisk: ReadFile = (path, kind) => 
+  kind !== 'module' ? readInputFile(path) : isPythonPath(path) ? packPython(path) : packModule(path);
 
 export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Locate): DecodedFiles {
   const store: FileStore = {
     channels: (file, network) => loadChannels(file, network, (path) => readFile(path, 'data')),
     trace: (path, keys) => loadTrace(readFile(path, 'data'), path, keys),
-    module: (path) => openModule(path, readFile(path, 'module')),
+    module: (path) => (isPythonPath(path) ? openPython : openModule)(path, readFile(path, 'module')),
   };
   return decodeFrom(store, scenario, locate);
 }

@@ -1,8 +1,9 @@
 // Runs a compiled module, and traces errors back to its lines. It needs nothing of Node.
 import { decode } from '@jridgewell/sourcemap-codec';
 import { InputError } from '../../errors/input-error.js';
-import { ModuleError, type UserModule } from '../../errors/user-module.js';
+import { ModuleError } from '../../errors/user-module.js';
 import { type Random, randomStreams } from '../../kernel/random.js';
+import type { SchemeModule } from '../../station/module.js';
 import { LIBRARIES, Scope } from './scope.js';
 
 /** A file of a module. The first is the module itself. */
@@ -35,7 +36,7 @@ export interface Host {
   metaOf(name: string): { url: string; filename?: string; dirname?: string };
 }
 
-export interface LoadedModule extends UserModule {
+export interface LoadedModule extends SchemeModule {
   /** Of the file's own bytes. */
   readonly sha256: string;
   /** The user's other files that it imports, relative to its folder. */

@@ -87,17 +87,26 @@ export function toProbability(value: z.output<typeof probability>): number {
   return typeof value === 'number' ? value : measure(PERCENTAGE, value);
 }
 
-export type ModulePath = `${string}js`;
+export type ModulePath = `${string}js` | `${string}.py`;
 const MODULE_PATH = /\.[mc]?js$/;
 export const OR_MODULE = 'or the path of a module, such as ./mine.js';
 
+const PYTHON_PATH = /\.py$/;
+
+export const isPythonPath = (path: string): boolean => PYTHON_PATH.test(path);
+
 export function isModulePath(value: unknown): value is ModulePath {
-  return typeof value === 'string' && MODULE_PATH.test(value);
+  return typeof value === 'string' && (MODULE_PATH.test(value) || isPythonPath(value));
 }
 
 export const modulePath = z
   .string({ error: expecting('the path of a module, such as ./mine.js') })
   .regex(MODULE_PATH, { abort: true }) as unknown as z.ZodType<ModulePath, ModulePath>;
+
+/** Only a protocol can be written in Python. */
+export const schemePath = z
+  .string({ error: expecting('the path of a module, such as ./mine.js') })
+  .regex(/\.([mc]?js|py)$/, { abort: true }) as unknown as typeof modulePath;
 
 const ns = (written: string): number => measure(TIME, written);
 

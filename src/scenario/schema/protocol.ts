@@ -20,6 +20,7 @@ import {
   listOf,
   mapping,
   modulePath,
+  schemePath,
   OR_MODULE,
   positiveTime,
   toProbability,
@@ -46,9 +47,9 @@ const option = z.unknown().refine((value) => json.safeParse(value).success, {
 });
 
 export const protocolSchema = mapping({
-  scheme: either(`one of ${schemeName.options.join(', ')}, ${OR_MODULE}`, [schemeName, modulePath])
+  scheme: either(`one of ${schemeName.options.join(', ')}, ${OR_MODULE}`, [schemeName, schemePath])
     .default(DEFAULT_SCHEME)
-    .describe('How the stations find their beamformers: a built-in scheme, or the path of a module.'),
+    .describe('How the stations find their beamformers: a built-in scheme, or the path of a module or a Python file.'),
   objective: choice(...OBJECTIVES)
     .default('power')
     .describe('What the stations seek. All but power need network.maxPower.'),
