@@ -51,6 +51,12 @@ describe('npm run bench', () => {
     expect(column(stdout, 'Times as fast')).toEqual(new Array(8).fill('–'));
   });
 
+  it('times a run from Python that gives the same result', () => {
+    const { status, stdout, stderr } = bench(['python-run']);
+    expect(status, stderr).toBe(0);
+    expect(column(stdout, 'Measure')).toContain('Difference, ms');
+  });
+
   it('measures growth along antennas, rounds, users and cells', () => {
     const { status, stdout, stderr } = bench(['growth']);
     expect(status, stderr).toBe(0);
