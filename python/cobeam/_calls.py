@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _engine
+from ._caller import run_with
+from ._protocol import Protocol
 from ._results import Result, Solution, Study
 from ._wire import InputError
 
@@ -23,16 +25,18 @@ def run(
     set: Mapping[str, Any] | None = None,
     realization: int | None = None,
     channel: ArrayLike | None = None,
+    protocol: type[Protocol] | None = None,
 ) -> Result:
     """Simulates a scenario once, and writes no file.
 
     `scenario` is a path or a dict, and `set` overrides dotted keys, as in `{"backhaul.latency": "10 ms"}`.
     `channel`, complex [cell, user, antenna], replaces the scenario's. A user receives hᴴw.
+    `protocol`, a subclass of `Protocol`, replaces `protocol.scheme` and runs in this process.
     """
     request = _request(scenario, set, realization=realization)
     if channel is not None:
         request["channel"] = _channel(channel)
-    return Result(**_engine.call("run", request))
+    return Result(**(_engine.call("run", request) if protocol is None else run_with(protocol, request)))
 
 
 def channel(

@@ -108,7 +108,7 @@ class FileHost(Host):
     """Each boot runs the files afresh, so that stations share nothing, and a restart forgets all."""
 
     def __init__(self, wire: Wire, shared: memoryview) -> None:
-        super().__init__(wire)
+        super().__init__(wire.call)
         self._shared = shared
         self._files: Files | None = None
         self._modules: dict[int, dict[str, ModuleType]] = {}

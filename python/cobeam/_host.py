@@ -8,7 +8,7 @@ import json
 import os
 import random
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ import numpy as np
 from ._protocol import Protocol
 from ._station import Link, Station, Stopped
 from ._values import camel_keys, message_of
-from ._wire import InputError, Wire
+from ._wire import InputError, Serve
 
 _METHODS = {
     "start": "start",
@@ -30,8 +30,8 @@ _METHODS = {
 class Host:
     """The stations of one run. A subclass says where the class comes from."""
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
+    def __init__(self, ask: Callable[[str, list[Any], Serve], Any]) -> None:
+        self._ask = ask
         self._boots: dict[int, tuple[Protocol, Station, Link]] = {}
         self._memories: dict[int, dict[str, Any]] = {}
         self._generators: dict[int, np.random.Generator] = {}
@@ -50,7 +50,7 @@ class Host:
         self._boots.pop(boot, None)
 
     def call(self, args: list[Any]) -> Any:
-        return self._wire.call("station", args, self.serve)
+        return self._ask("station", args, self.serve)
 
     def serve(self, call: str, args: list[Any]) -> Any:
         if call == "tell":

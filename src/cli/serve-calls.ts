@@ -5,7 +5,8 @@ import type { ChannelArrays } from '../radio/own-channel.js';
 import { notesOf } from '../report/run/notes.js';
 import { HistoryRecorder } from '../report/run/recorder.js';
 import { headlineOf } from '../report/run/summary.js';
-import { loadScenario, parseScenario, prepare } from '../scenario/files/load.js';
+import { loadScenario, parseScenario, prepare, withModule } from '../scenario/files/load.js';
+import { remoteModule } from '../scenario/files/python-module.js';
 import type { Scenario, ScenarioInput } from '../scenario/scenario.js';
 import { jsonOf } from '../study/output.js';
 import { overruledOf, refuseAllFailed } from './commands/sweep.js';
@@ -22,6 +23,8 @@ interface ScenarioRequest {
 interface RunRequest extends ScenarioRequest {
   realization?: number;
   channel?: ChannelArrays;
+  /** A class in the caller's process, in place of `protocol.scheme`. */
+  protocol?: { name: string; sha256: string };
 }
 
 const scenarioOf = ({ scenario, set }: ScenarioRequest): Scenario =>
@@ -36,11 +39,18 @@ export function callsOn(wire: Wire) {
     return { scenario, settings };
   }
 
+  function preparedToRun({ protocol, ...request }: RunRequest): ReturnType<typeof prepare> {
+    if (!protocol) return prepared(request);
+    const name = `<${protocol.name.replace(/[^\p{L}\p{N}_]/gu, '_')}>.py`;
+    const set = [...request.set, `protocol.scheme=./${name}`];
+    return withModule(remoteModule(name, { wire, name }, null, protocol.sha256), () => prepared({ ...request, set }));
+  }
+
   return {
     /** The result and its history are the texts that `cobeam run` stores. */
     run(request: RunRequest) {
       const { realization, channel } = request;
-      const { scenario, settings } = prepared(request);
+      const { scenario, settings } = preparedToRun(request);
       const history = new HistoryRecorder(settings.network, settings.measure.shortfallDb, settings);
       const result = withProgress(settings, false, (onProgress) =>
         simulate(scenario, { realization, channel, onProgress, events: { next: (event) => history.record(event) } }),

@@ -23,19 +23,13 @@ export interface Remote {
   wire: Pick<Wire, 'call'>;
   /** For errors that name no line. */
   name: string;
-  /** Takes the calls that are not to a station. */
-  serve?: Serve;
 }
 
 /** The user's code may fail in any call. */
-export function ask<Answer>({ wire, name, serve }: Remote, call: string, args: unknown[], station?: Serve): Answer {
+export function ask<Answer>({ wire, name }: Remote, call: string, args: unknown[], serve: Serve = () => null): Answer {
   let answer: { fault?: { place: string | null; problem: string } };
   try {
-    answer = wire.call(call, args, (called, given) => {
-      const server = called === 'station' ? station : serve;
-      if (!server) throw new InputError(`${called} cannot be called now.`);
-      return server(called, given);
-    }) as typeof answer;
+    answer = wire.call(call, args, serve) as typeof answer;
   } catch (error) {
     throw error instanceof RemoteError ? new ModuleError(name, error.message) : error;
   }

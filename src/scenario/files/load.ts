@@ -1,9 +1,10 @@
 // The way in: from a file, text or an object to a checked scenario with its files decoded.
-import { dirname, parse, resolve } from 'node:path';
+import { basename, dirname, parse, resolve } from 'node:path';
 import { checkOptions, InputError } from '../../errors/input-error.js';
 import { MOST_SCENARIO_BYTES } from '../../errors/limits.js';
 import { decodeText } from '../../formats/text.js';
 import { decodeFrom, type FileStore, settle } from '../decode.js';
+import type { LoadedModule } from '../modules/evaluate.js';
 import type { Locate } from '../problems.js';
 import { amended, resolveScenario } from '../resolve.js';
 import type { ReadFile, Scenario, ScenarioInput } from '../scenario.js';
@@ -99,11 +100,23 @@ function load(written: Source, { set = [], directory = '.' }: ParseOptions, name
 export const readFromDisk: ReadFile = (path, kind) => 
   kind !== 'module' ? readInputFile(path) : isPythonPath(path) ? packPython(path) : packModule(path);
 
+let lent: LoadedModule | null = null;
+
+/** While `loading` runs, a module that is no file answers to its name, in whatever folder. */
+export function withModule<Loaded>(module: LoadedModule, loading: () => Loaded): Loaded {
+  lent = module;
+  try {
+    return loading();
+  } finally {
+    lent = null;
+  }
+}
+
 export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Locate): DecodedFiles {
   const store: FileStore = {
     channels: (file, network) => loadChannels(file, network, (path) => readFile(path, 'data')),
     trace: (path, keys) => loadTrace(readFile(path, 'data'), path, keys),
-    module: (path) => (isPythonPath(path) ? openPython : openModule)(path, readFile(path, 'module')),
+    module: (path) => lent?.path === basename(path) ? lent : (isPythonPath(path) ? openPython : openModule)(path, readFile(path, 'module')),
   };
   return decodeFrom(store, scenario, locate);
 }
