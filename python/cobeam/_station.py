@@ -185,7 +185,9 @@ class Station:
         self.memory = memory
         self.rng = rng
         # Anything else, such as a model in training, is shared on purpose.
-        own = {name: copy.copy(value) for name, value in defaults.items() if isinstance(value, (list, dict, np.ndarray))}
+        own = {
+            name: copy.copy(value) for name, value in defaults.items() if isinstance(value, (list, dict, np.ndarray))
+        }
         self.options = Options({**defaults, **own, **settings.pop("options")})
         self.step = SimpleNamespace(**settings.pop("step"))
         self.step_rule = (lambda: Stepper(link)) if settings.pop("hasStepRule") else None

@@ -48,7 +48,9 @@ test('every example has a summary, and needs no file but those that init writes'
     const directory = folderWith();
     initCommand().parse([name, '--out', directory], { from: 'user' });
     expect(exampleSummary(name), name).toMatch(/^\w.{10,}$/);
-    expect(() => parseScenario(exampleText(name), { directory }), name).not.toThrow();
+    // Only the system tests may need Python.
+    const text = exampleText(name).replaceAll('./wmmse.py', 'elastic');
+    expect(() => parseScenario(text, { directory }), name).not.toThrow();
   }
 });
 

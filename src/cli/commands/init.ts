@@ -25,7 +25,7 @@ export function initCommand(): Command {
     .description('write a commented scenario to start from, or one of the examples')
     .argument(
       '[example]',
-      'a name from --list (default: a scenario that runs and sweeps); protocol and protocols/elastic also write a module',
+      'a name from --list (default: a scenario that runs and sweeps); protocol and those in protocols/ also write a module',
     )
     .addOption(new Option('--list', 'list the examples').conflicts('out'))
     .option('--out <dir>', 'where to write (default: the current folder)')
@@ -49,8 +49,8 @@ function writeExample(name: string, folder: string): void {
   const path = join(folder, `${basename(name)}.yaml`);
   const text = exampleText(name);
   const files = new Map([[path, schemaComment(resolve(folder)) + text]]);
-  const module = join(SCENARIOS, `${name}.js`);
-  if (existsSync(module)) files.set(join(folder, basename(module)), readFileSync(module, 'utf8'));
+  const module = ['js', 'py'].map((extension) => join(SCENARIOS, `${name}.${extension}`)).find(existsSync);
+  if (module) files.set(join(folder, basename(module)), readFileSync(module, 'utf8'));
   makeFolder(folder);
   const taken = [...files.keys()].find((file) => lstatSync(file, { throwIfNoEntry: false }));
   if (taken)
