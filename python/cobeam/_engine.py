@@ -29,6 +29,21 @@ ROOT = _PACKAGE / "engine" if (_PACKAGE / "engine").is_dir() else _PACKAGE.resol
 # A busy engine reads nothing, so a shell waits for the end of a pipe that only Python holds.
 _WATCH = 'read _; kill -s KILL -- "-$0"'
 
+_TERMS = {
+    "^simulate:": "run:",
+    "^channelOf: atMs": "channel: at_ms",
+    r"channel\.(re|im)\b": "channel",
+    "{ re, im }, each": "an array",
+    ", or give a function of time": "",
+    "cellOfGroup": "cell_of_group",
+    "groupOfUser": "group_of_user",
+    "sinrTargetDb": "sinr_target_db",
+    "noiseW": "noise_w",
+    "maxPowerW": "max_power_w",
+    r"rate\.gapDb": "rate_gap_db",
+    r"rate\.max": "rate_max",
+}
+
 
 class CobeamWarning(UserWarning):
     """What the command would print as a warning, or as a missed expectation."""
@@ -175,7 +190,7 @@ def call(name: str, request: Mapping[str, Any], serve: Serve | None = None) -> A
             # After Ctrl-C, or anything else but its own refusal, the engine may be in the middle of the work.
             wire = _engines[depth].wire if depth < len(_engines) else None
             if isinstance(error, InputError) and wire and not wire.open_calls:
-                raise error.with_traceback(None) from None
+                raise InputError(_in_python_terms(str(error))) from None
             stopped = _stop_from(depth)
             if wire and wire.is_closed:
                 code = stopped[0].process.returncode
@@ -206,6 +221,14 @@ def _engine_at(depth: int) -> _Engine:
         if flags := hello["flags"]:
             _stop_from(depth)
     return _engines[depth]
+
+
+def _in_python_terms(message: str) -> str:
+    """The library's refusals of an argument name it as JavaScript does."""
+    if message.startswith(("solve: ", "channelOf: ", "simulate: channel")):
+        for theirs, ours in _TERMS.items():
+            message = re.sub(theirs, ours, message)
+    return message
 
 
 def _warn(message: str) -> None:

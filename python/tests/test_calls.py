@@ -52,6 +52,7 @@ def test_channel_and_beams_give_the_reported_sinr(is_own):
     result = cobeam.run(SMALL, realization=2, channel=own if is_own else None)
     groups, reported = zip(*((user["group"], user["sinrDb"]) for user in result["users"]), strict=True)
     assert sinr_db(H, result.beamformers, [0, 1], groups) == pytest.approx(reported, abs=1e-9)
+    assert ('id="command"' in result.report()) != is_own
 
 
 def test_solve_matches_a_single_users_channel():
@@ -63,6 +64,8 @@ def test_solve_matches_a_single_users_channel():
     assert cobeam.solve(H, **one, max_power_w=50, objective="sum-rate").sinr_db == pytest.approx([20], abs=1e-3)
     refused = cobeam.solve(H, **one, max_power_w=1)
     assert (refused.status, refused.beamformers) == ("infeasible", None)
+    with pytest.raises(cobeam.InputError, match="Give max_power_w"):
+        cobeam.solve(H, **one, objective="sum-rate")
 
 
 def test_a_sweep_gives_tables_of_the_same_runs(capsys):
@@ -110,6 +113,13 @@ def test_bad_input_has_the_commands_message():
 def test_bad_arguments(arguments, message):
     with pytest.raises(cobeam.InputError, match=message):
         cobeam.run(**{"scenario": SMALL, **arguments})
+
+
+def test_a_changed_file_is_read_again_and_its_reading_told_once(capsys):
+    for scale in (1, 2):
+        np.save("changing.npy", H := scale * cobeam.channel(SMALL))
+        assert np.array_equal(cobeam.channel({**SMALL, "channel": {"model": "file", "path": "changing.npy"}}), H)
+    assert capsys.readouterr().err.count("changing.npy") == 1
 
 
 def test_a_warning_points_at_the_caller():

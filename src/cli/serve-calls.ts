@@ -9,6 +9,7 @@ import { loadScenario, parseScenario, prepare, withModule } from '../scenario/fi
 import { remoteModule } from '../scenario/files/python-module.js';
 import type { Scenario, ScenarioInput } from '../scenario/scenario.js';
 import { jsonOf } from '../study/output.js';
+import { log } from './command.js';
 import { overruledOf, refuseAllFailed } from './commands/sweep.js';
 import { withProgress } from './long-run.js';
 import { ProgressDisplay } from './progress.js';
@@ -30,11 +31,20 @@ interface RunRequest extends ScenarioRequest {
 const scenarioOf = ({ scenario, set }: ScenarioRequest): Scenario =>
   typeof scenario === 'string' ? loadScenario(scenario, { set }) : parseScenario(scenario, { set });
 
+const told = new Set<string>();
+
+/** How a file was read is said once, since a loop may read it a thousand times. */
+function onReading(line: string): void {
+  if (!told.has(line)) log.info(line);
+  told.add(line);
+}
+
 export function callsOn(wire: Wire) {
   const warn = (message: string): void => void wire.call('warn', [message], () => null);
 
   function prepared(request: ScenarioRequest): ReturnType<typeof prepare> {
     const { scenario, settings } = prepare(scenarioOf(request));
+    settings.readings.forEach(onReading);
     settings.warnings.forEach(warn);
     return { scenario, settings };
   }
@@ -78,7 +88,9 @@ export function callsOn(wire: Wire) {
       const [{ set, out, workers }, scenario, display] = [request, scenarioOf(request), new ProgressDisplay()];
       overruledOf(set, scenario).forEach(warn);
       const onProgress = display.update.bind(display);
-      const result = await writeSweepReport(await runSweep(scenario, { out, workers, onProgress, onNote: warn }));
+      const result = await writeSweepReport(
+        await runSweep(scenario, { out, workers, onProgress, onNote: warn, onReading }),
+      );
       refuseAllFailed(result, display.total);
       warningsOf(result).forEach(warn);
       return { folder: result.folder, files: result.files };

@@ -1,4 +1,5 @@
 // The engine as the Python package starts it: `node serve.js FROM TO` answers calls on those two descriptors.
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../errors/input-error.js';
 import { Wire, WIRE_VERSION, WireClosed } from '../formats/wire.js';
 import { explainFailure, flagsFor, isMachineFailure, lacksFlags } from '../study/sweep/machine.js';
@@ -23,6 +24,8 @@ try {
         (error) => ({ error: failureOf(error) }),
       ),
     );
+    // Threads and processes that have ended are only freed when the event loop turns.
+    await setImmediate();
   }
 } catch (error) {
   if (!(error instanceof WireClosed)) throw error;

@@ -44,10 +44,16 @@ export async function runPage(run: StoredRun): Promise<string> {
 
 function repeatSection({ result }: StoredRun): Content {
   const { realization, version, fingerprint, modules = [] } = result;
+  // Python gives a class a name in angle brackets, in place of a file.
+  const isCallers = 'plugIns' in result || modules.some(({ path }) => /<[^/]*>\.py$/.test(path));
+  // prettier-ignore
+  const how = isCallers
+    ? html`<p>Its caller gave it a channel or a protocol that the scenario does not hold. Repeat that call, with realization ${realization}.</p>`
+    : html`<p>In this report's folder, or wherever you save the scenario below as ${RUN_FILES.scenario}:</p>
+<pre id="command">cobeam run ${RUN_FILES.scenario} --realization ${realization} --out repeated</pre>`;
   // prettier-ignore
   return html`<h2>Repeat this run</h2>
-<p>In this report's folder, or wherever you save the scenario below as ${RUN_FILES.scenario}:</p>
-<pre id="command">cobeam run ${RUN_FILES.scenario} --realization ${realization} --out repeated</pre>
+${how}
 <p class="note">With cobeam ${version}, the result's fingerprint is ${fingerprint}.${modules.map(({ path, sha256 }) => ` The SHA-256 of ${fileNameOf(path)} was ${sha256}.`)}</p>
 <details><summary>The scenario, with every default filled in</summary><pre id="scenario">${scenarioTextOf(result.scenario)}</pre></details>`;
 }
