@@ -10,6 +10,7 @@ import importlib.abc
 import importlib.machinery
 import importlib.util
 import inspect
+import itertools
 import linecache
 import os
 import sys
@@ -22,7 +23,7 @@ import numpy as np
 
 from ._host import Host, fault_of
 from ._protocol import Protocol
-from ._warden import CALL, LIMITS
+from ._warden import AWAITED, CALL, LIMITS
 from ._wire import VERSION, InputError, Wire
 
 _NEVER_LOCAL = {*sys.stdlib_module_names, "numpy", "cobeam"}
@@ -110,12 +111,14 @@ class FileHost(Host):
     def __init__(self, wire: Wire, shared: memoryview) -> None:
         super().__init__(wire.call)
         self._shared = shared
+        self._asked = itertools.count(1)
         self._files: Files | None = None
         self._modules: dict[int, dict[str, ModuleType]] = {}
         self._owner: int | None = None
         self._float_errors = np.geterr()
 
     def serve(self, call: str, args: list[Any]) -> Any:
+        outer = self._shared[LIMITS]
         self._shared[CALL] += 1
         self._shared[LIMITS] = 1 if call == "tell" else _LIMITS_TO_LOAD
         try:
@@ -123,14 +126,14 @@ class FileHost(Host):
         except BaseException as error:
             return {"fault": fault_of(error, self._files.names if self._files and call != "pack" else {})}
         finally:
-            self._shared[LIMITS] = 0
+            self._shared[LIMITS] = outer
 
     def call(self, args: list[Any]) -> Any:
-        self._shared[LIMITS] = 0
+        self._shared[AWAITED] = next(self._asked)
         try:
             return super().call(args)
         finally:
-            self._shared[LIMITS] = 1
+            self._shared[AWAITED] = 0
 
     def open(self, source: Any) -> None:
         self.switch(None)

@@ -136,7 +136,7 @@ def fault_of(error: BaseException, names: Mapping[str, str]) -> dict[str, str | 
     told = traceback.TracebackException.from_exception(error)
     ours = os.path.dirname(__file__) + os.sep
     told.stack[:] = [frame for frame in told.stack if not frame.filename.startswith((ours, "<frozen"))]
-    if isinstance(error, SyntaxError) and error.filename and not told.stack:
+    if isinstance(error, SyntaxError) and error.filename and os.path.isfile(error.filename):
         place = f"{os.path.basename(error.filename)}:{error.lineno}"
         return {"place": place, "problem": f"{type(error).__name__}: {error.msg}. Mend the code there."}
     places = [f"{names[frame.filename]}:{frame.lineno}" for frame in told.stack if frame.filename in names]

@@ -20,8 +20,9 @@ from typing import IO
 
 SOURCE, SINK = 3, 4
 TICK_SECONDS = 0.05
-# In shared memory: the number of the call, and how many limits it may take; 0 while it waits for the engine.
-CALL, LIMITS = 0, 1
+# In shared memory: the number of the call; how many limits it may take, or 0 between calls; and the number of the
+# call to the station that it waits for, or 0.
+CALL, LIMITS, AWAITED = 0, 1, 2
 
 
 def main() -> None:
@@ -29,7 +30,7 @@ def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if sys.version_info < (3, 10):  # noqa: UP036
         return _report(f"is Python {sys.version.split()[0]}.")
-    shared = memoryview(mmap.mmap(-1, 16)).cast("q")
+    shared = memoryview(mmap.mmap(-1, 24)).cast("q")
     with tempfile.TemporaryFile() as stack:
         engine = os.getppid()
         child = os.fork()
@@ -58,7 +59,7 @@ def _work(shared: memoryview) -> None:
     spec.loader.exec_module(package)
     from cobeam._files import serve_files
 
-    serve_files(open(SOURCE, "rb"), open(SINK, "wb"), shared)  # noqa: SIM115
+    serve_files(open(SOURCE, "rb"), open(SINK, "wb"), shared)
 
 
 def _watch(child: int, engine: int, shared: memoryview, limit_seconds: float) -> str | None:
@@ -66,7 +67,7 @@ def _watch(child: int, engine: int, shared: memoryview, limit_seconds: float) ->
     hangup = select.poll()
     hangup.register(SOURCE, 0)
     signal.signal(signal.SIGTERM, lambda *_: os.kill(child, signal.SIGKILL))
-    call, ticks, is_suspended = -1, 0, False
+    call, ticks, awaited, is_suspended = -1, 0, 0, False
     # Ticks are counted, and no clock is read, so that a suspension of any length counts as one.
     while not hangup.poll(TICK_SECONDS * 1000) and os.getppid() == engine:
         changed, status = os.waitpid(child, os.WNOHANG | os.WUNTRACED | os.WCONTINUED)
@@ -79,13 +80,15 @@ def _watch(child: int, engine: int, shared: memoryview, limit_seconds: float) ->
         if shared[CALL] != call:
             call, ticks = shared[CALL], 0
         limits = shared[LIMITS]
-        ticks += limits > 0 and not is_suspended
+        # A long solve counts as one tick too.
+        is_waiting, awaited = awaited == shared[AWAITED] != 0, shared[AWAITED]
+        ticks += limits > 0 and not is_suspended and not is_waiting
         if limits and ticks * TICK_SECONDS > limits * limit_seconds:
             os.kill(child, signal.SIGUSR1)
             _end(child, 0.1)
             return (
-                f"the code has not returned within the limit of {limits * limit_seconds:g} s. Look for an endless loop: "
-                "no simulated time passes and no message arrives while it runs. "
+                f"the code has not returned within the limit of {limits * limit_seconds:g} s. "
+                "Look for an endless loop: no simulated time passes and no message arrives while it runs. "
                 "If it is only slow, set COBEAM_PYTHON_SECONDS."
             )
     # One that is idle ends by itself, and so flushes its files.
@@ -111,7 +114,7 @@ def _frames(stack: IO[bytes]) -> str:
 
 
 def _report(problem: str) -> None:
-    try:  # noqa: SIM105
+    try:
         os.write(SINK, json.dumps({"error": {"kind": "process", "message": problem}}).encode() + b"\n")
     except BrokenPipeError:
         pass

@@ -79,7 +79,7 @@ export const MOST_HDF5_SECONDS = 30;
 export const MOST_MODULE_BYTES = 64 * 2 ** 20;
 /** Of real time, for one loop. */
 export const MOST_LOOP_SECONDS = 5;
-/** Of real time, for one call of a Python protocol's method, without the station's own work. */
+/** Of real time, for one call of a Python protocol's method. */
 export const MOST_PYTHON_SECONDS = 10;
 
 // The playground

@@ -41,7 +41,11 @@ export function moduleScheme(module: SchemeModule, streams?: RandomStreams): Own
   // A station's stream outlives its boots, or each period would repeat the draws of the last.
   const randoms: (Random | undefined)[] = [];
   const boot = (berth: Berth): Protocol =>
-    new SupervisedChart(module, berth, (randoms[berth.station.cell] ??= streams?.('scheme module', berth.station.cell)));
+    new SupervisedChart(
+      module,
+      berth,
+      (randoms[berth.station.cell] ??= streams?.('scheme module', berth.station.cell)),
+    );
   return { options, traits, computingStates: [...new Set(computingStates)], boot };
 }
 

@@ -121,7 +121,8 @@ class RemoteProtocol extends Supervised {
   }
 
   standing(): Partial<Standing> {
-    const wait = this.state === 'done' ? null : { state: this.state, cause: this.isIdling() ? ('idle' as const) : null };
+    const wait =
+      this.state === 'done' ? null : { state: this.state, cause: this.isIdling() ? ('idle' as const) : null };
     const [unhandled] = this.run.description.hearsMessages ? [] : this.typesHeard;
     return { unhandled, ...this.own, wait: this.own.wait ?? wait };
   }

@@ -13,6 +13,7 @@ import { growth } from './growth.js';
 import { macro } from './macro.js';
 import { buildPeer } from './peers.js';
 import { playground } from './playground.js';
+import { pythonCalls } from './python-calls.js';
 import { pythonRun } from './python-run.js';
 import { sumRate } from './sum-rate.js';
 import { figure, markdownTable } from './table.js';
@@ -36,6 +37,7 @@ const PARTS = {
   growth: { title: 'Growth', rows: ({ tiny }: Setting) => growth(tiny) },
   macro: { title: 'The macro network', rows: ({ tiny }: Setting) => macro(tiny) },
   'sum-rate': { title: 'Sum rate, beside WMMSE', rows: ({ tiny }: Setting) => sumRate(tiny) },
+  'python-calls': { title: 'A protocol in Python', rows: ({ tiny }: Setting) => pythonCalls(tiny) },
   'python-run': { title: 'A run from Python', rows: ({ tiny }: Setting) => pythonRun(tiny) },
   playground: { title: 'The playground', rows: ({ folder, tiny }: Setting) => playground(folder, tiny) },
   baseline: {

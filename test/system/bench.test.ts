@@ -51,6 +51,12 @@ describe('npm run bench', () => {
     expect(column(stdout, 'Times as fast')).toEqual(new Array(8).fill('–'));
   });
 
+  it('times a call from a protocol in Python', () => {
+    const { status, stdout, stderr } = bench(['python-calls']);
+    expect(status, stderr).toBe(0);
+    expect(Number(column(stdout, 'Median')[0].replaceAll(',', ''))).toBeGreaterThan(0);
+  });
+
   it('times a run from Python that gives the same result', () => {
     const { status, stdout, stderr } = bench(['python-run']);
     expect(status, stderr).toBe(0);

@@ -177,6 +177,18 @@ test('code is left to a worker that allows it, and without one the sweep ends wi
   expect(runsIn(folder)).toBe(readFileSync(join(folder, 'local/runs.csv'), 'utf8'));
 });
 
+test('a worker with --allow-code runs a protocol in Python as the sweep itself would', async () => {
+  const folder = studyFolder();
+  writeFileSync(join(folder, 'starter.py'), readFileSync(new URL('../support/python/starter.py', import.meta.url)));
+  writeFileSync(join(folder, 'mine.py'), 'from starter import Prices');
+  const args = ['--set', 'sweep={ realizations: 2, vary: { protocol.scheme: [./mine.py] } }'];
+  await startWorker(MAIN, '--allow-code').says('Taking runs');
+  await startSweep(folder, ...args).exits(0);
+  const local = cobeam(folder, 'sweep', 'study.yaml', '--out', 'local', ...args);
+  expect(local.stderr).not.toContain('failed');
+  expect(runsIn(folder)).toBe(readFileSync(join(folder, 'local/runs.csv'), 'utf8'));
+});
+
 test('a worker without --allow-code refuses code that reaches its own queue', async () => {
   await until(async () => expect(await redis.exists('cobeam:workers')).toBe(0));
   const { mark, sweep } = await startSweepWithCode('./mine.js');

@@ -97,7 +97,7 @@ function load(written: Source, { set = [], directory = '.' }: ParseOptions, name
   return scenario;
 }
 
-export const readFromDisk: ReadFile = (path, kind) => 
+export const readFromDisk: ReadFile = (path, kind) =>
   kind !== 'module' ? readInputFile(path) : isPythonPath(path) ? packPython(path) : packModule(path);
 
 let lent: LoadedModule | null = null;
@@ -116,7 +116,10 @@ export function decodeFiles(scenario: Scenario, readFile: ReadFile, locate: Loca
   const store: FileStore = {
     channels: (file, network) => loadChannels(file, network, (path) => readFile(path, 'data')),
     trace: (path, keys) => loadTrace(readFile(path, 'data'), path, keys),
-    module: (path) => lent?.path === basename(path) ? lent : (isPythonPath(path) ? openPython : openModule)(path, readFile(path, 'module')),
+    module: (path) =>
+      lent?.path === basename(path)
+        ? lent
+        : (isPythonPath(path) ? openPython : openModule)(path, readFile(path, 'module')),
   };
   return decodeFrom(store, scenario, locate);
 }

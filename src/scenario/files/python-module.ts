@@ -17,7 +17,10 @@ export function packPython(path: string): Uint8Array {
   const files = ask<PythonFile[]>({ wire: python, name }, 'pack', [realpathSync(path)]);
   const pack = Buffer.from(JSON.stringify(files));
   if (pack.length <= MOST_MODULE_BYTES) return pack;
-  throw new ModuleError(name, `with its imports it is over the limit of ${MOST_MODULE_BYTES / 2 ** 20} MiB. Import less.`);
+  throw new ModuleError(
+    name,
+    `with its imports it is over the limit of ${MOST_MODULE_BYTES / 2 ** 20} MiB. Import less.`,
+  );
 }
 
 export function openPython(path: string, pack: Uint8Array): LoadedModule {
