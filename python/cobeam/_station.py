@@ -215,7 +215,7 @@ class Station:
         self._link("enter", state)
 
     def finish(self) -> None:
-        """Enters `done`, which stops its timers. Messages still arrive."""
+        """Enters `done`, which stops its timers. Until all are done, messages arrive, and a timer resumes work."""
         self.enter("done")
 
     def channel(self) -> Complexes:

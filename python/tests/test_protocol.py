@@ -159,10 +159,10 @@ def test_what_the_station_gives_agrees_with_numpy():
             station.record_levels(1 - station.cell, np.ones(8))
             assert station.quantize([[1 + 2j]]) == [[1 + 2j]]
             station.send(1 - station.cell, "h", h, users=own, round=3, cap=np.inf, reliable=False)
-            station.finish()
 
         def on_message(self, message):
             heard.append(message)
+            self.station.finish()
 
     result = cobeam.run(SCENARIO, protocol=Checks)
     assert result["servedUsers"] == 7
@@ -186,6 +186,21 @@ def test_a_round_too_many_stops_it_whatever_it_catches():
 
     result = cobeam.run(SCENARIO, protocol=Endless)
     assert (result["outcome"], result["rounds"]) == ("round-limit", 12)
+
+
+def test_a_timer_takes_a_finished_station_back_to_work():
+    class Again(cobeam.Protocol):
+        def start(self):
+            self.station.after(1)
+
+        on_network_changed = start
+
+        def on_timer(self, name):
+            self.station.transmit(self.station.solve().beams)
+            self.station.finish()
+
+    result = cobeam.run({**SCENARIO, "script": [{"at": "20 ms", "leave": [2]}]}, protocol=Again)
+    assert (result["outcome"], result["finishedAtMs"]) == ("completed", 21)
 
 
 def test_memory_and_rng_outlive_the_periods_of_a_one_shot_scheme():

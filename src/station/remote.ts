@@ -212,6 +212,8 @@ class RemoteProtocol extends Supervised {
     const delayMs = delay === 'solveTime' ? this.checked.station.solveTimeMs() : delay;
     if (typeof delayMs !== 'number' || !(delayMs >= 0))
       throw new InputError(`after: the delay is ${shown(delay)}. Give 0 or more milliseconds, or "solveTime".`);
+    // Else the run could end before the timer rings.
+    if (this.state === 'done' && !this.run.description.traits.endsItself) this.checked.entered(UNNAMED);
     const timer = this.checked.timers.setTimeout(() => {
       this.timers.delete(timer);
       this.tell('timer', name);

@@ -178,6 +178,7 @@ test('code is left to a worker that allows it, and without one the sweep ends wi
 });
 
 test('a worker with --allow-code runs a protocol in Python as the sweep itself would', async () => {
+  process.env.COBEAM_PYTHON ??= '/usr/bin/python3';
   const folder = studyFolder();
   writeFileSync(join(folder, 'starter.py'), readFileSync(new URL('../support/python/starter.py', import.meta.url)));
   writeFileSync(join(folder, 'mine.py'), 'from starter import Prices');
