@@ -183,7 +183,7 @@ test.each([
     /channel.model: mine.js: channel.re: has length 0/,
   ],
   ["another model's key", { channel: { model: './mine.js', crossGain: '0 dB' } }, '', /crossGain: is not a known key/],
-  ['another kind of file', { protocol: { scheme: './v2.py' } }, '', /one of centralized.*path of a module/],
+  ['another kind of file', { protocol: { scheme: './v2.m' } }, '', /one of centralized.*path of a module/],
   ['a bare step size', { protocol: { step: 0.03 } }, '', /constant: 0.03/],
 ])('%s is refused with its place and cure', (_, sections, code, message) => {
   const attempt = () => runWith(sections, code);
