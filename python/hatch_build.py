@@ -45,7 +45,7 @@ class EngineHook(BuildHookInterface):  # type: ignore[type-arg]
 
 
 def _own_files() -> Iterator[Path]:
-    """These include python/cobeam again, so that the engine can supply it to any interpreter without our site-packages."""
+    """These include python/cobeam again, which the engine supplies to any interpreter without our site-packages."""
     for pattern in ("package.json", "LICENSE*", *json.loads((ROOT / "package.json").read_bytes())["files"]):
         for path in ROOT.glob(pattern):
             yield from (each for each in (path, *path.rglob("*")) if each.is_file() and each.suffix != ".pyc")

@@ -1,6 +1,6 @@
 // What the Python package can ask of the engine. docs/python.md lists the calls.
+import { solve, type SolveInput } from '../beamforming/solve.js';
 import { type Wire, WireArray } from '../formats/wire.js';
-import { channelOf, simulate, solve, type SolveInput } from '../index.js';
 import type { ChannelArrays } from '../radio/own-channel.js';
 import { notesOf } from '../report/run/notes.js';
 import { HistoryRecorder } from '../report/run/recorder.js';
@@ -9,6 +9,7 @@ import { loadScenario, parseScenario, prepare, withModule } from '../scenario/fi
 import { remoteModule } from '../scenario/files/python-module.js';
 import type { Scenario, ScenarioInput } from '../scenario/scenario.js';
 import { jsonOf } from '../study/output.js';
+import { channelOf, simulate } from '../study/single-run.js';
 import { log } from './command.js';
 import { overruledOf, refuseAllFailed } from './commands/sweep.js';
 import { withProgress } from './long-run.js';
@@ -39,7 +40,7 @@ function onReading(line: string): void {
   told.add(line);
 }
 
-export function callsOn(wire: Wire) {
+export function callsOn(wire: Wire): Record<string, (request: never) => unknown> {
   const warn = (message: string): void => void wire.call('warn', [message], () => null);
 
   function prepared(request: ScenarioRequest): ReturnType<typeof prepare> {

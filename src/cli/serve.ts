@@ -13,7 +13,7 @@ interface Caller {
 }
 
 const wire = new Wire(Number(process.argv[2]), Number(process.argv[3]));
-const calls: Record<string, (request: never) => unknown> = callsOn(wire);
+const calls = callsOn(wire);
 
 try {
   for (;;) {
