@@ -38,7 +38,9 @@ function tarball() {
   mkdirSync(join(copy, 'dist'));
   writeFileSync(join(copy, 'dist/stale.js'), '');
   const [{ filename, files }] = JSON.parse(succeed(copy, 'npm', 'pack', '--json'));
-  const stray = files.filter(({ path }) => !/^(dist|docs|scenarios)\/|^(README.md|LICENSE|package.json)$/.test(path));
+  const stray = files.filter(
+    ({ path }) => !/^(dist|docs|python\/cobeam|scenarios)\/|^(README.md|LICENSE|package.json)$/.test(path),
+  );
   expect(stray).toEqual([]);
   expect(files.map(({ path }) => path)).not.toContain('dist/stale.js');
   expect(files.find(({ path }) => path === 'dist/cli/main.js').mode & 0o111).toBe(0o111);
