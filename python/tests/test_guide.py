@@ -27,8 +27,7 @@ def test_wmmse_comes_near_the_central_search_and_survives_faults(installed, tmp_
     faults = [
         {"at": "20 ms", "crash": 1},
         {"at": "50 ms", "restart": 1},
-        {"at": "70 ms", "leave": [0]},
-        {"at": "90 ms", "join": [0]},
+        {"at": "70 ms", "set": {"network.sinrTarget": "5 dB"}},
     ]
     program = f"""
 import cobeam
