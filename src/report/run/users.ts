@@ -1,6 +1,10 @@
 // Each user's own figures.
-import type { Result } from '../../simulation/result.js';
-import { formatMargin, formatPercent, significant } from '../format.js';
+import { isFading } from '../../scenario/scenario.js';
+import { shortfallDbOf } from '../../scenario/schema/measure.js';
+import { toNetwork } from '../../scenario/schema/network.js';
+import { objectiveOf } from '../../schemes/table.js';
+import { meetsTarget, type Result } from '../../simulation/result.js';
+import { formatMargin, formatPercent, formatRate, significant } from '../format.js';
 import { type Content, html } from '../page.js';
 import { tableOf } from './panel.js';
 import type { StoredRun } from './stored-run.js';
@@ -20,6 +24,51 @@ export function lackOf(
   if (Number.isFinite(sinrDb)) return null;
   // Earlier releases stored a zero beam's -Infinity as null, and no cell.
   return sinrDb !== null || stationPowersW?.[cell] > 0 ? 'no signal' : 'station silent';
+}
+
+/** Whether the run sought rates, so that the targets are no yardstick for it. */
+export const seeksRates = ({ scenario }: Result): boolean =>
+  ['proportional-fair', 'sum-rate'].includes(objectiveOf(scenario.protocol));
+
+export interface WorstUser extends User {
+  user: number;
+  /** The figure that it is ranked by, in words. */
+  figure: string;
+}
+
+/**
+ * The users who are worst off, the worst first: by rate if the run sought rates, under fading by the time below target,
+ * and otherwise by the margin at the end. Among those on target, the deepest dip decides.
+ */
+export function worstUsersOf(result: Result, count = 5): WorstUser[] {
+  const { scenario, users } = result;
+  const { cellOfUser } = toNetwork(scenario.network);
+  const judge = (user: User): [score: number, figure: string] | null => {
+    const { rate, rateMbps, outage, lowestMarginDb } = user;
+    const lack = lackOf(user, result);
+    if (seeksRates(result)) return rate === null ? null : [rate, formatRate(rate, rateMbps)];
+    // Earlier releases stored no user's outage.
+    if (isFading(scenario) && outage !== undefined)
+      return outage === null ? null : [-outage, `below target for ${formatPercent(outage)} of the time`];
+    if (lack) return user.absent ? null : [-Number.MAX_VALUE, lack];
+    const marginDb = user.sinrDb! - user.targetDb;
+    const isMet = (db: number): boolean => meetsTarget(db, shortfallDbOf(scenario));
+    const dip =
+      isMet(marginDb) && !isMet(lowestMarginDb ?? 0) ? `, after a dip to ${formatMargin(lowestMarginDb!)}` : '';
+    return [
+      isMet(marginDb) ? Math.max(0, Math.round(1000 * marginDb) / 1000) : marginDb,
+      `margin ${formatMargin(marginDb)}${dip}`,
+    ];
+  };
+  const lowestDb = ({ lowestMarginDb }: User): number => lowestMarginDb ?? -Number.MAX_VALUE;
+  return users
+    .flatMap((each, user) => {
+      const [score, figure] = judge(each) ?? [];
+      return figure ? [{ score: score!, worst: { ...each, cell: cellOfUser[user], user, figure } }] : [];
+    })
+    .sort((a, b) => a.score - b.score || lowestDb(a.worst) - lowestDb(b.worst))
+    .slice(0, count)
+    .map(({ worst }) => worst);
 }
 
 /** A column that no user has is left out, as the newer ones are for the result of an earlier release. */
