@@ -1,6 +1,6 @@
 // The line that tells how far a long run has come. A solve blocks the main thread, so a second one draws it too.
 import { writeSync } from 'node:fs';
-import type { RunProgress } from '../simulation/progress.js';
+import { activityOf, type RunLimits, type RunProgress } from '../simulation/progress.js';
 
 const QUIET_MS = 2000;
 const REDRAW_MS = 250;
@@ -11,13 +11,10 @@ const [STAGE, ROUNDS, AT_MS, DUE_MS] = [0, 1, 2, 3];
 const [FREE, DRAWING, ENDED] = [0, 1, 2];
 
 /** All that the two threads share. */
-export interface StatusData {
+export interface StatusData extends RunLimits {
   startMs: number;
   /** Null for plain lines. */
   columns: number | null;
-  /** Null where there is no limit, as for the deadline. */
-  roundLimit: number | null;
-  deadlineMs: number | null;
   figures: Float64Array;
   lock: Int32Array;
 }
@@ -71,15 +68,8 @@ export class RunStatus {
   }
 
   private activity(): string {
-    const { figures, roundLimit, deadlineMs } = this.data;
-    const [stage, rounds] = [STAGES[figures[STAGE]], figures[ROUNDS]];
-    if (stage === 'preparing') return 'drawing the channel';
-    const of = (limit: number | null): string => (limit === null ? '' : ` of ${limit}`);
-    return [
-      ...(rounds > 0 ? [`round ${rounds}${of(roundLimit)}`] : []),
-      `${Number(figures[AT_MS].toFixed(1))}${of(deadlineMs)} ms simulated`,
-      ...(stage === 'relaxing' ? ['solving the centralized relaxation'] : []),
-    ].join(', ');
+    const { figures } = this.data;
+    return activityOf({ stage: STAGES[figures[STAGE]], rounds: figures[ROUNDS], atMs: figures[AT_MS] }, this.data);
   }
 }
 

@@ -7,3 +7,20 @@ export interface RunProgress {
   /** The simulated time. */
   atMs: number;
 }
+
+/** Where a run will stop at the latest; null where there is no limit. */
+export interface RunLimits {
+  roundLimit: number | null;
+  deadlineMs: number | null;
+}
+
+/** The words of the terminal and of the playground. */
+export function activityOf({ stage, rounds, atMs }: RunProgress, limits?: RunLimits): string {
+  if (stage === 'preparing') return 'drawing the channel';
+  const of = (limit: number | null = null): string => (limit === null ? '' : ` of ${limit}`);
+  return [
+    ...(rounds > 0 ? [`round ${rounds}${of(limits?.roundLimit)}`] : []),
+    `${Number(atMs.toFixed(1))}${of(limits?.deadlineMs)} ms simulated`,
+    ...(stage === 'relaxing' ? ['solving the centralized relaxation'] : []),
+  ].join(', ');
+}

@@ -1,7 +1,6 @@
 import type { JSX } from 'preact';
-import { formatMs } from '../../report/format.js';
 import { headlineOf } from '../../report/run/summary.js';
-import type { RunProgress } from '../../simulation/progress.js';
+import { activityOf } from '../../simulation/progress.js';
 import type { PlayedRun } from '../messages.js';
 import type { Status } from './use-runs.js';
 
@@ -34,13 +33,4 @@ export function StatusBar({ status, run, onCancel, onRetry }: StatusProps): JSX.
       )}
     </div>
   );
-}
-
-function activityOf({ stage, rounds, atMs }: RunProgress): string {
-  if (stage === 'preparing') return 'drawing the channel';
-  return [
-    ...(rounds > 0 ? [`round ${rounds}`] : []),
-    `${formatMs(atMs)} simulated`,
-    ...(stage === 'relaxing' ? ['solving the centralized relaxation'] : []),
-  ].join(', ');
 }
