@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { stepsIn, withoutStep, withSetting, withStep, writtenIn } from '../../src/playground/page/edit-yaml.js';
+import { stepsIn, withoutStep, withSetting, withStep, writtenIn } from '../../src/playground/edit-yaml.js';
 import { ROOT } from '../support/cli.js';
 
 const CUT = { at: '2 ms', cut: [0, 1] };

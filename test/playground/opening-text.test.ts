@@ -15,7 +15,7 @@ test('--set changes only what it names, and keeps the comments', () => {
   expect(openingText(COMMENTED, set, false)).toBe(`# A study
 Network: { cells: 2, groups: 4, users: 8, antennas: 4 } # small
 backhaul:
-  latency: { uniform: [ 1 ms, 2 ms ] } # one way
+  latency: { uniform: [1 ms, 2 ms] } # one way
 script:
   - { at: 20 ms, crash: 1 } # early
 seed: 3

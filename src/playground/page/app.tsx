@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { PlayedRun } from '../messages.js';
 import { Controls } from './controls.js';
-import { stepsIn, withoutStep, withSetting, withStep, writtenIn } from './edit-yaml.js';
+import { stepsIn, withoutStep, withSetting, withStep, writtenIn } from '../edit-yaml.js';
 import { download, Editor, Steps } from './editor.js';
 import { opening } from './engine.js';
 import { Figures, Headline, Notes, OtherFigures } from './figures.js';

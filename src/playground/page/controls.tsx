@@ -11,7 +11,7 @@ import { protocolSchema } from '../../scenario/schema/protocol.js';
 import { DECIBELS, measure } from '../../scenario/units.js';
 import { SCHEMES, traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
-import type { Written } from './edit-yaml.js';
+import type { Written } from '../edit-yaml.js';
 
 interface ControlsProps {
   /** Null while the text cannot be read. */

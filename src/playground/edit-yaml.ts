@@ -15,11 +15,11 @@ import {
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
-import { tidy } from '../../formats/text.js';
-import { isMapping } from '../../scenario/overrides.js';
-import { respell } from '../../scenario/spelling.js';
-import { readYaml } from '../../scenario/yaml.js';
-import { InputError } from '../../errors/input-error.js';
+import { tidy } from '../formats/text.js';
+import { isMapping } from '../scenario/overrides.js';
+import { respell } from '../scenario/spelling.js';
+import { readYaml } from '../scenario/yaml.js';
+import { InputError } from '../errors/input-error.js';
 
 type Collection = YAMLMap | YAMLSeq;
 export type Written = Record<string, unknown>;
@@ -39,6 +39,22 @@ export function writtenIn(yaml: string): Written | null {
 export function withSetting(yaml: string, key: string, value: unknown): string {
   const { text, root } = parsed(yaml);
   return setIn(text, root, key.split('.'), value, writtenIn(text));
+}
+
+/** Numbers are places in lists, and `undefined` takes a key away. A path through an alias changes nothing. */
+export function withValueAt(yaml: string, path: readonly (string | number)[], value: unknown): string {
+  const { text, root } = parsed(yaml);
+  const childOf = (node: unknown, key: string | number): unknown =>
+    isMap(node) ? pairOf(node, String(key))?.value : isSeq(node) ? node.items[Number(key)] : undefined;
+  const [parent, key] = [path.slice(0, -1).reduce<unknown>(childOf, root), path.at(-1)!];
+  if (isSeq(parent)) {
+    const item = parent.items[Number(key)];
+    return spliced(text, startOf(item), endOf(text, item), inline(text, value));
+  }
+  if (!isMap(parent)) return text;
+  if (value !== undefined) return setIn(text, parent, [String(key)], value, undefined);
+  const pair = pairOf(parent, String(key));
+  return pair ? removed(text, parent, parent.items.indexOf(pair)) : text;
 }
 
 export function withStep(yaml: string, step: object): string {
@@ -81,7 +97,7 @@ function setIn(text: string, map: YAMLMap, [key, ...rest]: string[], value: unkn
   const whole = rest.length > 0 ? { ...(isMapping(before) && before), [rest[0]]: value } : value;
   const indent = `\n${indentOf(text, map)}  `;
   // Sections and steps get lines of their own, where the style allows it.
-  const lines = map.flow ? [] : linesOf(text, whole, rest.length > 0 || key === 'script');
+  const lines = map.flow ? [] : linesOf(text, whole, rest.length > 0 || (key === 'script' && Array.isArray(whole)));
   const body = lines.length > 0 ? indent + lines.join(indent) : ` ${inline(text, whole)}`;
   if (!pair) return appended(text, map, `${inline(text, key)}:${body}`);
 
