@@ -61,7 +61,7 @@ describe('the faults at a time', () => {
     [0, 25, 'crash'],
     [1, 12.345678, 'crash'],
   ])('a click on %j at %s ms is a %s', (target, atMs, action) => {
-    expect(clickOn(target, scenario, atMs).step).toEqual({ at: `${atMs} ms`, [action]: target });
+    expect(clickOn(target, scenario, atMs).edit).toEqual({ add: { at: `${atMs} ms`, [action]: target } });
   });
 
   test.each([
@@ -69,12 +69,12 @@ describe('the faults at a time', () => {
     [7, "Cannot crash station 0 at 7 ms: the script's crash at 15 ms is in the way."],
     [20, "Cannot restart station 0 at 20 ms: the script's restart at 25 ms is in the way."],
   ])('a click at %s ms that would spoil a later step makes none', (atMs, words) => {
-    expect(clickOn(0, scenario, atMs)).toEqual({ step: null, words });
+    expect(clickOn(0, scenario, atMs)).toEqual({ edit: null, words });
   });
 
   test('a click after the deadline makes no step', () => {
-    const { step, words } = clickOn(0, scenarioOf(2, { stop: { deadline: '10 ms' } }), 11);
-    expect(step).toBeNull();
+    const { edit, words } = clickOn(0, scenarioOf(2, { stop: { deadline: '10 ms' } }), 11);
+    expect(edit).toBeNull();
     expect(words).toContain('after the deadline of 10 ms');
   });
 });

@@ -64,7 +64,12 @@ export function App(): JSX.Element {
             <Headline run={run} isOutdated={isOutdated} />
             {pinned && <PinnedNote pinned={pinned.result} result={run.result} onUnpin={() => setPinned(null)} />}
             <Figures result={run.result} pinned={rival?.result} />
-            <Player run={run} pinned={rival} onStep={(step) => written && change(withStep(yaml, step))}>
+            <Player
+              run={run}
+              pinned={rival}
+              written={status.type === 'error' ? null : written}
+              onEdit={(edit) => change('add' in edit ? withStep(yaml, edit.add) : withoutStep(yaml, edit.remove))}
+            >
               <Steps steps={stepsIn(written)} onRemove={(index) => change(withoutStep(yaml, index))} />
             </Player>
           </div>

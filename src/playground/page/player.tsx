@@ -7,21 +7,28 @@ import type { Fault } from '../../report/run/faults.js';
 import { keysOf } from '../../report/run/keys.js';
 import { EVERY_STATION, sequencePanel } from '../../report/run/sequence.js';
 import { axisOf, thinningOf } from '../../report/run/timeline.js';
+import { measure, TIME } from '../../scenario/units.js';
+import type { Written } from '../edit-yaml.js';
 import type { PlayedRun } from '../messages.js';
 import { Chart } from './chart.js';
 import { airPanelsOf, commonAxisOf, faultsOfRun } from './panels.js';
+import type { ScriptEdit } from './stage/clicks.js';
 import { Stage } from './stage/stage.js';
 
 interface PlayerProps {
   run: PlayedRun;
   pinned: PlayedRun | null;
-  onStep(step: object): void;
+  /** The scenario as it is written now; null if cobeam refuses it. */
+  written: Written | null;
+  onEdit(edit: ScriptEdit): void;
   /** What stands under the charts. */
   children: ComponentChildren;
 }
 
+const MOST_ZOOM = 1024;
+
 /** All that follows the time shown, so that playing redraws nothing else. */
-export function Player({ run, pinned, onStep, children }: PlayerProps): JSX.Element {
+export function Player({ run, pinned, written, onEdit, children }: PlayerProps): JSX.Element {
   // It outlasts a run that ends before it, as when a slider is dragged there and back.
   const [soughtMs, onSeek] = useState(0);
   const [showsAll, setShowsAll] = useState(false);
@@ -30,18 +37,39 @@ export function Player({ run, pinned, onStep, children }: PlayerProps): JSX.Elem
   const panels = useMemo(() => airPanelsOf(run, pinned), [run, pinned]);
   const faults = useMemo(() => faultsOfRun(run), [run]);
   const thinning = useMemo(() => thinningOf(run), [run]);
-  // A new step must not move the time shown, even if nothing happens after it.
-  const endMs = showsAll ? axis.endMs : Math.min(axis.endMs, Math.max(axis.openingMs, 1.1 * lastStepMs(run)));
+  // A click's step may end the run early. The axis then stays, until more than the script changes.
+  const setting = useMemo(() => JSON.stringify({ ...run.result.scenario, script: [] }), [run]);
+  const [kept, keep] = useState({ setting, endMs: 0 });
+  const [zoom, setZoom] = useState(1);
+  const limitMs = Math.max(axis.endMs, deadlineMsOf(run));
+  const usualMs = Math.min(
+    limitMs,
+    Math.max(showsAll ? axis.endMs : axis.openingMs, 1.1 * lastStepMs(run), kept.setting === setting ? kept.endMs : 0),
+  );
+  const endMs = Math.min(limitMs, zoom * usualMs);
   const time = { atMs: Math.min(soughtMs, endMs), endMs, onSeek };
+
+  function edit(scriptEdit: ScriptEdit): void {
+    onSeek(time.atMs);
+    keep({ setting, endMs: Math.max(usualMs, endMs) });
+    setZoom(Math.min(zoom, 1));
+    onEdit(scriptEdit);
+  }
+  const zoomBy = (factor: number): void =>
+    setZoom(Math.max(1 / MOST_ZOOM, Math.min(MOST_ZOOM, (factor * endMs) / usualMs)));
 
   return (
     <>
       <div id="player">
-        <Stage run={run} {...time} onStep={onStep} />
+        <Stage run={run} {...time} written={written} onEdit={edit} />
         <div>
           {panels.map((panel) => (
             <Chart key={panel.id} panel={panel} faults={faults} {...time} />
           ))}
+          <p class="note stage-zoom">
+            Time axis <button onClick={() => zoomBy(0.5)}>Halve</button>{' '}
+            <button onClick={() => zoomBy(2)}>Double</button>
+          </p>
           {axis.openingMs < axis.endMs && (
             <label class="note">
               <input type="checkbox" checked={showsAll} onChange={() => setShowsAll(!showsAll)} /> Show all{' '}
@@ -61,6 +89,9 @@ export function Player({ run, pinned, onStep, children }: PlayerProps): JSX.Elem
 }
 
 const lastStepMs = ({ history }: PlayedRun): number => (history.script.at(-1)?.atNs ?? 0) / NS_PER_MS;
+
+const deadlineMsOf = ({ result: { scenario } }: PlayedRun): number =>
+  scenario.stop.deadline === 'none' ? Infinity : measure(TIME, scenario.stop.deadline) / NS_PER_MS;
 
 interface SequenceProps {
   run: PlayedRun;

@@ -5,11 +5,12 @@ import { indicesOf } from '../../../math/lists.js';
 import { formatMs } from '../../../report/format.js';
 import type { History } from '../../../report/run/history.js';
 import { shortfallDbOf } from '../../../scenario/schema/measure.js';
+import type { Written } from '../../edit-yaml.js';
 import type { PlayedRun } from '../../messages.js';
-import { clickOn, cutsOf, type Target } from './clicks.js';
+import { type Click, clickOn, cutsOf, type ScriptEdit, type Target, withWrittenScript } from './clicks.js';
 import { Legend } from './legend.js';
 import { shownLinksOf } from './links.js';
-import { faultsAt, servicesOf, spanAt, type Step, stepsUntil } from './moment.js';
+import { faultsAt, servicesOf, spanAt, stepsUntil } from './moment.js';
 import { Network } from './network.js';
 import { sceneOf, stationsAt } from './scene.js';
 import './stage.css';
@@ -21,25 +22,23 @@ interface StageProps {
   atMs: number;
   endMs: number;
   onSeek(atMs: number): void;
-  /** Takes a step as one would write it, to go at the end of the script. */
-  onStep(step: object): void;
+  /** The scenario as it is written now; null if cobeam refuses it. */
+  written: Written | null;
+  onEdit(edit: ScriptEdit): void;
 }
 
 /** With more stations, only the selected one's statechart is shown. */
 const MOST_CHARTS = 4;
 
-export function Stage({ run, atMs, endMs, onSeek, onStep }: StageProps): JSX.Element {
+export function Stage({ run, atMs, endMs, onSeek, written, onEdit }: StageProps): JSX.Element {
   const { history, result } = run;
   const cells = history.states.length;
   const [isPlaying, setIsPlaying] = useState(false);
   const [pointed, setPointed] = useState<Target | null>(null);
   const [picked, setPicked] = useState<number | null>(null);
-  // Until their run arrives, steps count as played: a second click must not crash a station twice.
-  const [added, setAdded] = useState({ to: run, steps: [] as Step[] });
-  const scenario = useMemo(
-    () => ({ ...result.scenario, script: [...result.scenario.script, ...(added.to === run ? added.steps : [])] }),
-    [run, added],
-  );
+  // The written steps count before their run arrives: a second click must not crash a station twice.
+  const editable = useMemo(() => withWrittenScript(result.scenario, written), [run, written]);
+  const scenario = editable ?? result.scenario;
 
   const scene = useMemo(() => sceneOf(run, endMs), [run, endMs]);
   const legend = useMemo(() => <Legend scene={scene} />, [scene]);
@@ -56,19 +55,21 @@ export function Stage({ run, atMs, endMs, onSeek, onStep }: StageProps): JSX.Ele
 
   const wouldSelect = (station: number): boolean => selected !== null && station !== picked;
 
+  const clickAt = (target: Target): Click =>
+    editable ? clickOn(target, editable, atMs) : { edit: null, words: 'No step can be added until the YAML has run.' };
+
   function press(target: Target): void {
     if (typeof target === 'number' && wouldSelect(target)) return setPicked(target);
-    const { step } = clickOn(target, scenario, atMs);
-    if (!step) return;
+    const { edit } = clickAt(target);
+    if (!edit) return;
     setIsPlaying(false);
-    setAdded({ to: run, steps: [...scenario.script.slice(result.scenario.script.length), step] });
-    onStep(step);
+    onEdit(edit);
   }
 
   function hintOn(target: Target | null): string {
     if (target === null)
       return `Click a link to cut or heal it, or a station to ${selected === null ? '' : 'select it, and again to '}crash or restart it.`;
-    const { words } = clickOn(target, scenario, atMs);
+    const { words } = clickAt(target);
     if (typeof target !== 'number') {
       const cuts = cutsOf(faults, target);
       return cuts.length === 1 ? `Cut from ${cuts[0].join(' to ')} only. ${words}` : words;
