@@ -58,7 +58,7 @@ describe('the faults at a time', () => {
     [[0, 1], 20, 'heal'],
     [[0, 1], 40, 'cut'],
     [[1, 2], 40, 'heal'],
-    [0, 25, 'crash'],
+    [0, 26, 'crash'],
     [1, 12.345678, 'crash'],
   ])('a click on %j at %s ms is a %s', (target, atMs, action) => {
     expect(clickOn(target, scenario, atMs).edit).toEqual({ add: { at: `${atMs} ms`, [action]: target } });
@@ -70,6 +70,13 @@ describe('the faults at a time', () => {
     [20, "Cannot restart station 0 at 20 ms: the script's restart at 25 ms is in the way."],
   ])('a click at %s ms that would spoil a later step makes none', (atMs, words) => {
     expect(clickOn(0, scenario, atMs)).toEqual({ edit: null, words });
+  });
+
+  test.each([
+    [[0, 2], 30, 3],
+    [0, 25, 7],
+  ])('a click on %j at %s ms takes back the step of that instant', (target, atMs, remove) => {
+    expect(clickOn(target, scenario, atMs).edit).toEqual({ remove });
   });
 
   test('a click after the deadline makes no step', () => {
@@ -94,10 +101,10 @@ test('stations and users are as the events last left them', () => {
     expect(at(atNs / 1e6).map(({ state }) => state)).toEqual([0, 1, 2].map((station) => lastOf(station).state));
   }
   expect(at(5).map(({ key }) => key.label)).toEqual(['paused', 'down', 'waiting for messages']);
-  const servicesAt = (atMs) => servicesOf(spanAt(history.air, atMs), 0.001);
+  const servicesAt = (atMs) => servicesOf(spanAt(history.air, atMs), scenarioOf(2));
   expect(servicesAt(0)).toEqual(Array(6).fill('silent'));
   expect(servicesAt(4).slice(2, 5)).toEqual(['silent', 'silent', 'absent']);
-  expect(servicesOf({ marginsDb: [-0.0005, -0.002] }, 0.001)).toEqual(['on target', 'short']);
+  expect(servicesOf({ marginsDb: [-0.0005, -0.002] }, scenarioOf(2))).toEqual(['on target', 'short']);
 });
 
 test('merged states name no state of the chart, and hide no crash', () => {

@@ -37,9 +37,9 @@ function listenToWorkers() {
 export async function openPlayground(
   browser,
   path,
-  { width = 1280, height = 800, colorScheme = 'light', wait = true } = {},
+  { width = 1280, height = 800, colorScheme = 'light', hasTouch = false, wait = true } = {},
 ) {
-  const page = await browser.newPage({ viewport: { width, height }, colorScheme });
+  const page = await browser.newPage({ viewport: { width, height }, colorScheme, hasTouch });
   onTestFinished(() => page.close());
   const url = pathToFileURL(path).href;
   const [messages, requests] = [[], []];

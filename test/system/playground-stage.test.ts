@@ -95,7 +95,7 @@ test('the mouse cuts and heals, crashes and restarts, at the time shown', async 
   expect(await hint()).toBe('Click to cut link 0–1 at 1 ms.');
   expect(await scriptAfter(() => page.mouse.dblclick(x, y + 20))).toEqual([{ at: '1 ms', cut: [0, 1] }]);
   expect(await stage.locator('.stage-picture [data-form=lost]').getAttribute('data-count')).toBe('2');
-  expect(await hint()).toBe('Click to heal link 0–1 at 1 ms.');
+  expect(await hint()).toBe('Click to heal link 0–1 at 1 ms, by taking back that step.');
 
   await button('Next event').click();
   await scriptAfter(() => click('[data-station="1"]'));
@@ -190,4 +190,109 @@ export default setup({}).createMachine({
   await stage.getByLabel('Label the arrows').press('Space');
   expect(await stage.locator('.label').count()).toBe(0);
   expect(messages).toEqual([]);
+});
+
+test('the stage follows the script through Remove, a second click and a broken YAML', async () => {
+  const { page, stage, messages, button, click, hint, scriptAfter } = await open(TWO_CELLS);
+  const link = '[data-link="0-1"]';
+  const editor = page.locator('#yaml');
+  await button('Next event').click();
+  await scriptAfter(() => click(link));
+  expect(await scriptAfter(() => click(link))).toEqual([]);
+  expect(await editor.inputValue()).toBe(TWO_CELLS);
+
+  await answerTo(page, () => editor.fill(`${TWO_CELLS}stop: [`));
+  await click(link);
+  expect(await hint()).toContain('No step can be added');
+  expect(await stage.locator(link).getAttribute('data-cuts')).toBe('0');
+
+  // This run never answers, so only the text can tell the stage of a step.
+  const endless = `${TWO_CELLS}channel: { doppler: 10 Hz }\nstop: { deadline: 600 s }\n`;
+  await editor.fill(endless);
+  await page.getByRole('progressbar').waitFor();
+  await click('[data-station="1"]');
+  await stage.locator('.crashed').waitFor();
+  await page.getByRole('button', { name: 'Remove 1 ms: crash 1' }).click();
+  expect(await stage.locator('.crashed').count()).toBe(0);
+  await click('[data-station="1"]');
+  expect(await editor.inputValue()).toBe(`${endless}script:\n  - { at: 1 ms, crash: 1 }\n`);
+  expect(messages).toEqual([]);
+});
+
+test('a crash leaves the time axis and the clock, so that a late restart can be chosen', async () => {
+  const { page, stage, button, click, atMs, scriptAfter } = await open(TWO_CELLS);
+  const slider = stage.getByRole('slider');
+  await slider.press('End');
+  const endMs = await atMs();
+  await slider.press('Home');
+  await button('Next event').click();
+  await scriptAfter(() => click('[data-station="1"]'));
+  expect(await atMs()).toBe(1);
+  await slider.press('End');
+  expect(await atMs()).toBeGreaterThanOrEqual(endMs);
+
+  await page.getByRole('button', { name: 'Double' }).click();
+  await slider.press('End');
+  expect(await atMs()).toBeGreaterThanOrEqual(2 * endMs);
+  // The time sought now lies beyond the axis, which the restart makes longer again.
+  await page.getByRole('button', { name: 'Halve' }).click();
+  const shownMs = await atMs();
+  const [, restart] = await scriptAfter(() => click('[data-station="1"]'));
+  expect([parseFloat(restart.at), await atMs()]).toEqual([expect.closeTo(shownMs, 5), shownMs]);
+});
+
+test('two losses on one hop are counted', async () => {
+  const { stage, button } = await open(`${TWO_CELLS.replace('5 ms }', '5 ms, retransmitAfter: 1 ms }')}
+script: [{ at: 0 ms, cut: { from: 0, to: 1 } }]
+stop: { deadline: 20 ms }`);
+  const crosses = stage.locator('.stage-picture [data-form=lost]');
+  const lost = async () => ((await crosses.count()) ? Number(await crosses.getAttribute('data-count')) : 0);
+  for (let steps = 0; steps < 10 && (await lost()) < 2; steps++) await button('Next event').click();
+  expect(await stage.locator('.stage-losses text').allTextContents()).toEqual([String(await lost())]);
+});
+
+test('the worst users are listed, ringed and tied to their stations, by keyboard and by touch', async () => {
+  const { page, stage, messages, button, middleOf, hint } = await open(
+    `network: { cells: 7, groups: 7, users: 21, antennas: 4, sinrTarget: 0 dB, noise: -95 dBm }
+channel: { model: hexagonal }
+protocol: { scheme: uncoordinated }
+measure: { bound: false }
+`,
+    { hasTouch: true },
+  );
+  const { users } = await page.evaluate(() => window.answers[0].run.result);
+  const [first, second, third] = users.map((each, user) => ({ ...each, user })).sort((a, b) => a.sinrDb - b.sinrDb);
+  expect(await stage.locator('.stage-worst tr').allInnerTexts()).toEqual(
+    [first, second, third].map(({ user, cell }) => expect.stringMatching(`user ${user}\\s+cell ${cell}\\s+margin`)),
+  );
+  await stage.getByRole('slider').press('End');
+  await button(`user ${first.user}`).press('Enter');
+  expect(await hint()).toMatch(new RegExp(`^User ${first.user} of cell ${first.cell} at .*: short, with a margin`));
+  expect(await stage.locator('[data-selected]').getAttribute('data-user')).toBe(String(first.user));
+  expect(await stage.getByLabel('Selected station').inputValue()).toBe(String(first.cell));
+  expect(await stage.locator('.stage-ties').getAttribute('data-count')).toBe('3');
+
+  await page.touchscreen.tap(...(await middleOf(`[data-user="${second.user}"]`)));
+  expect(await hint()).toContain(`User ${second.user} of cell ${second.cell}`);
+  expect(await page.locator('#yaml').inputValue()).not.toContain('script');
+  // What is drawn last lies on top.
+  const isOnTop = await stage
+    .locator('.stage-labels')
+    .evaluate(
+      (labels) => labels.previousElementSibling.matches('.stage-users') && labels.querySelectorAll('text').length,
+    );
+  expect(isOnTop).toBe(7);
+  expect(messages).toEqual([]);
+});
+
+test('users who were not admitted look so', async () => {
+  const { page, stage } =
+    await open(`network: { cells: 2, groups: 6, users: 6, antennas: 2, sinrTarget: 10 dB, maxPower: 10 W }
+protocol: { scheme: centralized, objective: admit }
+`);
+  const { users } = await page.evaluate(() => window.answers[0].run.result);
+  await stage.getByRole('slider').press('End');
+  const refused = await stage.locator('.stage-picture [data-service="not admitted"]').getAttribute('data-count');
+  expect(Number(refused)).toBe(users.filter(({ leftOut }) => leftOut).length);
+  expect(await stage.locator('.stage-legend').innerText()).toContain('not admitted');
 });

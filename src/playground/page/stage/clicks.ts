@@ -13,6 +13,11 @@ import { type Faults, faultsAt, hopKey, type Step } from './moment.js';
 /** A station, or the link between two. */
 export type Target = number | Edge;
 
+/** All that can be pointed at. A click on a user only selects it. */
+export type Aim = Target | { user: number };
+
+export const isUser = (aim: Aim | null): aim is { user: number } => isMapping(aim);
+
 /** A step to go at the end of the script, or the place of one to take out. */
 export type ScriptEdit = { add: Step } | { remove: number };
 

@@ -6,7 +6,7 @@ import { placesOf } from '../../../report/run/graph.js';
 import type { cellMapOf } from '../../../report/run/map.js';
 import type { Scenario } from '../../../scenario/scenario.js';
 import { toNetwork } from '../../../scenario/schema/network.js';
-import type { Target } from './clicks.js';
+import type { Aim } from './clicks.js';
 
 export interface Point {
   x: number;
@@ -157,10 +157,14 @@ export function pointOn([from, control, to]: Curve, share: number, rightPx = 0):
 export const pathOf = ([from, control, to]: Curve): string => `M${textOf(from)}Q${textOf(control)} ${textOf(to)}`;
 
 /** What a pointer means: the nearest thing within a finger's reach, however thin it is drawn. */
-export function targetAt(point: Point, layout: Layout, links: readonly Edge[]): Target | null {
+export function targetAt(point: Point, layout: Layout, links: readonly Edge[]): Aim | null {
   const toStation = layout.stations.map((centre) => distance(point, centre));
   const nearest = Math.min(...toStation);
   const station = toStation.indexOf(nearest);
+  const toUser = layout.users.map((at) => distance(point, at));
+  const nearestUser = toUser.reduce((a, b) => Math.min(a, b));
+  const user = { user: toUser.indexOf(nearestUser) };
+  if (nearest > layout.stationPx && nearestUser <= layout.userPx + 2) return user;
   // Close stations leave some room for the link between them.
   if (nearest <= Math.min(REACH_PX, Math.max(layout.stationPx + 2, 0.35 * spacingOf(layout.stations)))) return station;
   const toLink = links.map((link) => {
@@ -171,6 +175,7 @@ export function targetAt(point: Point, layout: Layout, links: readonly Edge[]): 
   });
   const nearestLink = Math.min(...toLink);
   if (nearest <= REACH_PX && nearest - layout.stationPx / 2 < nearestLink) return station;
+  if (nearestUser <= Math.min(REACH_PX, nearestLink)) return user;
   return nearestLink <= REACH_PX ? links[toLink.indexOf(nearestLink)] : null;
 }
 

@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
 import { cssColourOf } from '../../../report/page.js';
-import { shortfallDbOf } from '../../../scenario/schema/measure.js';
 import { PacketMarks, SERVICES, UserMarks } from './marks.js';
 import { servicesOf } from './moment.js';
 import { LOST, type Scene } from './scene.js';
@@ -10,8 +9,7 @@ const CENTRE = [{ x: 7, y: 7 }];
 /** A key for each mark that the run has at any time, so that the legend holds still while it plays. */
 export function Legend({ scene: { history, result, keys, flights, styleOf } }: { scene: Scene }): JSX.Element {
   const states = new Map(history.states.flat().map((span) => [keys.ofSpan(span).label, keys.ofSpan(span).colour]));
-  const shortfallDb = shortfallDbOf(result.scenario);
-  const services = new Set(history.air.flatMap((air) => servicesOf(air, shortfallDb)));
+  const services = new Set(history.air.flatMap((air) => servicesOf(air, result.scenario)));
   const packets = [...new Set(styleOf.values()), ...(flights.some(({ isLost }) => isLost) ? [LOST] : [])];
   const rows: [string, JSX.Element[]][] = [
     [

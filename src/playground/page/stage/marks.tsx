@@ -1,10 +1,9 @@
 // The marks that the picture and its legend share. Many marks of a kind are one path, which keeps a frame cheap.
 import type { JSX } from 'preact';
 import { cssColourOf } from '../../../report/page.js';
+import { groupsOf } from '../../../math/lists.js';
 import { type Point, textOf } from './layout.js';
 import type { Service } from './moment.js';
-
-export const SERVICES: Service[] = ['on target', 'short', 'silent', 'sent nothing', 'absent'];
 
 const disc = (at: Point, r: number): string =>
   `M${textOf(at)}m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
@@ -14,7 +13,15 @@ const square = (at: Point, r: number): string => `M${textOf(at)}m${-r},${-r}h${2
 export const cross = (at: Point, r: number): string =>
   `M${textOf(at)}m${-r},${-r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
 
-const USER_SHAPES = { 'on target': disc, short: triangle, silent: disc, 'sent nothing': square, absent: dash };
+const USER_SHAPES = {
+  'on target': disc,
+  short: triangle,
+  silent: disc,
+  'sent nothing': square,
+  'not admitted': square,
+  absent: dash,
+};
+export const SERVICES = Object.keys(USER_SHAPES) as Service[];
 
 interface Marks {
   points: readonly Point[];
@@ -43,5 +50,21 @@ export function PacketMarks({ style, points, radiusPx }: Marks & { style: Packet
       style={{ color: cssColourOf(colour) }}
       d={d.join('')}
     />
+  );
+}
+
+/** Losses on one hop lie on one spot, so their cross says how many they are. */
+export function LossCounts({ points, radiusPx }: Marks): JSX.Element {
+  return (
+    <g class="stage-losses">
+      {groupsOf(points, textOf).map(
+        ({ 0: { x, y }, length }) =>
+          length > 1 && (
+            <text key={`${x} ${y}`} x={x + radiusPx + 2} y={y}>
+              {length}
+            </text>
+          ),
+      )}
+    </g>
   );
 }

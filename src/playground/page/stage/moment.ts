@@ -2,7 +2,9 @@
 import { NS_PER_MS } from '../../../kernel/duration.js';
 import { type AirSpan, isAbsent, isLeftOut, PAUSED, type Span, type StateSpan } from '../../../report/run/history.js';
 import type { Scenario } from '../../../scenario/scenario.js';
+import { shortfallDbOf } from '../../../scenario/schema/measure.js';
 import { directionsOf, inOrderOfPlay, linksAcross } from '../../../scenario/schema/script.js';
+import { objectiveOf } from '../../../schemes/table.js';
 import { meetsTarget } from '../../../simulation/result.js';
 
 export type Step = Scenario['script'][number];
@@ -14,7 +16,7 @@ export interface Faults {
   paused: Set<number>;
 }
 
-export type Service = 'on target' | 'short' | 'silent' | 'sent nothing' | 'absent';
+export type Service = 'on target' | 'short' | 'silent' | 'sent nothing' | 'not admitted' | 'absent';
 
 export const hopKey = (from: number, to: number): string => `${from} ${to}`;
 
@@ -66,10 +68,11 @@ export function faultsAt({ script, network, backhaul }: Scenario, atMs: number):
 }
 
 /** By user. */
-export function servicesOf(air: AirSpan, shortfallDb: number): Service[] {
+export function servicesOf(air: AirSpan, scenario: Scenario): Service[] {
+  const shortfallDb = shortfallDbOf(scenario);
   return air.marginsDb.map((marginDb, user) => {
     if (isAbsent(air, user)) return 'absent';
-    if (isLeftOut(air, user)) return 'sent nothing';
+    if (isLeftOut(air, user)) return objectiveOf(scenario.protocol) === 'admit' ? 'not admitted' : 'sent nothing';
     if (marginDb === null) return 'silent';
     return meetsTarget(marginDb, shortfallDb) ? 'on target' : 'short';
   });

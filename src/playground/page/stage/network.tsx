@@ -2,9 +2,9 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Edge } from '../../../backhaul/topology.js';
-import { range } from '../../../math/lists.js';
+import { indicesOf, range } from '../../../math/lists.js';
 import { cssColourOf } from '../../../report/page.js';
-import { actionOn, cutsOf, nameOf, type Target } from './clicks.js';
+import { actionOn, type Aim, cutsOf, nameOf, type Target } from './clicks.js';
 import { sightingsAt } from './flights.js';
 import {
   type Curve,
@@ -19,7 +19,7 @@ import {
   textOf,
 } from './layout.js';
 import type { ShownLinks } from './links.js';
-import { cross, PacketMarks, type PacketStyle, SERVICES, UserMarks } from './marks.js';
+import { cross, LossCounts, PacketMarks, type PacketStyle, SERVICES, UserMarks } from './marks.js';
 import { type Faults, hopKey, type Service } from './moment.js';
 import { LOST, type Scene, type StationNow } from './scene.js';
 
@@ -32,13 +32,16 @@ interface NetworkProps {
   links: ShownLinks;
   /** Null where stations are too few to need selecting. */
   selected: number | null;
+  /** The station whose users are tied to it by lines. */
+  traced: number | null;
+  selectedUser: number | null;
   /** Under the pointer, or focused. */
-  aimed: Target | null;
+  aimed: Aim | null;
   /** Whether a click on the station would only select it. */
   wouldSelect(station: number): boolean;
-  onAim(target: Target | null): void;
+  onAim(target: Aim | null): void;
   onSelect(station: number): void;
-  onPress(target: Target): void;
+  onPress(target: Aim): void;
 }
 
 const MOVES: Partial<Record<string, (at: number, count: number) => number>> = {
@@ -50,10 +53,24 @@ const MOVES: Partial<Record<string, (at: number, count: number) => number>> = {
   End: (_, count) => count - 1,
 };
 
-const isSame = (a: Target | null, b: Target | null): boolean => String(a) === String(b);
+const isSame = (a: Aim | null, b: Aim | null): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 export function Network(props: NetworkProps): JSX.Element {
-  const { scene, atMs, faults, stations, services, links, selected, aimed, onAim, onSelect, onPress } = props;
+  const {
+    scene,
+    atMs,
+    faults,
+    stations,
+    services,
+    links,
+    selected,
+    traced,
+    selectedUser,
+    aimed,
+    onAim,
+    onSelect,
+    onPress,
+  } = props;
   const frame = useRef<HTMLDivElement>(null);
   const [size, setSize] = useState({ width: 480, height: 280 });
   useLayoutEffect(() => {
@@ -90,11 +107,11 @@ export function Network(props: NetworkProps): JSX.Element {
     },
   });
 
-  const pointedAt = ({ clientX, clientY }: MouseEvent): Target | null => {
+  const pointedAt = ({ clientX, clientY }: MouseEvent): Aim | null => {
     const { left, top } = frame.current!.getBoundingClientRect();
     return targetAt({ x: clientX - left, y: clientY - top }, layout, links.clickable);
   };
-  const aim = (event: MouseEvent): Target | null => {
+  const aim = (event: MouseEvent): Aim | null => {
     const target = pointedAt(event);
     if (!isSame(target, aimed)) onAim(target);
     return target;
@@ -124,6 +141,36 @@ export function Network(props: NetworkProps): JSX.Element {
       )),
     [layout, services],
   );
+
+  // On top of all, so that no mark covers them.
+  const labels = useMemo(() => {
+    const ringed = new Set([...scene.worst.map(({ user }) => user), ...(selectedUser === null ? [] : [selectedUser])]);
+    return (
+      <g class="stage-labels" aria-hidden="true">
+        {[...ringed].map((user) => (
+          <circle
+            key={user}
+            data-user={user}
+            data-selected={user === selectedUser || undefined}
+            cx={layout.users[user].x}
+            cy={layout.users[user].y}
+            r={layout.userPx + 3}
+          />
+        ))}
+        {layout.stations.map(({ x, y }, station) => (
+          <text key={`station ${station}`} x={x} y={y} font-size={Math.max(8, 0.72 * layout.stationPx)}>
+            {station}
+          </text>
+        ))}
+      </g>
+    );
+  }, [layout, selectedUser]);
+  const ties =
+    traced === null
+      ? []
+      : indicesOf(scene.cellOfUser, traced).map(
+          (user) => `M${textOf(layout.stations[traced])}L${textOf(layout.users[user])}`,
+        );
 
   const packetPx = Math.max(2, 0.22 * layout.stationPx);
   const inFront = useMemo(() => new Set(links.clickable.flatMap(([a, b]) => [hopKey(a, b), hopKey(b, a)])), [links]);
@@ -157,6 +204,7 @@ export function Network(props: NetworkProps): JSX.Element {
           if (target !== null && event.detail < 2) onPress(target);
         }}
       >
+        <path class="stage-ties" data-count={ties.length} d={ties.join('')} />
         <g role="toolbar" aria-label="Stations">
           {stations.map((now, station) => (
             <g
@@ -169,7 +217,7 @@ export function Network(props: NetworkProps): JSX.Element {
               transform={`translate(${textOf(layout.stations[station])})`}
               {...buttonIn(indices, selected ?? stops.station, station)}
             >
-              <StationMark station={station} now={now} radiusPx={layout.stationPx} isSelected={station === selected} />
+              <StationMark now={now} radiusPx={layout.stationPx} isSelected={station === selected} />
             </g>
           ))}
         </g>
@@ -189,6 +237,8 @@ export function Network(props: NetworkProps): JSX.Element {
           ))}
         </g>
         {users}
+        {labels}
+        <LossCounts points={near.get(LOST) ?? []} radiusPx={packetPx} />
       </svg>
     </div>
   );
@@ -223,14 +273,13 @@ function LinkMark({ curve, cutCurves }: { curve: Curve; cutCurves: Curve[] }): J
 }
 
 interface StationMarkProps {
-  station: number;
   now: StationNow;
   radiusPx: number;
   isSelected: boolean;
 }
 
 /** The colour is a thick rim, so that the number reads on any of them. */
-function StationMark({ station, now, radiusPx: r, isSelected }: StationMarkProps): JSX.Element {
+function StationMark({ now, radiusPx: r, isSelected }: StationMarkProps): JSX.Element {
   const corner = { x: 0.8 * r, y: -0.8 * r };
   const badgePx = Math.max(3, 0.3 * r);
   return (
@@ -240,7 +289,6 @@ function StationMark({ station, now, radiusPx: r, isSelected }: StationMarkProps
       <circle class="body" r={r} style={{ fill: cssColourOf(now.key.colour) }} />
       {now.isCrashed && <path class="crashed" d={cross({ x: 0, y: 0 }, r + 1)} />}
       <circle class="face" r={Math.max(0.6 * r, Math.min(6.5, r - 2))} />
-      <text style={{ fontSize: `${Math.max(8, 0.72 * r)}px` }}>{station}</text>
       {now.isPaused && (
         <g class="paused" transform={`translate(${textOf(corner)}) scale(${badgePx / 4})`}>
           <circle r="6" />

@@ -3,6 +3,7 @@ import { cellMapOf } from '../../../report/run/map.js';
 import { isMixed, type PacketRecord, PAUSED } from '../../../report/run/history.js';
 import { type Keys, keysOf } from '../../../report/run/keys.js';
 import type { Key } from '../../../report/run/panel.js';
+import { type WorstUser, worstUsersOf } from '../../../report/run/users.js';
 import { COLOURS } from '../../../report/vega.js';
 import { toNetwork } from '../../../scenario/schema/network.js';
 import type { PlayedRun } from '../../messages.js';
@@ -15,6 +16,7 @@ export interface Scene extends PlayedRun {
   keys: Keys;
   map: ReturnType<typeof cellMapOf>;
   cellOfUser: readonly number[];
+  worst: WorstUser[];
   pace: Pace;
   flights: Flight[];
   /** Packets that look alike share one. */
@@ -28,6 +30,8 @@ export interface StationNow {
   isCrashed: boolean;
   isPaused: boolean;
 }
+
+const WORST_USERS = 3;
 
 export const LOST: PacketStyle = { label: 'lost', colour: COLOURS.vermilion, form: 'lost' };
 
@@ -53,6 +57,7 @@ export function sceneOf(run: PlayedRun, endMs: number): Scene {
     keys,
     map: cellMapOf(result),
     cellOfUser: toNetwork(result.scenario.network).cellOfUser,
+    worst: worstUsersOf(result, WORST_USERS),
     pace,
     flights: flightsOf(history, result.scenario, pace),
     styleOf: new Map(history.packets.map((packet) => [packet, styleFor(packet)])),
