@@ -55,7 +55,10 @@ export class ColdStart {
     this.hasMissed = true;
   }
 
-  /** Learns of a restart, a change or a peer's cold start. Returns whether the rounds that follow start cold. */
+  /**
+   * Learns of a restart, a change or a peer's cold start. Returns whether the rounds that follow start cold: they do if
+   * it had given up, or had not converged when an overload ended or while a peer was out of touch.
+   */
   startOver(news: { epoch?: Epoch }, hasConverged: boolean, hasGivenUp = false): boolean {
     const { station, restarts } = this;
     const isCalled = news.epoch !== undefined && restarts.coldStarts(news.epoch) > restarts.coldStarts();
@@ -71,7 +74,10 @@ export class ColdStart {
     return !this.isWarm;
   }
 
-  /** At the end of the rounds, or later, when a lost peer is heard again. A peer that has ended is silent, but not lost. */
+  /**
+   * At the end of the rounds, or later, when a lost peer is heard again. A peer that has ended is silent, but not lost.
+   * Unserved users justify a retry only if a fault may be to blame: a warm start, a lost peer or a missed round.
+   */
   isWorthRetrying(hasConverged: boolean, serves: boolean, allHaveEnded = false): boolean {
     if (this.station.fades || this.retries >= MOST_RETRIES) return false;
     if (this.silentRounds.some((rounds) => rounds >= SILENT_ROUNDS)) return allHaveEnded && !serves;
