@@ -117,12 +117,16 @@ export interface MeasureEvent extends At {
   type: 'measure';
   sumPowerW: number;
   marginsDb: (number | null)[];
+  /** Each user's rate at this instant, in bit/s/Hz. */
+  rates: number[];
   /** The users that have left, if any. Their margins are null too. */
   absent?: readonly number[];
   /** Those whom a station on the air sends nothing, if any. */
   leftOut?: readonly number[];
   /** Under fading, what the margins of the last such event had become by now. */
   agedMarginsDb?: (number | null)[];
+  /** Under fading, each user's mean rate since the last such event. */
+  meanRates?: number[];
 }
 
 /** Everything that happens in a run, in order. */

@@ -10,7 +10,7 @@ import type { Reception } from '../radio/reception.js';
 import type { MeasureSettings } from '../scenario/schema/measure.js';
 import type { Emit, MeasureEvent } from './events.js';
 import { isBoundBy, type Margins, meetsTarget, type Result } from './result.js';
-import { type Span, Tally } from './tally.js';
+import { ratesIn, type Span, Tally } from './tally.js';
 import { lowestOf, Timeline } from './timeline.js';
 
 /** About 40 to a coherence time. */
@@ -84,6 +84,8 @@ export class Observer {
   private readonly codedDb: number[];
   private readonly rates: number[];
   private sinrs: number[] = [];
+  /** Under fading, over the time that was last accounted for. */
+  private meanRates: number[] = [];
 
   constructor(
     private readonly world: World,
@@ -178,7 +180,9 @@ export class Observer {
     const { measuredAtNs: fromNs, marginsDb: fromDb } = this;
     this.measuredAtNs = toNs;
     if (this.world.dopplerHz > 0) this.measure();
-    this.tally.add(this.spanFrom(fromNs, fromDb));
+    const span = this.spanFrom(fromNs, fromDb);
+    this.tally.add(span);
+    if (this.world.dopplerHz > 0) this.meanRates = ratesIn(span, this.rules.shortfallDb);
   }
 
   private spanFrom(fromNs: number, fromDb: Margins): Span {
@@ -236,10 +240,11 @@ export class Observer {
     } else if (served.atNs.length > 0) {
       this.served = noMeasurements();
     }
-    const event: MeasureEvent = { atNs, type: 'measure', sumPowerW, marginsDb };
+    const rates = ratesIn(this.spanFrom(atNs, marginsDb), this.rules.shortfallDb);
+    const event: MeasureEvent = { atNs, type: 'measure', sumPowerW, marginsDb, rates };
     if (absent.length > 0) event.absent = absent;
     if (leftOut.length > 0) event.leftOut = leftOut;
-    if (hasAged) event.agedMarginsDb = agedDb;
+    if (hasAged) [event.agedMarginsDb, event.meanRates] = [agedDb, this.meanRates];
     this.emit(event);
   }
 

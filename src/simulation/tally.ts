@@ -112,14 +112,14 @@ export class Tally {
   }
 
   /** Data that is coded for more than the user receives is lost. */
-  private addRates({ fromDb, toDb, network, codedDb, rates }: Span, spanNs: number): void {
+  private addRates(span: Span, spanNs: number): void {
+    const { fromDb, toDb, network, rates } = span;
     const { isPresent, targetDb } = network;
     for (let user = 0; user < fromDb.length; user++) {
       if (!isPresent[user]) continue;
       this.sinrs.add(targetDb[user] + (fromDb[user] ?? -Infinity), targetDb[user] + (toDb[user] ?? -Infinity), spanNs);
       if (fromDb[user] === null) continue;
-      const neededDb = codedDb[user] - targetDb[user] - this.rules.shortfallDb;
-      const errorNs = spanNs * shareBelow(neededDb, fromDb[user], toDb[user]);
+      const errorNs = spanNs * errorShareOf(span, user, this.rules.shortfallDb);
       this.totalNs.sent += spanNs;
       this.totalNs.error += errorNs;
       this.ns.rate[user] += (spanNs - errorNs) * rates[user];
@@ -140,6 +140,14 @@ export class Tally {
     atStart.forEach((share, group) => (this.totalNs.groupOutage += spanNs * Math.min(share + atEnd[group], 1)));
   }
 }
+
+function errorShareOf({ fromDb, toDb, network, codedDb }: Span, user: number, shortfallDb: number): number {
+  return shareBelow(codedDb[user] - network.targetDb[user] - shortfallDb, fromDb[user], toDb[user]);
+}
+
+/** Each user's mean rate in a span. */
+export const ratesIn = (span: Span, shortfallDb: number): number[] =>
+  span.rates.map((rate, user) => (span.fromDb[user] === null ? 0 : rate * (1 - errorShareOf(span, user, shortfallDb))));
 
 function partFrom(fromNs: number, span: Span): Span {
   const gone = (fromNs - span.fromNs) / (span.toNs - span.fromNs);

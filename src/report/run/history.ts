@@ -75,6 +75,19 @@ export interface PricesSpan extends Span {
   pricesDb: number[] | null;
 }
 
+/** Each user's mean rate in bit/s/Hz; null if it had left throughout. */
+export interface RatesSpan extends Span {
+  rates: (number | null)[];
+}
+
+/** What the stations recorded under one name. A value that is not finite is null, and a crash leaves no values. */
+export interface Recorded {
+  name: string;
+  stations: (Span & { values: (number | null)[] })[][];
+  /** The length of the longest list, of which only the start may have been kept. */
+  longest: number;
+}
+
 export interface Traffic {
   kind: string;
   packets: number;
@@ -124,8 +137,15 @@ export interface History {
   levels: LevelHistory | null;
   /** By station. Only where the stations set prices. */
   prices?: PricesSpan[][];
+  /** Histories before 0.3.0 have no rates, records or warnings. */
+  rates?: RatesSpan[];
+  records?: Recorded[];
+  /** Whether the protocol recorded under more names than were kept. */
+  hasMoreRecords?: true;
+  /** What reading the scenario's files warned of. */
+  warnings?: string[];
   /** The longest span that merging may have made; 0 if nothing was merged. */
-  grainMs: { states: number; air: number; levels: number; prices?: number };
+  grainMs: { states: number; air: number; levels: number; prices?: number; rates?: number; records?: number };
   traffic: Traffic[];
   /** Only where packets are routed, or meet cross traffic. */
   hops?: HopLoad[];
@@ -142,7 +162,7 @@ export class Track<Value> {
 
   constructor(
     private readonly limit: number,
-    private readonly merge: (earlier: Value, later: Value) => Value,
+    private readonly merge: (earlier: Span & Value, later: Span & Value) => Value,
   ) {}
 
   /** A value that lasts no time is forgotten. */
@@ -202,6 +222,21 @@ export function airTrack(users: number, shortfallDb: number): Track<Air> {
   track.set(0, { sumPowerW: 0, marginsDb: range(users).map(() => null) });
   return track;
 }
+
+/** Each user's mean over the time that it was there. */
+export function meanRatesOf(spans: readonly RatesSpan[]): RatesSpan['rates'] {
+  return spans[0].rates.map((_, user) => {
+    let [integral, presentMs] = [0, 0];
+    for (const { fromMs, toMs, rates } of spans) {
+      if (rates[user] === null) continue;
+      integral += rates[user] * (toMs - fromMs);
+      presentMs += toMs - fromMs;
+    }
+    return presentMs > 0 ? roundedRate(integral / presentMs) : null;
+  });
+}
+
+export const roundedRate = (rate: number): number => Math.round(1e4 * rate) / 1e4;
 
 export function worseAir(a: Air, b: Air, shortfallDb: number): Air {
   const absent = a.absent?.filter((user) => isAbsent(b, user)) ?? [];

@@ -1,6 +1,6 @@
 import { range, sum } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
-import type { DeliverEvent, DropEvent, LevelsEvent, PricesEvent, SendEvent } from '../../simulation/events.js';
+import type { DeliverEvent, DropEvent, LevelsEvent, PricesEvent, RecordEvent, SendEvent } from '../../simulation/events.js';
 import {
   type CopiesSpan,
   type History,
@@ -10,6 +10,7 @@ import {
   type PacketRecord,
   PAUSED,
   type PricesSpan,
+  type Recorded,
   shareOf,
   type StateSpan,
   type TimeSpent,
@@ -301,6 +302,45 @@ export class PriceLog {
     return {
       prices: tracks.map((track) => track.until(endMs)),
       grainMs: Math.max(...tracks.map(({ grainMs }) => grainMs)),
+    };
+  }
+}
+
+export const MOST_RECORDS = 6;
+const MOST_VALUES = 16;
+const MOST_VALUES_OF_A_NAME = 20_000;
+
+/** What a protocol records. Its first names are kept, and the first values of each list. */
+export class RecordLog {
+  private readonly logs = new Map<string, { longest: number; tracks: Track<{ values: (number | null)[] }>[] }>();
+  private hasMore = false;
+
+  constructor(private readonly stations: number) {}
+
+  add({ station, name, values }: RecordEvent, atMs: number): void {
+    if (!this.logs.has(name)) {
+      if (this.logs.size === MOST_RECORDS) return void (this.hasMore = true);
+      const limit = shareOf(MOST_VALUES_OF_A_NAME, this.stations * Math.min(MOST_VALUES, values.length || 1));
+      this.logs.set(name, { longest: 0, tracks: range(this.stations).map(() => new Track(limit, (_, later) => later)) });
+    }
+    const log = this.logs.get(name)!;
+    log.longest = Math.max(log.longest, values.length);
+    const kept = values.slice(0, MOST_VALUES).map((value) => (Number.isFinite(value) ? +value.toPrecision(6) : null));
+    log.tracks[station].set(atMs, { values: kept });
+  }
+
+  crash(station: number, atMs: number): void {
+    for (const { tracks } of this.logs.values()) tracks[station].set(atMs, { values: [] });
+  }
+
+  finish(endMs: number): { kept: Pick<History, 'records' | 'hasMoreRecords'>; grainMs: number } | null {
+    if (this.logs.size === 0) return null;
+    const records = [...this.logs].map(
+      ([name, { longest, tracks }]): Recorded => ({ name, longest, stations: tracks.map((track) => track.until(endMs)) }),
+    );
+    return {
+      kept: { records, ...(this.hasMore && { hasMoreRecords: true }) },
+      grainMs: Math.max(...[...this.logs.values()].flatMap(({ tracks }) => tracks.map(({ grainMs }) => grainMs))),
     };
   }
 }

@@ -13,11 +13,12 @@ import { hasGeometry, toGeometry } from '../../scenario/schema/channel.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { missesTarget, type Result } from '../../simulation/result.js';
-import { counted, significant } from '../format.js';
-import { type Content, html, type Html } from '../page.js';
+import { counted, formatRate, significant } from '../format.js';
+import { type Content, html, Html } from '../page.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { colourAt } from './keys.js';
 import type { StoredRun } from './stored-run.js';
+import { seeksRates, worstUsersOf } from './users.js';
 
 interface CellMap {
   network: Network;
@@ -26,6 +27,13 @@ interface CellMap {
   shortfallDb: number;
   geometry: Geometry;
   servingSites: Position[];
+}
+
+/** The users who are singled out. */
+interface Marked {
+  worst: number[];
+  missed: number[];
+  leftOut: number[];
 }
 
 interface Pixel {
@@ -53,21 +61,38 @@ export function cellMapOf({ scenario, realization, users }: Result): CellMap | n
   return { network, layout, users, shortfallDb: shortfallDbOf(scenario), geometry, servingSites };
 }
 
+/** A title shows only under a mouse, so a tap or the keyboard's focus copies it above the map. */
+const PICK_SCRIPT = `
+for (const type of ['click', 'focusin'])
+  document.getElementById('map').addEventListener(type, ({ target }) => {
+    const title = target.closest('.user, .site')?.querySelector('title');
+    if (title) document.getElementById('picked').textContent = title.textContent;
+  });`;
+
 export function mapSection({ result }: StoredRun): Content {
   const map = cellMapOf(result);
   if (!map) return null;
   const { users, shortfallDb, geometry } = map;
-  const missing = users.filter((user) => missesTarget(user, shortfallDb)).length;
-  const service =
-    missing === 0
-      ? 'Every user meets its target'
-      : `Short of the target: ${missing} of ${counted(users.filter(({ absent }) => !absent).length, 'user')}`;
+  const usersWho = (is: (user: Result['users'][number]) => boolean | undefined): number[] =>
+    users.flatMap((user, index) => (is(user) ? index : []));
+  const marked = {
+    worst: users.length > 1 ? worstUsersOf(result).map(({ user }) => user) : [],
+    missed: usersWho((user) => !seeksRates(result) && !user.leftOut && missesTarget(user, shortfallDb)),
+    leftOut: usersWho(({ leftOut }) => leftOut),
+  };
+  const present = counted(usersWho(({ absent }) => !absent).length, 'user');
+  const lacks = [
+    marked.missed.length > 0 && `Short of the target: ${marked.missed.length} of ${present} at the end of the run.`,
+    marked.leftOut.length > 0 && `Sent nothing: ${marked.leftOut.length} of ${present} at the end of the run.`,
+    seeksRates(result) && 'The run sought rates, so no target is marked as missed.',
+  ];
+  const service = lacks.filter(Boolean).join(' ') || 'Every user meets its target at the end of the run.';
   // prettier-ignore
   return html`<section id="map"><h2>Where the users are</h2>
-${mapKeys(map, missing > 0)}
-<figure>${mapPicture(map)}
-<figcaption>${service} at the end of the run.${linksNote(geometry)} Point at a user for its figures.</figcaption>
-</figure></section>`;
+${mapKeys(map, marked)}<p id="picked" role="status">Point at a user, tap it, or reach the worst with Tab, for its figures.</p>
+<figure>${mapPicture(map, marked)}
+<figcaption>${service}${linksNote(geometry)}</figcaption>
+</figure><script>${new Html(PICK_SCRIPT)}</script></section>`;
 }
 
 function linksNote({ attach, wrapAround }: Geometry): string {
@@ -76,7 +101,7 @@ function linksNote({ attach, wrapAround }: Geometry): string {
 }
 
 /** A key for each mark that the map has, and no other. */
-function mapKeys({ network }: CellMap, isAnyMissed: boolean): Html {
+function mapKeys({ network }: CellMap, { worst, missed, leftOut }: Marked): Html {
   const centre = { x: 9, y: 9 };
   const key = (mark: Html, label: string): Html =>
     html`<span><svg width="18" height="18" style="vertical-align: -5px">${mark}</svg> ${label}</span>`;
@@ -89,7 +114,9 @@ function mapKeys({ network }: CellMap, isAnyMissed: boolean): Html {
       .map((place) =>
         key(userMark(centre, place), hasOneEach ? 'user' : `user in its cell's ${ordinal(place + 1)} group`),
       ),
-    isAnyMissed && key(missedMark(centre), 'target missed'),
+    missed.length > 0 && key(missedMark(centre), 'target missed'),
+    leftOut.length > 0 && key(leftOutMark(centre), 'sent nothing'),
+    worst.length > 0 && key(worstMark(centre), `the ${worst.length} worst off`),
   ];
   return html`<div class="legend">${keys}</div>`;
 }
@@ -99,7 +126,7 @@ const ordinal = (count: number): string =>
   `${count}${SUFFIXES[new Intl.PluralRules('en', { type: 'ordinal' }).select(count)] ?? 'th'}`;
 
 /** Plain SVG, since a map needs equal scales on both axes at any width. */
-function mapPicture(map: CellMap): Html {
+function mapPicture(map: CellMap, { worst, missed, leftOut }: Marked): Html {
   const { network, layout, geometry } = map;
   const { siteDistanceM } = geometry;
   const outlines = layout.lossDb.map((_, cell) => cornersOf(layout, geometry, cell));
@@ -127,16 +154,28 @@ function mapPicture(map: CellMap): Html {
     const [from, to] = [pixelOf(position), pixelOf(map.servingSites[user])];
     return `M${from.x},${from.y}L${to.x},${to.y}`;
   });
-  const users = layout.users.map((position, user) => {
+  const markOf = (user: number): Content => {
     if (map.users[user].absent) return null;
-    const isMissed = missesTarget(map.users[user], map.shortfallDb);
-    const mark = [userMark(pixelOf(position), placeOfGroup(network, user)), isMissed && missedMark(pixelOf(position))];
-    return html`<g class="user ${isMissed ? 'missed' : 'met'}"><title>${tipOf(map, user)}</title>${mark}</g>`;
-  });
+    const at = pixelOf(layout.users[user]);
+    const isWorst = worst.includes(user);
+    const side = at.x > width - 80 ? html`x="${at.x - 11}" text-anchor="end"` : html`x="${at.x + 11}"`;
+    const marks = [
+      userMark(at, placeOfGroup(network, user)),
+      missed.includes(user) && missedMark(at),
+      leftOut.includes(user) && leftOutMark(at),
+      isWorst && worstMark(at),
+      // prettier-ignore
+      isWorst && html`<text ${side} y="${at.y + 4}" font-weight="bold" stroke="white" stroke-width="3" paint-order="stroke">user ${user}</text>`,
+    ];
+    const state = missed.includes(user) ? 'missed' : leftOut.includes(user) ? 'left-out' : 'met';
+    // prettier-ignore
+    return html`<g ${isWorst && html`id="user-${user}" tabindex="0" `}class="user ${state}"><title>${tipOf(map, user)}</title>${marks}</g>`;
+  };
+  const others = layout.users.map((_, user) => !worst.includes(user) && markOf(user));
   const barPx = Math.round(siteDistanceM * pxPerM);
   // prettier-ignore
-  return html`<svg role="img" aria-label="Map of the cells and users" viewBox="0 0 ${width} ${height}" width="100%" style="max-width: ${Math.round(1.25 * width)}px" font-size="13" fill="${COLOURS.black}">
-${cells}${links.length > 0 && html`<path d="${links.join('')}" fill="none" stroke="${COLOURS.grey}" stroke-width="0.5" opacity="0.6" />`}${users}${sites}
+  return html`<svg role="group" aria-label="Map of the cells and users" viewBox="0 0 ${width} ${height}" width="100%" style="max-width: ${Math.round(1.25 * width)}px" font-size="13" fill="${COLOURS.black}">
+${cells}${links.length > 0 && html`<path d="${links.join('')}" fill="none" stroke="${COLOURS.grey}" stroke-width="0.5" opacity="0.6" />`}${others}${sites}${worst.map(markOf)}
 <path d="M${PADDING},${height - 9}v5h${barPx}v-5" fill="none" stroke="${COLOURS.black}"/>
 <text x="${PADDING + barPx / 2}" y="${height - 9}" text-anchor="middle">${significant(siteDistanceM, 6)} m</text>
 </svg>`;
@@ -177,13 +216,21 @@ function missedMark({ x, y }: Pixel): Html {
   return html`<circle cx="${x}" cy="${y}" r="7" fill="none" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
 }
 
+function leftOutMark({ x, y }: Pixel): Html {
+  return html`<path d="M${x},${y}m-6,-6l12,12m0,-12l-12,12" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
+}
+
+function worstMark({ x, y }: Pixel): Html {
+  return html`<path d="M${x},${y}m-8,-8h16v16h-16z" fill="transparent" stroke="${COLOURS.black}" stroke-width="2" />`;
+}
+
 function tipOf({ network, layout, servingSites, users }: CellMap, user: number): string {
   const cell = network.cellOfUser[user];
-  const { sinrDb, targetDb, leftOut } = users[user];
+  const { sinrDb, targetDb, leftOut, rate, rateMbps } = users[user];
   const metres = distanceM(servingSites[user], layout.users[user]);
   return [
-    `User ${user}, group ${network.groupOfUser[user]}`,
+    `User ${user}, cell ${cell}, group ${network.groupOfUser[user]}`,
     `${metres.toFixed(0)} m from station ${cell}, loss ${layout.lossDb[cell][user].toFixed(1)} dB`,
-    `${leftOut ? 'Sent nothing' : sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB`,
+    `${leftOut ? 'Sent nothing' : sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB${typeof rate === 'number' ? `, rate ${formatRate(rate, rateMbps)}` : ''}`,
   ].join('\n');
 }

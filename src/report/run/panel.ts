@@ -72,6 +72,19 @@ export function held<T extends Span>(spans: readonly T[], { endMs }: TimeAxis): 
   return spans.map((span, index) => (index === spans.length - 1 ? { ...span, toMs: endMs } : span));
 }
 
+/** Cuts the spans' time into `count` equal windows, each with the parts of the spans that lie in it. */
+export function windowsOf<T extends Span>(spans: readonly T[], count: number): (Span & { parts: T[] })[] {
+  const [startMs, endMs] = [spans[0].fromMs, spans.at(-1)!.toMs];
+  const edgeMs = (at: number): number => startMs + ((endMs - startMs) * at) / count;
+  return Array.from({ length: count }, (_, at) => {
+    const [fromMs, toMs] = [edgeMs(at), edgeMs(at + 1)];
+    const parts = spans
+      .filter((span) => span.toMs > fromMs && span.fromMs < toMs)
+      .map((span) => ({ ...span, fromMs: Math.max(fromMs, span.fromMs), toMs: Math.min(toMs, span.toMs) }));
+    return { fromMs, toMs, parts };
+  });
+}
+
 /** Joins neighbours that are alike. */
 export function joined<T extends Span>(spans: readonly T[], join: (earlier: T, later: T) => T | null): T[] {
   const runs: T[] = [];

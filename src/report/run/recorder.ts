@@ -5,14 +5,15 @@ import type { Settings } from '../../scenario/settings.js';
 import type { RunEvent, ScriptEvent } from '../../simulation/events.js';
 import type { Margins, Result } from '../../simulation/result.js';
 import { NO_SIGNAL_DB } from '../format.js';
-import { type Air, airTrack, type History, HISTORY_VERSION, MANY_STATIONS, shareOf, Track } from './history.js';
+import { type Air, airTrack, type History, HISTORY_VERSION, MANY_STATIONS, meanRatesOf, type RatesSpan, roundedRate, shareOf, Track } from './history.js';
 import { HopLog } from './hops.js';
-import { LevelLog, PacketLog, PriceLog, StationLog } from './logs.js';
+import { LevelLog, PacketLog, PriceLog, RecordLog, StationLog } from './logs.js';
 
 const MOST_STATE_SPANS = 3000;
+const MOST_RATES = 50_000;
 
-/** The backhaul, and what changes it. */
-export type Links = Pick<Settings, 'backhaul' | 'script'>;
+/** The backhaul and what changes it, and the warnings that a result alone does not tell of. */
+export type Links = Pick<Settings, 'backhaul' | 'script'> & Partial<Pick<Settings, 'warnings'>>;
 
 /** Boils the events of a run down to its History, in memory that does not grow with the run. */
 export class HistoryRecorder {
@@ -21,7 +22,10 @@ export class HistoryRecorder {
   private readonly hops: HopLog | null;
   private readonly levels: LevelLog;
   private readonly prices: PriceLog;
+  private readonly records: RecordLog;
   private readonly air: Track<Air>;
+  private readonly rates: Track<Pick<RatesSpan, 'rates'>>;
+  private readonly warnings: string[];
   private readonly script: ScriptEvent[] = [];
   private lastEventMs = 0;
   private lastChangeMs = 0;
@@ -33,7 +37,11 @@ export class HistoryRecorder {
     this.stations = range(cells).map(() => new StationLog(shareOf((isDense ? 2 : 1) * MOST_STATE_SPANS, cells)));
     this.levels = new LevelLog(cells);
     this.prices = new PriceLog(cells, cellOfUser.length);
+    this.records = new RecordLog(cells);
     this.air = airTrack(cellOfUser.length, shortfallDb);
+    this.rates = new Track(shareOf(MOST_RATES, cellOfUser.length), (a, b) => ({ rates: meanRatesOf([a, b]) }));
+    this.rates.set(0, { rates: cellOfUser.map(() => 0) });
+    this.warnings = links?.warnings ?? [];
   }
 
   record(event: RunEvent): void {
@@ -57,8 +65,15 @@ export class HistoryRecorder {
         return this.levels.move(event, atMs);
       case 'prices':
         return this.prices.move(event, atMs);
+      case 'record':
+        return this.records.add(event, atMs);
       case 'measure': {
-        const { sumPowerW, marginsDb, absent, leftOut, agedMarginsDb } = event;
+        const { sumPowerW, marginsDb, absent, leftOut, agedMarginsDb, rates, meanRates } = event;
+        if (meanRates)
+          this.rates.amend((held) => ({
+            rates: held.rates.map((rate, user) => (rate === null ? null : roundedRate(meanRates[user]))),
+          }));
+        this.rates.set(atMs, { rates: rates.map((rate, user) => (absent?.includes(user) ? null : roundedRate(rate))) });
         if (agedMarginsDb) this.air.amend((air) => aged(air, agedMarginsDb));
         this.lastChangeMs = atMs;
         return this.air.set(atMs, {
@@ -86,6 +101,7 @@ export class HistoryRecorder {
     const endMs = Math.max(finishedAtMs, this.lastEventMs);
     const { levels, grainMs } = this.levels.finish(endMs);
     const priced = this.prices.finish(endMs);
+    const recorded = this.records.finish(endMs);
     return {
       formatVersion: HISTORY_VERSION,
       fingerprint,
@@ -98,11 +114,16 @@ export class HistoryRecorder {
       air: air.until(endMs),
       levels,
       ...(priced && { prices: priced.prices }),
+      rates: this.rates.until(endMs),
+      ...recorded?.kept,
+      ...(this.warnings.length > 0 && { warnings: this.warnings }),
       grainMs: {
         states: Math.max(...stations.map(({ track }) => track.grainMs)),
         air: air.grainMs,
         levels: grainMs,
         ...(priced && { prices: priced.grainMs }),
+        ...(this.rates.grainMs > 0 && { rates: this.rates.grainMs }),
+        ...(recorded && { records: recorded.grainMs }),
       },
       time: stations.map((station) => station.timeUntil(finishedAtMs)),
     };
@@ -111,6 +132,7 @@ export class HistoryRecorder {
   private crash(station: number, atMs: number): void {
     this.levels.crash(station, atMs);
     this.prices.crash(station, atMs);
+    this.records.crash(station, atMs);
     for (const log of this.stations) log.giveUpOn(station, atMs);
   }
 }

@@ -8,7 +8,7 @@ import { mapSection } from './map.js';
 import { RUN_STYLE, timeSection, trafficSection, verdictSection } from './sections.js';
 import { readRun, RUN_FILES, type StoredRun } from './stored-run.js';
 import { chartsSection } from './timeline.js';
-import { usersSection } from './users.js';
+import { usersSection, worstSection } from './users.js';
 
 /** Makes the report from the files in `folder` alone. Returns the page's path. */
 export async function writeRunReport(
@@ -31,6 +31,7 @@ export async function runPage(run: StoredRun): Promise<string> {
   const charts = await chartsSection(run);
   const body = [
     verdictSection(run),
+    await worstSection(run),
     charts,
     usersSection(run),
     mapSection(run),

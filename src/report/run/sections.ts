@@ -2,12 +2,12 @@
 import { showCount } from '../../errors/wording.js';
 import { sum } from '../../math/lists.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
-import { runawayWarningOf } from '../../scenario/warnings.js';
-import { counted, formatMs } from '../format.js';
+import { formatMs } from '../format.js';
 import { type Content, cssColourOf, html } from '../page.js';
 import { COLOURS } from '../vega.js';
 import { isWaiting, type TimeSpent } from './history.js';
 import { keysOf } from './keys.js';
+import { notesOf } from './notes.js';
 import { type Key, legendOf, tableOf } from './panel.js';
 import { settingsOf } from './settings.js';
 import type { StoredRun } from './stored-run.js';
@@ -35,8 +35,12 @@ summary { cursor: pointer; font-size: 13px; }
 .bars.many { row-gap: 2px; line-height: 1; }
 .bars div { display: flex; print-color-adjust: exact; }
 td { white-space: nowrap; }
+#worst a { display: inline-block; padding: 4px 8px 4px 0; }
+#map .user { cursor: pointer; scroll-margin: 40vh; }
+#map .user:focus, #map .user:target { outline: 3px solid var(--blue); outline-offset: 2px; }
+#picked { position: sticky; top: 0; min-height: 4.5em; margin: 4px 0 0; background: var(--paper); font-size: 13px; white-space: pre-line; }
 @media (max-width: 600px) { h1 { font-size: 19px; } th, td { padding: 4px 5px; font-size: 12px; } .controls .note { display: none; } }
-@media print { .controls, #timeline label { display: none; } }
+@media print { .controls, #timeline label, #picked { display: none; } }
 `;
 
 interface TimeUse {
@@ -51,16 +55,15 @@ const COUNTS = ['packets', 'repeats', 'lost', 'scalars', 'bytes'] as const;
 /** Differences of times leave rounding errors, far below the clock's nanosecond. */
 const NO_TIME_MS = 1e-7;
 
-export function verdictSection({ result }: StoredRun): Content {
-  const { scenario, reason, numericalFailures } = result;
+export function verdictSection({ result, history }: StoredRun): Content {
+  const { scenario, reason } = result;
+  const alarms = notesOf(result).flatMap(({ level, message }) => (level === 'info' ? [] : message));
   // prettier-ignore
   return html`<p id="subject">${scenario.name}: ${subjectOf(result)}</p>
 <dl id="settings" class="note">${settingsOf(scenario).map(([part, settings]) => html`<dt>${part}</dt><dd>${settings.map((setting, at) => html`${at > 0 && ' · '}<span>${setting}</span>`)}</dd>`)}</dl>
 <h1>${headlineOf(result)}</h1>
 <p>${courseOf(result)}</p>
-${reason && html`<p class="warning">${reason}</p>`}
-${result.ranAway && html`<p class="warning">${runawayWarningOf(scenario)}</p>`}
-${numericalFailures > 0 && html`<p class="warning">${counted(numericalFailures, 'solve')} ended in a numerical failure.</p>`}
+${[reason, ...(history?.warnings ?? []), ...alarms].map((warning) => warning && html`<p class="warning">${warning}</p>`)}
 ${scenario.description && html`<p>${scenario.description}</p>`}
 <dl class="figures">${figuresOf(result).map(([label, text]) => html`<div><dt>${label}</dt><dd>${text}</dd></div>`)}</dl>`;
 }

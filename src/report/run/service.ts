@@ -1,12 +1,13 @@
-import { range } from '../../math/lists.js';
+import { quantile, range } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
 import { isShort } from '../../simulation/result.js';
-import { formatMargin, formatMs, formatWatts, NO_SIGNAL_DB } from '../format.js';
+import { counted, formatMargin, formatMs, formatWatts, NO_SIGNAL_DB } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
-import { type AirSpan, isAbsent, isLeftOut, isSilent, type Span, worseAir } from './history.js';
+import { type AirSpan, isAbsent, isLeftOut, isSilent, type PacketRecord, type Span, worseAir } from './history.js';
 import {
   barLayer,
   hoverLayer,
+  IN_VIEW,
   joined,
   type Key,
   type Layer,
@@ -19,6 +20,7 @@ import {
   stepsOf,
   TOOLTIP,
   valueAxis,
+  windowsOf,
 } from './panel.js';
 
 const POWER: Key = { label: 'on the air', colour: COLOURS.blue, shape: 'line' };
@@ -39,15 +41,15 @@ const FOOT_DB = 3;
 // What a browser still zooms smoothly.
 const MOST_STEPS = 16_000;
 const MOST_STRETCHES = 6000;
+/** More steps than this in view are a solid mass, and give way to a band over `WINDOWS` windows. */
+const LEGIBLE_STEPS = 1500;
+const WINDOWS = 80;
+const MOST_LOSSES = 200;
+const BAND: Key = { label: 'from the 5th to the 95th percentile', colour: TINTS.paleBlue, shape: 'box' };
+const LOSS: Key = { label: 'message lost', colour: COLOURS.vermilion, shape: 'cross' };
 
-/** Sum power, against the lower bound. That holds from `changedAtMs`, the last change of users or targets. */
-export function powerPanel(
-  air: readonly AirSpan[],
-  lowerBoundW: number | null,
-  isFading: boolean,
-  changedAtMs = 0,
-): Panel {
-  const when = isFading ? ' at the deadline' : changedAtMs > 0 ? ' for the last users and targets' : '';
+/** Sum power, against the lower bound. That holds from `changedAtMs`, and `when` says what it is for. */
+export function powerPanel(air: readonly AirSpan[], lowerBoundW: number | null, when: string, changedAtMs: number): Panel {
   const boundKey = { ...BOUND, label: BOUND.label + when };
   const y = valueAxis('db', 'Sum power (dBW)');
   const keyOf = (span: AirSpan): Key | null => {
@@ -77,8 +79,18 @@ export function powerPanel(
   };
 }
 
-/** A line for each of the spans' margins. `whose` says what a line is. */
-export function marginPanel(measured: readonly AirSpan[], whose: string, shortfallDb: number): Panel {
+interface MarginContext {
+  /** Infinity where the targets are no yardstick. */
+  shortfallDb: number;
+  isFading: boolean;
+  /** Null where the spans hold only the worst user. */
+  cellOfUser: readonly number[] | null;
+  packets: readonly PacketRecord[];
+}
+
+/** A line for each of the spans' margins, with the lost messages above them and the users without one below. */
+export function marginPanel(measured: readonly AirSpan[], context: MarginContext): Panel {
+  const { shortfallDb, isFading, cellOfUser, packets } = context;
   const air = drawable(measured);
   const y = valueAxis('db', 'SINR margin (dB)');
   const users = air[0].marginsDb.length;
@@ -90,27 +102,107 @@ export function marginPanel(measured: readonly AirSpan[], whose: string, shortfa
     : [];
   const opacity = isCrowded ? 1 : Math.max(0.25, Math.min(0.9, 8 / users));
   const shortfalls = stepsOf(air, (span) => ({ db: lowestOf(span) })).filter(({ db }) => isShort(db, shortfallDb));
+  const detail = [
+    barLayer(shortfalls, { fill: COLOURS.vermilion, opacity: 0.75 }, { y, y2: { datum: 0 } }),
+    lineLayer([...lines, ...masked], { strokeWidth: 1, opacity }, { y, detail: { field: 'user' } }),
+  ];
+  const isMass = isFading && lines.length > LEGIBLE_STEPS && air.length > 2 * WINDOWS;
+  const isFar = `span[1] - span[0] > ${(air.at(-1)!.toMs * LEGIBLE_STEPS) / lines.length}`;
+  const only = (filter: string, layers: Layer[]): Layer[] =>
+    layers.map((layer) => ({ ...layer, transform: [{ filter }, ...layer.transform!] }));
+  const whose = isCrowded ? 'the best, the median and the worst user' : cellOfUser ? 'a user' : 'the worst user';
+  const lacks = cellOfUser ? lacksOf(air) : [];
+  const losses = packets.filter(({ kind, arrivals, lostBy }) => kind !== 'ack' && arrivals === 0 && lostBy);
+  const hasCrosses = losses.length > 0 && losses.length <= MOST_LOSSES;
   return {
     id: 'margins',
     title: 'What the users got: SINR minus target',
     keys: [
-      { label: isCrowded ? 'the best, the median and the worst user' : whose, colour: COLOURS.blue, shape: 'line' },
-      ...(shortfalls.length > 0 ? [{ ...SERVICE.short, label: 'the worst shortfall' }] : []),
+      { label: isMass ? `median; zoomed in, ${whose}` : whose, colour: COLOURS.blue, shape: 'line' },
+      ...(isMass ? [BAND, { label: 'lowest', colour: COLOURS.black, shape: 'line' } as const] : []),
+      ...(shortfalls.length > 0 ? [{ ...SERVICE.short, label: `${isMass ? 'zoomed in, ' : ''}the worst shortfall` }] : []),
       ...(air === measured ? [] : [{ ...SERVICE.short, label: 'no signal, drawn at the foot' }]),
+      ...lacks.map(({ key }) => key),
+      ...(hasCrosses ? [LOSS] : []),
     ],
     height: 140,
     layers: [
       reaching(y, [-NEAR_DB, NEAR_DB]),
-      barLayer(shortfalls, { fill: COLOURS.vermilion, opacity: 0.75 }, { y, y2: { datum: 0 } }),
-      lineLayer([...lines, ...masked], { strokeWidth: 1, opacity }, { y, detail: { field: 'user' } }),
-      hoverLayer(measured, (span) => {
-        const lowestDb = lowestOf(span);
-        if (lowestDb === null) return span.leftOut ? 'Sent nothing' : 'Silence';
-        const user = span.marginsDb.indexOf(lowestDb);
-        return `Lowest margin ${formatMargin(lowestDb)}${users > 1 && user >= 0 ? ` (user ${user})` : ''}`;
+      ...(isMass ? [...only(`!(${isFar})`, detail), ...only(isFar, bandLayers(air, y))] : detail),
+      ...lacks.map(({ key, spans }, row) => {
+        const at = (px: number): object => ({ value: { expr: `height - ${px + 4 * row}` } });
+        return { name: `lack${row}`, ...barLayer(spans, { fill: key.colour }, { y: at(4), y2: at(0) }) };
       }),
+      hoverLayer(measured, (span) => marginTipOf(span, context, losses)),
+      ...(hasCrosses ? [lossLayer(losses)] : []),
     ],
   };
+}
+
+/** Percentiles over the users and the time in each window, and the lowest margin of all. */
+function bandLayers(air: readonly AirSpan[], y: object): Layer[] {
+  const rows = windowsOf(air, WINDOWS).map(({ parts, ...window }) => {
+    // Spans differ in length, so they are sampled evenly in time.
+    const sampled = windowsOf(parts, 16).flatMap(({ parts: [part] }) => part.marginsDb.filter((db) => db !== null));
+    sampled.sort((a, b) => a - b);
+    const [low, median, high] = [0.05, 0.5, 0.95].map((share) => (sampled.length > 0 ? quantile(sampled, share) : null));
+    const lows = parts.flatMap((part) => lowestOf(part) ?? []);
+    return { ...window, low, median, high, lowest: lows.length > 0 ? Math.min(...lows) : null };
+  });
+  const at = (field: string): object => ({ y: { ...y, field } });
+  return [
+    { name: 'band', ...barLayer(rows, { fill: BAND.colour, stroke: BAND.colour }, { ...at('low'), y2: { field: 'high' } }) },
+    lineLayer(rows, { stroke: COLOURS.blue, strokeWidth: 1.5 }, at('median')),
+    lineLayer(rows, { stroke: COLOURS.black, strokeWidth: 1 }, at('lowest')),
+  ];
+}
+
+/** When some users had no margin to draw. The silence before the first transmission needs no mark. */
+function lacksOf(air: readonly AirSpan[]): { key: Key; spans: Span[] }[] {
+  const later = air.slice(Math.max(0, air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user)))));
+  return [
+    { key: { ...SERVICE.silent, label: 'users of a silent station' }, lacks: isSilent },
+    { key: { ...SERVICE.leftOut, label: 'users sent nothing' }, lacks: isLeftOut },
+  ]
+    .map(({ key, lacks }) => ({
+      key,
+      spans: stepsOf(later, (span) => ({ isSo: span.marginsDb.some((_, user) => lacks(span, user)) })).filter(({ isSo }) => isSo),
+    }))
+    .filter(({ spans }) => spans.length > 0);
+}
+
+const lossInWords = ({ from, to, kind, round, sentMs, endMs }: PacketRecord): string =>
+  `${from} → ${to}: ${kind}${round === null ? '' : `, round ${round}`}, lost at ${formatMs(endMs ?? sentMs, 7)}`;
+
+function lossLayer(losses: readonly PacketRecord[]): Layer {
+  const values = losses.map((loss) => ({ fromMs: loss.endMs, toMs: loss.endMs, tip: lossInWords(loss) }));
+  return {
+    name: 'losses',
+    data: { values },
+    transform: [IN_VIEW],
+    mark: { type: 'point', aria: false, shape: 'M-1,-1L1,1M-1,1L1,-1', size: 40, stroke: LOSS.colour, opacity: 1 },
+    encoding: { x: quantity('fromMs'), y: { value: -3 }, ...TOOLTIP },
+  };
+}
+
+/** A dip comes with the last loss at its station, which is the first suspect. */
+function marginTipOf(span: AirSpan, { cellOfUser, shortfallDb }: MarginContext, losses: readonly PacketRecord[]): string {
+  const lowestDb = lowestOf(span);
+  if (lowestDb === null) return span.leftOut ? 'Sent nothing' : 'Silence';
+  const user = span.marginsDb.indexOf(lowestDb);
+  const cell = cellOfUser?.[user];
+  const silent = new Set(cellOfUser?.filter((_, each) => isSilent(span, each)));
+  const loss =
+    isShort(lowestDb, shortfallDb) &&
+    losses.findLast(({ from, to, endMs }) => (from === cell || to === cell) && endMs! <= span.fromMs);
+  return [
+    `Lowest margin ${formatMargin(lowestDb)}${cell === undefined ? '' : ` (user ${user}, cell ${cell})`}`,
+    loss && `Its station's last loss: ${lossInWords(loss)}`,
+    silent.size > 0 && `Silent: ${silent.size > 4 ? counted(silent.size, 'station') : `station ${[...silent].join(', ')}`}`,
+    span.leftOut && `${counted(span.leftOut.length, 'user')} sent nothing`,
+  ]
+    .filter(Boolean)
+    .join('\n');
 }
 
 /** A row for each user, coloured by whether it is served. */

@@ -16,7 +16,7 @@ import {
   oneLineOf,
   significant,
 } from '../format.js';
-import { lackOf } from './users.js';
+import { lackOf, leftOutInWords, worstUsersOf } from './users.js';
 
 /** What was run. */
 export function subjectOf({ scenario, realization, users, beamformers }: Result): string {
@@ -33,6 +33,10 @@ export function headlineOf(result: Result): string {
 
 /** The lower bound, where it says something of what the run sought. */
 export const shownBoundW = (result: Result): number | null => (hasBound(result) ? result.lowerBoundW : null);
+
+/** Stations that take turns can need less power than the bound. */
+export const boundCaveatOf = ({ scenario }: Result): string =>
+  scenario.protocol.scheme === 'orthogonal' ? ', which time sharing can beat' : '';
 
 const hasBound = ({ scenario, feasible }: Result): boolean => isBoundBy(objectiveOf(scenario.protocol), feasible);
 
@@ -59,7 +63,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
   // On a fading channel nothing lasts, so these times would only tell of the last fade.
   const sinceOf = (ms?: number | null): string | null => (isFading(result.scenario) ? null : timeOf(ms));
   const warmUpMs = warmUpNs / NS_PER_MS;
-  const boundText = result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW);
+  const boundText = result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW) + boundCaveatOf(result);
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
     ['Lower bound', hasBound(result) ? boundText : null],
@@ -95,6 +99,8 @@ function userFiguresOf(result: Result): [string, string | null][] {
   const shareOf = (share: number | null): string | null => (share ? formatPercent(share) : null);
   const mean = meanRate === null ? null : formatRate(meanRate, result.meanRateMbps);
   const low = rateP5 === null ? null : formatRate(rateP5, result.rateP5Mbps);
+  const [worst] = worstUsersOf(result, 1);
+  const isPlain = feasible && hasBound(result) && !isFading(result.scenario) && !hasDipped(result);
   const isSinrPlain = sinrP5Db === sinrP50Db && (feasible || sinrP50Db === null);
   return [
     ['Group outage', shareOf(groupOutage) === shareOf(outage) ? null : shareOf(groupOutage)],
@@ -103,6 +109,8 @@ function userFiguresOf(result: Result): [string, string | null][] {
       'Users on target',
       feasible ? null : `${servedUsers} of ${users.filter(({ absent }) => !absent).length} at the end`,
     ],
+    ['Not admitted', objectiveOf(result.scenario.protocol) === 'admit' ? leftOutInWords(result) : null],
+    ['Worst user', worst && !isPlain ? `user ${worst.user} of cell ${worst.cell}: ${worst.figure}` : null],
     ['Mean rate', mean],
     ['5th-pct. rate', low === mean ? null : low],
     ['SINR', isSinrPlain ? null : `median ${formatSinr(sinrP50Db)}, 5th percentile ${formatSinr(sinrP5Db)}`],

@@ -14,12 +14,15 @@ import { type Fault, faultShading, faultsOf } from './faults.js';
 import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
 import { levelPanels } from './levels.js';
+import { MOST_RECORDS } from './logs.js';
 import { held, legendOf, MARGINS, type Panel, specOf, type TimeAxis } from './panel.js';
-import { pricePanel } from './prices.js';
+import { ratePanel, tellsOfRates } from './rates.js';
 import { receiverChoice, sequencePanel } from './sequence.js';
+import { pricePanel, recordPanels } from './series.js';
 import { lowestOf, marginPanel, powerPanel, servicePanel } from './service.js';
 import type { StoredRun } from './stored-run.js';
-import { shownBoundW } from './summary.js';
+import { boundCaveatOf, shownBoundW } from './summary.js';
+import { seeksRates } from './users.js';
 import { cutAtWarmUp, withWarmUp } from './warm-up.js';
 
 /** The charts of a run that share the time axis. */
@@ -37,24 +40,17 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
   const axis = axisOf({ result, history });
   const { cells, cellOfUser } = toNetwork(result.scenario.network);
   const faults = faultsOf(history?.script ?? [], axis, cells, result.scenario.backhaul.topology ?? 'mesh');
-  const air = history ? cutAtWarmUp(held(history.air, axis), result) : held(powersOfResult(result), axis);
-  const margins = history ? air : cutAtWarmUp(held(marginsOfResult(result), axis), result, [result]);
-  const shortfallDb = shortfallDbOf(result.scenario);
-  const wasOnAir = air.some(({ sumPowerW }) => sumPowerW > 0);
-  const airPanels = [
-    ...(wasOnAir
-      ? [powerPanel(air, shownBoundW(result), isFading(result.scenario), lastChangeOfNetworkMs(result))]
-      : []),
-    ...(margins.some((span) => lowestOf(span) !== null)
-      ? [marginPanel(margins, history ? 'a user' : 'the worst user', shortfallDb)]
-      : []),
-    ...(history ? [servicePanel(air, cellOfUser, shortfallDb)] : []),
-  ];
+  const { power, margins, rates, service, records } = panelsOf({ result, history }, axis);
+  const hasMargins = (history?.air ?? marginsOfResult(result)).some((span) => lowestOf(span) !== null);
   const panels = [
     ...(history ? [sequencePanel(history, keysOf(result, history), faults, axis)] : []),
-    ...airPanels.map((panel) => withWarmUp(panel, result)),
+    ...(result.timeline.some(({ sumPowerW }) => sumPowerW > 0) ? [power] : []),
+    ...rates,
+    ...(hasMargins ? [margins] : []),
+    ...service(),
     ...(history?.prices ? [pricePanel(history.prices, cellOfUser, axis)] : []),
     ...(history?.levels ? levelPanels(history.levels, cellOfUser, axis) : []),
+    ...records,
   ];
   return {
     axis,
@@ -63,8 +59,45 @@ export function timelineOf({ result, history }: StoredRun): Timeline {
   };
 }
 
+interface Panels {
+  power: Panel;
+  margins: Panel;
+  /** A list is empty where the run has nothing to show in it. */
+  rates: Panel[];
+  records: Panel[];
+  /** Drawn on demand, since it is slow and the playground has its stage instead. */
+  service(): Panel[];
+}
+
+/** The panels that the report and the playground share. */
+export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels {
+  const { scenario } = result;
+  const { cellOfUser } = toNetwork(scenario.network);
+  const air = history ? cutAtWarmUp(held(history.air, axis), result) : held(powersOfResult(result), axis);
+  const margins = history ? air : cutAtWarmUp(held(marginsOfResult(result), axis), result, [result]);
+  const shortfallDb = seeksRates(result) ? Infinity : shortfallDbOf(scenario);
+  const changedAtMs = lastChangeOfNetworkMs(result);
+  const when = isFading(scenario) ? ' at the deadline' : changedAtMs > 0 ? ' for the last users and targets' : '';
+  const veiled = (panel: Panel): Panel => withWarmUp(panel, result);
+  return {
+    power: veiled(powerPanel(air, shownBoundW(result), when + boundCaveatOf(result), changedAtMs)),
+    margins: veiled(
+      marginPanel(margins, {
+        shortfallDb,
+        isFading: isFading(scenario),
+        cellOfUser: history && cellOfUser,
+        // A sample of the losses would pass for all of them.
+        packets: history && !history.sampled ? history.packets : [],
+      }),
+    ),
+    rates: history?.rates && tellsOfRates(result) ? [veiled(ratePanel(held(history.rates, axis), result))] : [],
+    records: recordPanels(history?.records ?? [], axis),
+    service: () => (history && !seeksRates(result) ? [veiled(servicePanel(air, cellOfUser, shortfallDb))] : []),
+  };
+}
+
 /** Of users or targets; 0 if the script changes neither. */
-export function lastChangeOfNetworkMs({ scenario }: Result): number {
+function lastChangeOfNetworkMs({ scenario }: Result): number {
   const changes = inOrderOfPlay(scenario.script).filter(
     ({ step: { leave, join, set = {} } }) => leave ?? join ?? Object.keys(set).some((key) => key.startsWith('network')),
   );
@@ -165,6 +198,9 @@ export function thinningOf({ result, history }: StoredRun): string | null {
     merged('Power and margins', grainMs.air, 'keeping the worst'),
     merged('Levels', grainMs.levels, 'keeping the widest disagreement'),
     merged('Prices', grainMs.prices ?? 0, 'keeping the last'),
+    tellsOfRates(result) && merged('Rates', grainMs.rates ?? 0, 'keeping the mean'),
+    merged('Records', grainMs.records ?? 0, 'keeping the last'),
+    history.hasMoreRecords && `Only the first ${MOST_RECORDS} names that the protocol recorded are drawn.`,
   ].filter(Boolean);
   return parts.length > 0 ? `Thinned out: ${parts.join(' ')} The tables count everything.` : null;
 }

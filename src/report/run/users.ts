@@ -1,18 +1,23 @@
 // Each user's own figures.
+import { groupsOf, range } from '../../math/lists.js';
 import { isFading } from '../../scenario/scenario.js';
+import { hasGeometry } from '../../scenario/schema/channel.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { objectiveOf } from '../../schemes/table.js';
 import { meetsTarget, type Result } from '../../simulation/result.js';
 import { formatMargin, formatPercent, formatRate, significant } from '../format.js';
-import { type Content, html } from '../page.js';
+import { chartBlock, type Content, html, type Html } from '../page.js';
+import { COLOURS } from '../vega.js';
 import { tableOf } from './panel.js';
+import { rateCdfOf, tellsOfRates } from './rates.js';
 import type { StoredRun } from './stored-run.js';
 
 type User = Result['users'][number];
 
 /** A longer table is folded away. */
 const MOST_ROWS = 16;
+const MOST_NAMED = 12;
 
 /** Why a user ends with no margin; null if it has one. */
 export function lackOf(
@@ -71,8 +76,44 @@ export function worstUsersOf(result: Result, count = 5): WorstUser[] {
     .map(({ worst }) => worst);
 }
 
-/** A column that no user has is left out, as the newer ones are for the result of an earlier release. */
+/** Those whom a station sends nothing at the end, by cell; null if there are none. */
+export function leftOutInWords({ users }: Result): string | null {
+  const leftOut = range(users.length).filter((user) => users[user].leftOut);
+  const cells = groupsOf(leftOut.slice(0, MOST_NAMED), (user) => String(users[user].cell)).map(
+    (some) => `${some.length > 1 ? 'users' : 'user'} ${some.join(', ')} of cell ${users[some[0]].cell}`,
+  );
+  const more = leftOut.length > MOST_NAMED ? [`and ${leftOut.length - MOST_NAMED} more`] : [];
+  return [...cells, ...more].join('; ') || null;
+}
+
+/** The few worst users, each with a link to its mark if there is a map, beside the distribution of all rates. */
+export async function worstSection({ result }: StoredRun): Promise<Content> {
+  const { scenario } = result;
+  const worst = worstUsersOf(result).map(({ user }) => user);
+  if (worst.length < 2) return null;
+  const hasMap = scenario.channel && hasGeometry(scenario.channel);
+  const nameOf = (user: number): Content =>
+    hasMap && !result.users[user].absent ? html`<a href="#user-${user}" aria-label="User ${user} on the map">${user}</a>` : user;
+  const order = seeksRates(result)
+    ? 'rate'
+    : isFading(scenario)
+      ? 'the time below target'
+      : 'the margin at the end, and then by the lowest margin';
+  const caption = 'Each user counts once, with its own mean rate. One that is sent nothing has 0.';
+  const cdf = tellsOfRates(result) && (await chartBlock(rateCdfOf([{ result, colour: COLOURS.blue }]), { id: 'rate-cdf', caption }));
+  // prettier-ignore
+  return html`<section id="worst"><h2>Who is worst off</h2>${userTable('worst-users', result, worst, nameOf)}
+<p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p>${cdf}</section>`;
+}
+
 export function usersSection({ result }: StoredRun): Content {
+  const table = userTable('users', result, range(result.users.length));
+  // prettier-ignore
+  return html`<h2>What each user got</h2>${result.users.length > MOST_ROWS ? html`<details><summary>Each user's figures</summary>${table}</details>` : table}`;
+}
+
+/** A column that no user has is left out, as the newer ones are for the result of an earlier release. */
+function userTable(id: string, result: Result, listed: number[], nameOf = (user: number): Content => user): Html {
   const { users } = result;
   const shown = (value: number | null | undefined, format: (value: number) => string): string | null =>
     typeof value === 'number' ? format(value) : null;
@@ -87,8 +128,6 @@ export function usersSection({ result }: StoredRun): Content {
     ['rate (Mbps)', ({ rateMbps }) => shown(rateMbps, significant)],
   ];
   const columns = all.filter(([, textOf]) => users.some((user) => textOf(user) !== null));
-  const rows = users.map((user, index) => [index, ...columns.map(([, textOf]) => textOf(user) ?? '–')]);
-  const table = tableOf('users', ['user', ...columns.map(([head]) => head)], rows);
-  // prettier-ignore
-  return html`<h2>What each user got</h2>${rows.length > MOST_ROWS ? html`<details><summary>Each user's figures</summary>${table}</details>` : table}`;
+  const rows = listed.map((user) => [nameOf(user), ...columns.map(([, textOf]) => textOf(users[user]) ?? '–')]);
+  return tableOf(id, ['user', ...columns.map(([head]) => head)], rows);
 }
