@@ -83,7 +83,7 @@ test('a long run is thinned, but keeps its totals, every link, a brief shortfall
         yield { atNs, type: 'state', station: 0, state: isDown ? 'down' : step % 2 ? 'exchanging' : 'solving' };
       yield { atNs, type: 'send', id: step, from, to, kind: 'novel', round: step, attempt: 0, scalars: 2, bytes: 10 };
       yield { atNs, type: step % 10 ? 'deliver' : 'drop', id: step, from, to, cause: 'loss' };
-      yield { atNs, type: 'measure', sumPowerW: 1, marginsDb: [step === 33_333 ? -7 : 1, 1] };
+      yield { atNs, type: 'measure', sumPowerW: 1, marginsDb: [step === 33_333 ? -7 : 1, 1], rates: [1, 1] };
     }
   }
   const history = historyOf(events(), { finishedAtMs: steps }, { cells: 2, cellOfUser: [0, 1] });

@@ -77,7 +77,8 @@ test('the charts of 152 restless users stay small, and say so', () => {
     sumPowerW: 1,
     marginsDb: users.map((user) => Math.sin(ms + user)),
   }));
-  const panels = [marginPanel(air, 'a user', 0.001), servicePanel(air, users, 0.001)];
+  const context = { shortfallDb: 0.001, isFading: false, cellOfUser: users, packets: [] };
+  const panels = [marginPanel(air, context), servicePanel(air, users, 0.001)];
   expect(JSON.stringify(panels).length).toBeLessThan(1.5e6);
   expect(panels[0].keys[0].label).toContain('the worst user');
   expect(panels[1].title).toContain('thinned');

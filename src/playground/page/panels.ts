@@ -1,15 +1,13 @@
 // The report's panels for a run, with the pinned run's curves on them.
 import { toDb } from '../../radio/network.js';
 import { type Fault, faultsOf } from '../../report/run/faults.js';
-import type { AirSpan } from '../../report/run/history.js';
+import type { AirSpan, Span } from '../../report/run/history.js';
 import { held, type Key, lineLayer, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
-import { drawable, lowestOf, marginPanel, powerPanel } from '../../report/run/service.js';
-import { shownBoundW } from '../../report/run/summary.js';
-import { axisOf, lastChangeOfNetworkMs } from '../../report/run/timeline.js';
-import { cutAtWarmUp, withWarmUp } from '../../report/run/warm-up.js';
+import { meanIn, rateUnitOf, smoothed } from '../../report/run/rates.js';
+import { drawable, lowestOf } from '../../report/run/service.js';
+import { axisOf, panelsOf } from '../../report/run/timeline.js';
+import { cutAtWarmUp } from '../../report/run/warm-up.js';
 import { COLOURS } from '../../report/vega.js';
-import { isFading } from '../../scenario/scenario.js';
-import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import type { PlayedRun } from '../messages.js';
 
 const HEIGHT_PX = 170;
@@ -27,33 +25,34 @@ export function faultsOfRun(run: PlayedRun): Fault[] {
   return faultsOf(run.history.script, axisOf(run), network.cells, backhaul.topology);
 }
 
-/** SINR margin and power. */
+/** Rates where they tell something, SINR margin, power, and what the protocol recorded. */
 export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null): Panel[] {
-  const { result } = run;
-  const air = airOf(run);
-  const margins = withWarmUp(marginPanel(air, 'a user', shortfallDbOf(result.scenario)), result);
-  const power = withWarmUp(
-    powerPanel(air, shownBoundW(result), isFading(result.scenario), lastChangeOfNetworkMs(result)),
-    result,
-  );
+  const { rates, margins, power, records } = panelsOf(run, axisOf(run));
   margins.height = power.height = HEIGHT_PX;
-  if (!pinned) return [margins, power];
+  if (!pinned) return [...rates, margins, power, ...records];
+  const pinnedRates = smoothed(held(pinned.history.rates!, axisOf(pinned)), pinned.result);
+  const { factor } = rateUnitOf(run.result);
   return [
+    ...rates.map((panel) =>
+      withCurve(panel, "the pinned run's mean", pinnedRates, (span) => meanIn(span, factor), 'rate'),
+    ),
     withCurve(margins, "the pinned run's worst user", drawable(airOf(pinned)), lowestOf),
     withCurve(power, 'the pinned run', airOf(pinned), ({ sumPowerW }) => (sumPowerW > 0 ? toDb(sumPowerW) : null)),
+    ...records,
   ];
 }
 
 const airOf = (run: PlayedRun): AirSpan[] => cutAtWarmUp(held(run.history.air, axisOf(run)), run.result);
 
-function withCurve(
+function withCurve<T extends Span>(
   panel: Panel,
   label: string,
-  air: readonly AirSpan[],
-  dbOf: (span: AirSpan) => number | null,
+  spans: readonly T[],
+  valueOf: (span: T) => number | null,
+  field = 'db',
 ): Panel {
   const key: Key = { label, colour: COLOURS.purple, shape: 'line' };
-  const steps = stepsOf(air, (span) => ({ db: dbOf(span) }));
-  const curve = lineLayer(steps, { stroke: key.colour, strokeWidth: 1.5 }, { y: quantity('db') });
+  const steps = stepsOf(spans, (span) => ({ [field]: valueOf(span) }));
+  const curve = lineLayer(steps, { stroke: key.colour, strokeWidth: 1.5 }, { y: quantity(field) });
   return { ...panel, keys: [...panel.keys, key], layers: [...panel.layers, { name: 'pinned', ...curve }] };
 }

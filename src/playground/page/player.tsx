@@ -5,6 +5,7 @@ import { range } from '../../math/lists.js';
 import { formatMs } from '../../report/format.js';
 import type { Fault } from '../../report/run/faults.js';
 import { keysOf } from '../../report/run/keys.js';
+import { tellsOfRates } from '../../report/run/rates.js';
 import { EVERY_STATION, sequencePanel } from '../../report/run/sequence.js';
 import { axisOf, thinningOf } from '../../report/run/timeline.js';
 import { measure, TIME } from '../../scenario/units.js';
@@ -12,6 +13,7 @@ import type { Written } from '../edit-yaml.js';
 import type { PlayedRun } from '../messages.js';
 import { Chart } from './chart.js';
 import { airPanelsOf, commonAxisOf, faultsOfRun } from './panels.js';
+import { RateCdf } from './rate-cdf.js';
 import type { ScriptEdit } from './stage/clicks.js';
 import { Stage } from './stage/stage.js';
 
@@ -78,6 +80,7 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
           )}
           {thinning && <p class="note">{thinning}</p>}
           {children}
+          {tellsOfRates(run.result) && <RateCdf result={run.result} pinned={pinned?.result} />}
         </div>
       </div>
       <details onToggle={({ currentTarget }) => setShowsSequence(currentTarget.open)}>

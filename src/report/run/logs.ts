@@ -1,6 +1,13 @@
 import { range, sum } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
-import type { DeliverEvent, DropEvent, LevelsEvent, PricesEvent, RecordEvent, SendEvent } from '../../simulation/events.js';
+import type {
+  DeliverEvent,
+  DropEvent,
+  LevelsEvent,
+  PricesEvent,
+  RecordEvent,
+  SendEvent,
+} from '../../simulation/events.js';
 import {
   type CopiesSpan,
   type History,
@@ -321,7 +328,10 @@ export class RecordLog {
     if (!this.logs.has(name)) {
       if (this.logs.size === MOST_RECORDS) return void (this.hasMore = true);
       const limit = shareOf(MOST_VALUES_OF_A_NAME, this.stations * Math.min(MOST_VALUES, values.length || 1));
-      this.logs.set(name, { longest: 0, tracks: range(this.stations).map(() => new Track(limit, (_, later) => later)) });
+      this.logs.set(name, {
+        longest: 0,
+        tracks: range(this.stations).map(() => new Track(limit, (_, later) => later)),
+      });
     }
     const log = this.logs.get(name)!;
     log.longest = Math.max(log.longest, values.length);
@@ -335,9 +345,11 @@ export class RecordLog {
 
   finish(endMs: number): { kept: Pick<History, 'records' | 'hasMoreRecords'>; grainMs: number } | null {
     if (this.logs.size === 0) return null;
-    const records = [...this.logs].map(
-      ([name, { longest, tracks }]): Recorded => ({ name, longest, stations: tracks.map((track) => track.until(endMs)) }),
-    );
+    const records = [...this.logs].map(([name, { longest, tracks }]): Recorded => ({
+      name,
+      longest,
+      stations: tracks.map((track) => track.until(endMs)),
+    }));
     return {
       kept: { records, ...(this.hasMore && { hasMoreRecords: true }) },
       grainMs: Math.max(...[...this.logs.values()].flatMap(({ tracks }) => tracks.map(({ grainMs }) => grainMs))),

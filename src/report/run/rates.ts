@@ -26,7 +26,8 @@ const WINDOWS = 50;
 
 /** Otherwise each user's rate is just that of its target. */
 export const tellsOfRates = (result: Result): boolean =>
-  typeof result.meanRate === 'number' && (objectiveOf(result.scenario.protocol) !== 'power' || isFading(result.scenario));
+  typeof result.meanRate === 'number' &&
+  (objectiveOf(result.scenario.protocol) !== 'power' || isFading(result.scenario));
 
 /** Mbps where there is a bandwidth. `factor` converts from bit/s/Hz. */
 export function rateUnitOf({ meanRate, meanRateMbps }: Result): { unit: string; factor: number } {
@@ -40,8 +41,8 @@ export function smoothed(spans: readonly RatesSpan[], result: Result): readonly 
 
 const presentIn = ({ rates }: RatesSpan): number[] => rates.filter((rate) => rate !== null);
 
-export const meanIn = (span: RatesSpan): number | null =>
-  presentIn(span).length > 0 ? sum(presentIn(span)) / presentIn(span).length : null;
+export const meanIn = (span: RatesSpan, factor = 1): number | null =>
+  presentIn(span).length > 0 ? (factor * sum(presentIn(span))) / presentIn(span).length : null;
 
 function lowIn(span: RatesSpan): number | null {
   const rates = presentIn(span).sort((a, b) => a - b);

@@ -5,7 +5,18 @@ import type { Settings } from '../../scenario/settings.js';
 import type { RunEvent, ScriptEvent } from '../../simulation/events.js';
 import type { Margins, Result } from '../../simulation/result.js';
 import { NO_SIGNAL_DB } from '../format.js';
-import { type Air, airTrack, type History, HISTORY_VERSION, MANY_STATIONS, meanRatesOf, type RatesSpan, roundedRate, shareOf, Track } from './history.js';
+import {
+  type Air,
+  airTrack,
+  type History,
+  HISTORY_VERSION,
+  MANY_STATIONS,
+  meanRatesOf,
+  type RatesSpan,
+  roundedRate,
+  shareOf,
+  Track,
+} from './history.js';
 import { HopLog } from './hops.js';
 import { LevelLog, PacketLog, PriceLog, RecordLog, StationLog } from './logs.js';
 

@@ -49,7 +49,12 @@ const BAND: Key = { label: 'from the 5th to the 95th percentile', colour: TINTS.
 const LOSS: Key = { label: 'message lost', colour: COLOURS.vermilion, shape: 'cross' };
 
 /** Sum power, against the lower bound. That holds from `changedAtMs`, and `when` says what it is for. */
-export function powerPanel(air: readonly AirSpan[], lowerBoundW: number | null, when: string, changedAtMs: number): Panel {
+export function powerPanel(
+  air: readonly AirSpan[],
+  lowerBoundW: number | null,
+  when: string,
+  changedAtMs: number,
+): Panel {
   const boundKey = { ...BOUND, label: BOUND.label + when };
   const y = valueAxis('db', 'Sum power (dBW)');
   const keyOf = (span: AirSpan): Key | null => {
@@ -120,7 +125,9 @@ export function marginPanel(measured: readonly AirSpan[], context: MarginContext
     keys: [
       { label: isMass ? `median; zoomed in, ${whose}` : whose, colour: COLOURS.blue, shape: 'line' },
       ...(isMass ? [BAND, { label: 'lowest', colour: COLOURS.black, shape: 'line' } as const] : []),
-      ...(shortfalls.length > 0 ? [{ ...SERVICE.short, label: `${isMass ? 'zoomed in, ' : ''}the worst shortfall` }] : []),
+      ...(shortfalls.length > 0
+        ? [{ ...SERVICE.short, label: `${isMass ? 'zoomed in, ' : ''}the worst shortfall` }]
+        : []),
       ...(air === measured ? [] : [{ ...SERVICE.short, label: 'no signal, drawn at the foot' }]),
       ...lacks.map(({ key }) => key),
       ...(hasCrosses ? [LOSS] : []),
@@ -145,13 +152,18 @@ function bandLayers(air: readonly AirSpan[], y: object): Layer[] {
     // Spans differ in length, so they are sampled evenly in time.
     const sampled = windowsOf(parts, 16).flatMap(({ parts: [part] }) => part.marginsDb.filter((db) => db !== null));
     sampled.sort((a, b) => a - b);
-    const [low, median, high] = [0.05, 0.5, 0.95].map((share) => (sampled.length > 0 ? quantile(sampled, share) : null));
+    const [low, median, high] = [0.05, 0.5, 0.95].map((share) =>
+      sampled.length > 0 ? quantile(sampled, share) : null,
+    );
     const lows = parts.flatMap((part) => lowestOf(part) ?? []);
     return { ...window, low, median, high, lowest: lows.length > 0 ? Math.min(...lows) : null };
   });
   const at = (field: string): object => ({ y: { ...y, field } });
   return [
-    { name: 'band', ...barLayer(rows, { fill: BAND.colour, stroke: BAND.colour }, { ...at('low'), y2: { field: 'high' } }) },
+    {
+      name: 'band',
+      ...barLayer(rows, { fill: BAND.colour, stroke: BAND.colour }, { ...at('low'), y2: { field: 'high' } }),
+    },
     lineLayer(rows, { stroke: COLOURS.blue, strokeWidth: 1.5 }, at('median')),
     lineLayer(rows, { stroke: COLOURS.black, strokeWidth: 1 }, at('lowest')),
   ];
@@ -159,14 +171,21 @@ function bandLayers(air: readonly AirSpan[], y: object): Layer[] {
 
 /** When some users had no margin to draw. The silence before the first transmission needs no mark. */
 function lacksOf(air: readonly AirSpan[]): { key: Key; spans: Span[] }[] {
-  const later = air.slice(Math.max(0, air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user)))));
+  const later = air.slice(
+    Math.max(
+      0,
+      air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user))),
+    ),
+  );
   return [
     { key: { ...SERVICE.silent, label: 'users of a silent station' }, lacks: isSilent },
     { key: { ...SERVICE.leftOut, label: 'users sent nothing' }, lacks: isLeftOut },
   ]
     .map(({ key, lacks }) => ({
       key,
-      spans: stepsOf(later, (span) => ({ isSo: span.marginsDb.some((_, user) => lacks(span, user)) })).filter(({ isSo }) => isSo),
+      spans: stepsOf(later, (span) => ({ isSo: span.marginsDb.some((_, user) => lacks(span, user)) })).filter(
+        ({ isSo }) => isSo,
+      ),
     }))
     .filter(({ spans }) => spans.length > 0);
 }
@@ -186,7 +205,11 @@ function lossLayer(losses: readonly PacketRecord[]): Layer {
 }
 
 /** A dip comes with the last loss at its station, which is the first suspect. */
-function marginTipOf(span: AirSpan, { cellOfUser, shortfallDb }: MarginContext, losses: readonly PacketRecord[]): string {
+function marginTipOf(
+  span: AirSpan,
+  { cellOfUser, shortfallDb }: MarginContext,
+  losses: readonly PacketRecord[],
+): string {
   const lowestDb = lowestOf(span);
   if (lowestDb === null) return span.leftOut ? 'Sent nothing' : 'Silence';
   const user = span.marginsDb.indexOf(lowestDb);
@@ -198,7 +221,8 @@ function marginTipOf(span: AirSpan, { cellOfUser, shortfallDb }: MarginContext, 
   return [
     `Lowest margin ${formatMargin(lowestDb)}${cell === undefined ? '' : ` (user ${user}, cell ${cell})`}`,
     loss && `Its station's last loss: ${lossInWords(loss)}`,
-    silent.size > 0 && `Silent: ${silent.size > 4 ? counted(silent.size, 'station') : `station ${[...silent].join(', ')}`}`,
+    silent.size > 0 &&
+      `Silent: ${silent.size > 4 ? counted(silent.size, 'station') : `station ${[...silent].join(', ')}`}`,
     span.leftOut && `${counted(span.leftOut.length, 'user')} sent nothing`,
   ]
     .filter(Boolean)

@@ -41,7 +41,10 @@ const HISTORY = z.object({
   script: records,
   air: records.min(1),
   prices: z.array(records).optional(),
-  rates: z.array(z.object({ rates: z.array(z.number().nullable()) })).min(1).optional(),
+  rates: z
+    .array(z.object({ rates: z.array(z.number().nullable()) }))
+    .min(1)
+    .optional(),
   records: z.array(z.object({ name: z.string(), stations: z.array(records) })).optional(),
   warnings: z.array(z.string()).optional(),
   grainMs: record,

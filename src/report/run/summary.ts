@@ -63,7 +63,12 @@ export function figuresOf(result: Result): [label: string, text: string][] {
   // On a fading channel nothing lasts, so these times would only tell of the last fade.
   const sinceOf = (ms?: number | null): string | null => (isFading(result.scenario) ? null : timeOf(ms));
   const warmUpMs = warmUpNs / NS_PER_MS;
-  const boundText = result.lowerBoundW === null ? (bound ? 'none' : 'skipped') : formatWatts(result.lowerBoundW) + boundCaveatOf(result);
+  const boundText =
+    result.lowerBoundW === null
+      ? bound
+        ? 'none'
+        : 'skipped'
+      : formatWatts(result.lowerBoundW) + boundCaveatOf(result);
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
     ['Lower bound', hasBound(result) ? boundText : null],

@@ -93,14 +93,18 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
   if (worst.length < 2) return null;
   const hasMap = scenario.channel && hasGeometry(scenario.channel);
   const nameOf = (user: number): Content =>
-    hasMap && !result.users[user].absent ? html`<a href="#user-${user}" aria-label="User ${user} on the map">${user}</a>` : user;
+    hasMap && !result.users[user].absent
+      ? html`<a href="#user-${user}" aria-label="User ${user} on the map">${user}</a>`
+      : user;
   const order = seeksRates(result)
     ? 'rate'
     : isFading(scenario)
       ? 'the time below target'
       : 'the margin at the end, and then by the lowest margin';
   const caption = 'Each user counts once, with its own mean rate. One that is sent nothing has 0.';
-  const cdf = tellsOfRates(result) && (await chartBlock(rateCdfOf([{ result, colour: COLOURS.blue }]), { id: 'rate-cdf', caption }));
+  const cdf =
+    tellsOfRates(result) &&
+    (await chartBlock(rateCdfOf([{ result, colour: COLOURS.blue }]), { id: 'rate-cdf', caption }));
   // prettier-ignore
   return html`<section id="worst"><h2>Who is worst off</h2>${userTable('worst-users', result, worst, nameOf)}
 <p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p>${cdf}</section>`;
