@@ -1,9 +1,8 @@
 // A run keeps the main thread to itself, which starts quickest. This gives it progress and Ctrl-C all the same.
 import { runInThisContext } from 'node:vm';
 import { Worker } from 'node:worker_threads';
-import { NS_PER_MS } from '../kernel/duration.js';
 import type { Settings } from '../scenario/settings.js';
-import type { RunProgress } from '../simulation/progress.js';
+import { limitsOf, type RunProgress } from '../simulation/progress.js';
 import { threadLimits } from '../study/sweep/machine.js';
 import { Interruption, log } from './command.js';
 import { RunStatus } from './run-status.js';
@@ -33,16 +32,16 @@ export function interruptibly<T>(work: () => T): T {
 
 /** Shows the progress that `work` tells of: in place on a terminal, and elsewhere as lines, unless `isJson`. */
 export function withProgress<T>(
-  { network, protocol, deadlineNs }: Settings,
+  settings: Settings,
   isJson: boolean,
   work: (onProgress?: (progress: RunProgress) => void) => T,
 ): T {
+  const { network, protocol } = settings;
   const { isTTY, columns } = process.stderr;
   if (!log.isInfoEnabled() || (isJson && !isTTY)) return work();
   const status = RunStatus.start({
     columns: isTTY && !log.isDebugEnabled() && process.env.TERM !== 'dumb' ? columns || 80 : null,
-    roundLimit: Number.isFinite(protocol.rounds) ? protocol.rounds : null,
-    deadlineMs: deadlineNs && deadlineNs / NS_PER_MS,
+    ...limitsOf(settings),
   });
   const size = network.cellOfGroup.length * network.cellOfUser.length * network.antennas;
   const isLarge = size * Math.max(protocol.randomizations, 100) > LARGE;

@@ -1,6 +1,6 @@
 // What passes between the page and the engine, which runs in a web worker.
 import type { History } from '../report/run/history.js';
-import type { RunProgress } from '../simulation/progress.js';
+import type { RunLimits, RunProgress } from '../simulation/progress.js';
 import type { Result } from '../simulation/result.js';
 
 /** What `cobeam play` puts in the page. */
@@ -31,8 +31,10 @@ export interface PlayedRun {
   notes: string[];
 }
 
+export type Progress = RunProgress & RunLimits;
+
 export type Answer =
-  | { type: 'progress'; progress: RunProgress }
+  | { type: 'progress'; progress: Progress }
   | { type: 'run'; run: PlayedRun }
   /** In the words of the command line. */
   | { type: 'error'; message: string };

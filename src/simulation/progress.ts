@@ -1,3 +1,6 @@
+import { NS_PER_MS } from '../kernel/duration.js';
+import type { Settings } from '../scenario/settings.js';
+
 /** How far a run has come. */
 export interface RunProgress {
   /** `relaxing` is one solve of the whole network, for the bound or for `centralized`. Nothing is told until it ends. */
@@ -13,6 +16,11 @@ export interface RunLimits {
   roundLimit: number | null;
   deadlineMs: number | null;
 }
+
+export const limitsOf = ({ protocol, deadlineNs }: Settings): RunLimits => ({
+  roundLimit: Number.isFinite(protocol.rounds) ? protocol.rounds : null,
+  deadlineMs: deadlineNs && deadlineNs / NS_PER_MS,
+});
 
 /** The words of the terminal and of the playground. */
 export function activityOf({ stage, rounds, atMs }: RunProgress, limits?: RunLimits): string {

@@ -2,6 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { parse } from 'yaml';
+import { EXAMPLES } from '../../src/playground/page/examples.js';
 import { RESULT_SCALARS, scalarOf } from '../../src/scenario/result-scalars.js';
 import { launchChromium } from '../support/browser.js';
 import { cobeam, folderWith, ROOT } from '../support/cli.js';
@@ -99,10 +100,11 @@ describe('the controls', () => {
     const ui = await play(undefined, {}, { width: 390 });
     const { page } = ui;
     await ui.button('Download YAML').focus();
-    const keys = ['ArrowDown', 'ArrowDown', 'ArrowRight', 'ArrowUp', 'ArrowDown', '-2.05', 'ArrowUp'];
+    const keys = ['ArrowDown', null, 'ArrowDown', 'ArrowRight', 'ArrowUp', 'ArrowDown', '-2.05', 'ArrowUp'];
     for (const key of keys) {
       await page.keyboard.press('Tab');
-      await answerTo(page, () => (key.startsWith('Arrow') ? page.keyboard.press(key) : page.keyboard.type(key)));
+      if (key)
+        await answerTo(page, () => (key.startsWith('Arrow') ? page.keyboard.press(key) : page.keyboard.type(key)));
     }
     expect(parse(await ui.text())).toMatchObject({
       protocol: { scheme: 'common', coordination: 'stale' },
@@ -129,6 +131,21 @@ backhaul: { preset: wireless, loss: { gilbertElliott: { p: 0.1, r: 0.5 } }, topo
     expect([await ui.control('Latency').inputValue(), await ui.control('Loss').inputValue()]).toEqual(['250', '7']);
     await ui.fill('Scenario YAML', `${SMALL}backhaul: { latency: { trace: ping.txt } }`);
     expect(await ui.control('Latency').getAttribute('aria-valuetext')).toBe('from ping.txt');
+  });
+
+  it("regain the slider's scale, say when links override them, and tell modules of one name apart", async () => {
+    const code = readFileSync(join(ROOT, 'scenarios/init/protocol.js'), 'utf8');
+    const ui = await play(
+      `${SMALL}backhaul: { latency: 5 s }\nsweep: { vary: { protocol.scheme: [./own.js, ./b/own.js] } }`,
+      { 'own.js': code, 'b/own.js': code },
+    );
+    const schemes = await ui.control('Scheme').locator('option').allTextContents();
+    expect(schemes.slice(-2)).toEqual(['./own.js', './b/own.js']);
+    expect(await ui.control('Latency').getAttribute('max')).toBe('5000');
+    await ui.fill('Scenario YAML', `${SMALL}backhaul: { links: [{ between: [0, 1], latency: 9 ms }] }`);
+    expect(await ui.control('Latency').getAttribute('max')).toBe('100');
+    expect(await ui.page.textContent('#latency-note')).toContain('links');
+    expect(await ui.page.textContent('#loss-note')).not.toContain('links');
   });
 
   it('go from an own protocol with options to a built-in scheme and back', async () => {
@@ -175,12 +192,108 @@ describe('the editor', () => {
     await answerTo(page, () => ui.button('Reset').press('Enter'));
     expect(await ui.text()).toBe(yaml);
     expect(await page.locator('[role=alert], .outdated, img').count()).toBe(0);
-    await answerTo(page, () => ui.button('Undo reset').press('Enter'));
+    await answerTo(page, () => ui.button('Undo').press('Enter'));
     expect(await ui.text()).toBe('network: {');
   });
 });
 
+describe('the objective', () => {
+  it('brings the scheme and the power limit that it needs, says so, and has its own headline', async () => {
+    const ui = await play(SMALL);
+    const { run } = await ui.choose('Objective', 'max-min');
+    expect(run.result.scenario.protocol).toMatchObject({ scheme: 'elastic', objective: 'max-min' });
+    expect(await ui.page.textContent('#remark')).toContain('protocol.scheme: elastic and network.maxPower: 46 dBm');
+    expect(await ui.page.textContent('#headline')).toContain('The smallest margin');
+    await ui.choose('Objective', 'sum-rate');
+    expect(await ui.page.textContent('#headline')).toContain('largest sum rate');
+    expect(await ui.page.locator('#remark').count()).toBe(0);
+  });
+});
+
+describe('the examples', () => {
+  it('all run, keep their edits, and set pricing beside elastic', async () => {
+    const ui = await play(SMALL);
+    await ui.fill('Latency', '9');
+    const edited = await ui.text();
+    for (const { label } of EXAMPLES) expect((await ui.choose('Example', label)).message).toBeUndefined();
+
+    await ui.choose('Example', 'A fading network');
+    await ui.button('Pin this run').click();
+    await ui.choose('Scheme', 'elastic');
+    const [elastic, pricing] = [await valuesOf(ui.page), await valuesOf(ui.page, 'data-pinned')];
+    expect(Number(elastic.outage)).toBeLessThan(pricing.outage / 10);
+    await ui.choose('Example', 's.yaml');
+    expect(await ui.text()).toBe(edited);
+  });
+});
+
+describe('edits', () => {
+  it('are undone and redone, whether typed or made by a control, and the wheel makes none', async () => {
+    const yaml = `${SMALL}backhaul: { loss: { gilbertElliott: { p: 0.1, r: 0.5 } } }\n`;
+    const ui = await play(yaml);
+    const { page } = ui;
+    const press = (keys) => answerTo(page, () => page.keyboard.press(keys));
+    await ui.control('Scenario YAML').press('Control+End');
+    await answerTo(page, () => page.keyboard.insertText('# mine'));
+    await answerTo(page, () => ui.control('Loss').press('ArrowUp'));
+    const lossy = await ui.text();
+    await press('Control+z');
+    expect([await ui.text(), await ui.control('Loss').inputValue()]).toEqual([`${yaml}# mine`, '']);
+    await press('Control+z');
+    expect(await ui.text()).toBe(yaml);
+    await press('Control+Shift+z');
+    await press('Control+y');
+    await ui.control('Loss').hover();
+    await page.mouse.wheel(0, 40);
+    await page.waitForFunction(() => scrollY > 0);
+    expect(await ui.text()).toBe(lossy);
+  });
+
+  it('bring a warning before the page is left, until they are downloaded', async () => {
+    const ui = await play(SMALL);
+    const { page } = ui;
+    const dialogs = [];
+    page.on('dialog', (dialog) => (dialogs.push(dialog.type()), dialog.accept()));
+    await answerTo(page, () => ui.control('Loss').press('ArrowUp'));
+    await Promise.all([page.waitForEvent('download'), ui.button('Download YAML').click()]);
+    await page.reload();
+    expect(dialogs).toEqual([]);
+    await ui.control('Loss').click();
+    await ui.fill('Loss', '3');
+    await page.reload();
+    expect(dialogs).toEqual(['beforeunload']);
+  });
+});
+
+describe('the layout', () => {
+  it('has the editor and the headline in view at 1280×800, and no result, pin or error moves it', async () => {
+    const ui = await play(SMALL);
+    const boxes = () =>
+      Promise.all(['#yaml', '#latency', '#summary', '#figures'].map((id) => ui.page.locator(id).boundingBox()));
+    const stageY = async () => (await ui.page.locator('.stage').boundingBox()).y;
+    const first = [await boxes(), await stageY()];
+    expect(Math.max(...first[0].map(({ y, height }) => y + height))).toBeLessThan(420);
+    await ui.button('Pin this run').click();
+    await ui.fill('Scenario YAML', SMALL.replace('antennas: 8', 'antennas: 2'));
+    expect(await ui.page.locator('.warning').count()).toBeGreaterThan(0);
+    expect([await boxes(), await stageY()]).toEqual(first);
+
+    await ui.fill('Scenario YAML', SMALL + [...'abcdefghijkl'].map((key) => `${key}: 1\n`).join(''));
+    expect([await boxes(), await stageY()]).toEqual(first);
+    expect(await ui.page.textContent('#error-count')).toBe('12 errors');
+    expect(await ui.page.$eval('#error', (box) => box.scrollHeight - box.clientHeight)).toBe(0);
+    expect(await ui.button('Pin this run').isDisabled()).toBe(true);
+  });
+});
+
 describe('a missed expectation', () => {
+  it('is a mere note, in round figures, once the scenario is not the one that it was written for', async () => {
+    const ui = await play(`${SMALL}expect: { sumPowerW: { max: 1000 } }`);
+    await ui.fill('Target', '40');
+    expect(await ui.page.textContent('#notes')).toMatch(/unedited scenario, expect.sumPowerW: .* found [\d,.]{1,8} W/);
+    expect(await ui.page.locator('.warning', { hasText: 'expect' }).count()).toBe(0);
+  });
+
   it('is told once, on the first screen', async () => {
     const ui = await play(`${SMALL}expect: { rounds: { max: 2 } }`);
     const told = ui.page.getByText('expect.rounds: wanted at most 2');
@@ -248,6 +361,21 @@ script: [{ at: 10 ms, crash: 1 }]`);
 });
 
 describe('a pinned run', () => {
+  it('is drawn to the end of a longer run, and an outage that outlasts it has no length', async () => {
+    const ui = await play(`${SMALL}protocol: { scheme: uncoordinated }`);
+    const { page } = ui;
+    await ui.button('Pin this run').click();
+    await ui.choose('Scheme', 'distributed');
+    const [curve, axis] = await Promise.all(
+      ['.pinned_marks path', '[aria-label^=X-axis]'].map((part) =>
+        page.locator(`#power ${part}`).first().boundingBox(),
+      ),
+    );
+    expect(curve.width).toBeGreaterThan(0.8 * axis.width);
+    expect(await page.textContent('[data-pinned=longestOutageMs]')).toBe('never ends');
+    expect(await page.locator('[data-difference=longestOutageMs]').count()).toBe(0);
+  });
+
   it('gives no difference between figures that read alike', async () => {
     const ui = await play(SMALL);
     await ui.button('Pin this run').click();
@@ -288,7 +416,8 @@ describe('a long run', () => {
     expect(await ui.button('Cancel').count()).toBe(0);
 
     await ui.control('Scenario YAML').fill(`${NETWORK}channel: { doppler: 10 Hz }\nstop: { deadline: 600 s }`);
-    await page.getByText(/round \d+, .* simulated/).waitFor();
+    await page.getByText(/round \d+, .* of 600000 ms simulated/).waitFor();
+    expect(await page.$eval('progress', (bar) => bar.position)).toBeGreaterThan(0);
     await ui.button('Cancel').press('Enter');
     expect(await status.textContent()).toBe('Cancelled.');
     expect(await page.textContent('#headline')).toContain('Outdated');

@@ -6,17 +6,17 @@ import { notesOf } from '../../report/run/notes.js';
 import { HistoryRecorder } from '../../report/run/recorder.js';
 import type { FileStore } from '../../scenario/decode.js';
 import { checkRealization } from '../../scenario/settings.js';
-import type { RunProgress } from '../../simulation/progress.js';
+import { limitsOf, type RunProgress } from '../../simulation/progress.js';
 import { run } from '../../simulation/run.js';
 import { NEEDS_NODE } from '../bundled-files.js';
-import type { PlayedRun } from '../messages.js';
+import type { PlayedRun, Progress } from '../messages.js';
 import { readText, settleText } from '../read-text.js';
 import { statechartOf } from './statechart.js';
 
 export function play(
   yaml: string,
   { fileName, store }: { fileName: string; store: FileStore },
-  onProgress: (progress: RunProgress) => void,
+  tell: (progress: Progress) => void,
 ): PlayedRun {
   const { scenario, settings } = settleText(readText(yaml, fileName), store);
   const { realization = 0 } = scenario;
@@ -29,6 +29,8 @@ export function play(
     if (isMachineSnapshot(event.snapshot)) chart = event.snapshot.machine;
   };
   const events = { next: recorder.record.bind(recorder) };
+  const limits = limitsOf(settings);
+  const onProgress = (progress: RunProgress): void => tell({ ...progress, ...limits });
   const result = run(scenario, settings, { realization, events, inspect, onProgress });
   return {
     result,

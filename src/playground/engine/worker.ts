@@ -1,8 +1,7 @@
 // The web worker. It is told of the files once, and then answers each text with one run or one error.
 import type { FileStore } from '../../scenario/decode.js';
-import type { RunProgress } from '../../simulation/progress.js';
 import { storeOf } from '../bundled-files.js';
-import type { WorkerReply, WorkerRequest } from '../messages.js';
+import type { Progress, WorkerReply, WorkerRequest } from '../messages.js';
 import { messageOf, play } from './play.js';
 
 const PROGRESS_EVERY_MS = 100;
@@ -26,7 +25,7 @@ addEventListener('message', ({ data: request }: MessageEvent<WorkerRequest>) => 
   }
 });
 
-function throttledProgress(): (progress: RunProgress) => void {
+function throttledProgress(): (progress: Progress) => void {
   let toldMs = -Infinity;
   const stages = new Set<string>();
   return (progress) => {

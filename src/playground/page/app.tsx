@@ -1,39 +1,41 @@
 import type { JSX } from 'preact';
-import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { PlayedRun } from '../messages.js';
 import { Controls } from './controls.js';
 import { stepsIn, withoutStep, withSetting, withStep, writtenIn } from '../edit-yaml.js';
-import { download, Editor, Steps } from './editor.js';
+import { Editor, Steps } from './editor.js';
 import { opening } from './engine.js';
+import { EXAMPLES } from './examples.js';
 import { Figures, Headline, Notes, OtherFigures } from './figures.js';
 import { PinnedNote } from './pinned.js';
 import { Player } from './player.js';
 import { StatusBar } from './status.js';
 import { useRuns } from './use-runs.js';
+import { useTexts } from './use-texts.js';
 
 /** Half-typed text is mostly wrong, and its errors would only distract. */
 const TYPING_MS = 350;
 
+const MENU = [{ ...opening, label: opening.fileName }, ...EXAMPLES];
+
 export function App(): JSX.Element {
-  const [yaml, setYaml] = useState(opening.yaml);
-  const [discarded, setDiscarded] = useState<string | null>(null);
+  const { yaml, chosen, source, remark, edit: change, choose, undo, redo, download } = useTexts(MENU);
   const [pinned, setPinned] = useState<PlayedRun | null>(null);
   const { run, status, isBusy, start, cancel } = useRuns();
+  const original = MENU[chosen].yaml;
   const written = useMemo(() => writtenIn(yaml), [yaml]);
-  const typing = useRef<number | undefined>(undefined);
-  useLayoutEffect(() => start(opening.yaml), [start]);
+  const expected = useMemo(() => JSON.stringify(writtenIn(original)?.expect), [original]);
+  useLayoutEffect(() => {
+    if (source !== 'typing') return start(yaml);
+    const timer = setTimeout(() => start(yaml), TYPING_MS);
+    return () => clearTimeout(timer);
+  }, [yaml]);
 
-  function change(text: string, afterMs = 0): void {
-    setYaml(text);
-    setDiscarded(null);
-    clearTimeout(typing.current);
-    if (afterMs > 0) typing.current = window.setTimeout(() => start(text), afterMs);
-    else start(text);
-  }
-
-  function reset(): void {
-    change(discarded ?? opening.yaml);
-    if (discarded === null) setDiscarded(yaml);
+  function set(key: string, value: unknown, needs: Record<string, string> = {}): void {
+    const others = Object.entries(needs);
+    const text = others.reduce((text, other) => withSetting(text, ...other), withSetting(yaml, key, value));
+    const also = others.map((other) => other.join(': ')).join(' and ');
+    change(text, key, also && `For ${value}, the page also wrote ${also}.`);
   }
 
   const isOutdated = status.type !== 'done';
@@ -41,28 +43,51 @@ export function App(): JSX.Element {
   return (
     <>
       <header>
-        <h1>
-          cobeam playground <span>{opening.fileName}</span>
-        </h1>
-        <button disabled={!run || run === pinned} onClick={() => setPinned(run)}>
+        <h1>cobeam playground</h1>
+        <select
+          aria-label="Example"
+          value={chosen}
+          onChange={({ currentTarget }) => choose(currentTarget.selectedIndex)}
+        >
+          {MENU.map(({ label }, index) => (
+            <option key={index} value={index}>
+              {label}
+            </option>
+          ))}
+        </select>
+        <button disabled={!run || isOutdated || run === pinned} onClick={() => setPinned(run)}>
           Pin this run
         </button>
-        <button disabled={yaml === opening.yaml && discarded === null} onClick={reset}>
-          {discarded === null ? 'Reset' : 'Undo reset'}
+        <button disabled={!pinned} onClick={() => setPinned(null)}>
+          Unpin
         </button>
-        <button onClick={() => download(yaml, opening.fileName)}>Download YAML</button>
+        <button disabled={!undo} title="Ctrl+Z" onClick={undo}>
+          Undo
+        </button>
+        <button disabled={!redo} title="Ctrl+Shift+Z" onClick={redo}>
+          Redo
+        </button>
+        <button disabled={yaml === original} onClick={() => change(original)}>
+          Reset
+        </button>
+        <button onClick={download}>Download YAML</button>
       </header>
-      <Controls
-        written={written}
-        ownSchemes={opening.ownSchemes}
-        onSet={(key, value) => change(withSetting(yaml, key, value))}
-      />
-      <StatusBar status={status} run={run} onCancel={cancel} onRetry={() => change(yaml)} />
-      <main aria-busy={isBusy}>
+      <Controls key={chosen} written={written} ownSchemes={chosen === 0 ? opening.ownSchemes : []} onSet={set} />
+      <StatusBar status={status} run={run} onCancel={cancel} onRetry={() => start(yaml)} />
+      <main aria-busy={isBusy} class={isOutdated && run ? 'outdated' : undefined}>
+        <div id="desk">
+          <Editor yaml={yaml} isRefused={status.type === 'error'} onType={(text) => change(text, 'typing')} />
+          <section id="summary" aria-label="Summary" tabIndex={0}>
+            {run && <Headline result={run.result} isOutdated={isOutdated} />}
+            {remark && <p id="remark">{remark}</p>}
+            {run && pinned && <PinnedNote pinned={pinned.result} result={run.result} />}
+            {run && (
+              <Notes run={run} inheritsExpect={yaml !== original && JSON.stringify(written?.expect) === expected} />
+            )}
+          </section>
+        </div>
         {run && (
-          <div id="run" class={isOutdated ? 'outdated' : undefined}>
-            <Headline run={run} isOutdated={isOutdated} />
-            {pinned && <PinnedNote pinned={pinned.result} result={run.result} onUnpin={() => setPinned(null)} />}
+          <div id="run">
             <Figures result={run.result} pinned={rival?.result} />
             <Player
               run={run}
@@ -72,17 +97,9 @@ export function App(): JSX.Element {
             >
               <Steps steps={stepsIn(written)} onRemove={(index) => change(withoutStep(yaml, index))} />
             </Player>
+            <OtherFigures result={run.result} pinned={rival?.result} />
           </div>
         )}
-        <div class="columns">
-          <Editor yaml={yaml} isRefused={status.type === 'error'} onType={(text) => change(text, TYPING_MS)} />
-          {run && (
-            <div class={isOutdated ? 'outdated' : undefined}>
-              <Notes run={run} />
-              <OtherFigures result={run.result} pinned={rival?.result} />
-            </div>
-          )}
-        </div>
       </main>
     </>
   );

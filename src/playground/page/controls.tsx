@@ -1,6 +1,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import { meanNs, NS_PER_MS } from '../../kernel/duration.js';
+import { type Objective, OBJECTIVES } from '../../radio/network.js';
 import { fileNameOf, oneLineOf, significant } from '../../report/format.js';
 import { inWords } from '../../report/run/settings.js';
 import { isMapping } from '../../scenario/overrides.js';
@@ -9,7 +10,7 @@ import { duration, probability, toDuration, toProbability, isModulePath } from '
 import { networkSchema } from '../../scenario/schema/network.js';
 import { protocolSchema } from '../../scenario/schema/protocol.js';
 import { DECIBELS, measure } from '../../scenario/units.js';
-import { SCHEMES, traitsOf } from '../../schemes/table.js';
+import { SCHEMES, schemesFor, traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
 import type { Written } from '../edit-yaml.js';
 
@@ -17,13 +18,16 @@ interface ControlsProps {
   /** Null while the text cannot be read. */
   written: Written | null;
   ownSchemes: string[];
-  onSet(key: string, value: unknown): void;
+  /** `needs` are the other settings without which that one would be refused. */
+  onSet(key: string, value: unknown, needs?: Record<string, string>): void;
 }
 
 const PROTOCOL = protocolSchema.parse({});
 const COORDINATIONS = protocolSchema.shape.coordination.unwrap().options;
 const TOPOLOGIES = ['mesh', 'ring', 'line', { star: 0 }];
 const SLIDER_MS = 100;
+const OVERRIDDEN = ', unless set under links';
+const MACRO_POWER = '46 dBm';
 
 /** They show what the text says, or else the default, even where a run refuses it. */
 export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Element {
@@ -36,13 +40,30 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
   const filled = backhaulSchema.safeParse({ preset, filledIn, latency: given }).data;
   const usual = filled ?? backhaulSchema.parse({});
   const scheme = protocol.scheme ?? PROTOCOL.scheme;
-  const traits = traitsOf({ scheme: String(scheme) });
+  const objective = protocol.objective ?? PROTOCOL.objective;
+  const traits = traitsOf({ scheme: String(scheme), objective: OBJECTIVES.find((each) => each === objective) });
   // The control must stay usable while its value is what the scheme refuses.
   const isRefused = protocol.coordination === 'guarded' && traits.refusal !== undefined;
   const loss = backhaul.loss ?? usual.loss;
   const share = probability.safeParse(loss).data;
   const target = network.sinrTarget ?? networkSchema.shape.sinrTarget.parse(undefined);
   const realization = shown.realization ?? 0;
+  const links = Array.isArray(backhaul.links) ? backhaul.links : [];
+  const isOverridden = (key: string): boolean => links.some((link) => isMapping(link) && key in link);
+
+  function needsOf(scheme: unknown, sought: unknown): Record<string, string> {
+    const objective = OBJECTIVES.find((each) => each === sought) ?? 'power';
+    const needsLimit = objective !== 'power' || traitsOf({ scheme: String(scheme) }).needsPowerLimit;
+    const hasLimit = (network.maxPower ?? 'none') !== 'none';
+    return needsLimit && !hasLimit ? { 'network.maxPower': MACRO_POWER } : {};
+  }
+  function seek(objective: Objective): void {
+    const isUnable = Object.hasOwn(SCHEMES, String(scheme)) && !schemesFor(objective).includes(String(scheme));
+    onSet('protocol.objective', objective, {
+      ...(isUnable && { 'protocol.scheme': 'elastic' }),
+      ...needsOf(scheme, objective),
+    });
+  }
 
   return (
     <fieldset id="controls" aria-label="Settings" disabled={!written}>
@@ -50,8 +71,9 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
         label="Scheme"
         value={scheme}
         values={[...Object.keys(SCHEMES), ...ownSchemes]}
-        onSet={(value) => onSet('protocol.scheme', value)}
+        onSet={(value) => onSet('protocol.scheme', value, needsOf(value, objective))}
       />
+      <Choice label="Objective" value={objective} values={OBJECTIVES} onSet={(value) => seek(value as Objective)} />
       <Choice
         label="Coordination"
         value={protocol.coordination ?? PROTOCOL.coordination}
@@ -61,11 +83,12 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
       />
       <Latency
         value={filled?.latency ?? given ?? usual.latency}
+        isOverridden={isOverridden('latency')}
         onSet={(ms) => onSet('backhaul.latency', `${ms} ms`)}
       />
       <Amount
         label="Loss"
-        unit="%"
+        note={`(%)${isOverridden('loss') ? OVERRIDDEN : ''}`}
         range={{ min: 0, max: 100 }}
         value={share === undefined ? NaN : 100 * toProbability(share)}
         otherwise={isMapping(loss) ? 'bursty' : oneLineOf(loss)}
@@ -79,7 +102,7 @@ export function Controls({ written, ownSchemes, onSet }: ControlsProps): JSX.Ele
       />
       <Amount
         label="Target"
-        unit="dB"
+        note="(dB)"
         value={typeof target === 'string' ? measure(DECIBELS, target) : NaN}
         otherwise={Array.isArray(target) ? 'per user' : oneLineOf(target)}
         onSet={(db) => onSet('network.sinrTarget', `${db} dB`)}
@@ -100,7 +123,10 @@ function Field({ label, note, children }: { label: string; note?: string; childr
   return (
     <div class={`field ${id}`}>
       <div>
-        <label for={id}>{label}</label> <span id={`${id}-note`}>{note}</span>
+        <label for={id}>{label}</label>{' '}
+        <span id={`${id}-note`} title={note}>
+          {note}
+        </span>
       </div>
       {children}
     </div>
@@ -136,7 +162,7 @@ function Choice({ label, value, values, unusedBy, onSet }: ChoiceProps): JSX.Ele
       >
         {offered.map((each) => (
           <option key={keyOf(each)} value={keyOf(each)}>
-            {nameOf(each)}
+            {offered.some((other) => other !== each && nameOf(other) === nameOf(each)) ? keyOf(each) : nameOf(each)}
           </option>
         ))}
       </select>
@@ -152,28 +178,38 @@ function nameOf(value: unknown): string {
   return isMapping(value) && 'edges' in value ? 'custom edges' : keyOf(value);
 }
 
-function Latency({ value, onSet }: { value: unknown; onSet(ms: number): void }): JSX.Element {
+interface LatencyProps {
+  value: unknown;
+  isOverridden: boolean;
+  onSet(ms: number): void;
+}
+
+function Latency({ value, isOverridden, onSet }: LatencyProps): JSX.Element {
   const known = duration.safeParse(value).data;
   const isTrace = isMapping(known) && 'trace' in known;
   const meanMs = known && !isTrace ? meanNs(toDuration(known, () => [])) / NS_PER_MS : 0;
   const ms = Number.isFinite(meanMs) ? meanMs : 0;
-  // The scale never shrinks, or the thumb would run away from the pointer.
-  const most = useRef(SLIDER_MS);
-  most.current = Math.max(most.current, SLIDER_MS * Math.ceil(ms / SLIDER_MS));
+  // The scale stays while the slider is in use, or the thumb would run away from the pointer.
+  const [slid, setSlid] = useState<{ ms: number; most: number } | null>(null);
+  const most = slid?.ms === ms ? slid.most : SLIDER_MS * Math.max(1, Math.ceil(ms / SLIDER_MS));
   const words = known ? inWords(known) : oneLineOf(value);
   const isConstant = typeof known === 'string';
   return (
-    <Field label="Latency" note={words}>
+    <Field label="Latency" note={words + (isOverridden ? OVERRIDDEN : '')}>
       <input
         {...named('Latency')}
         type="range"
         class={isConstant ? undefined : 'inexact'}
         title={isConstant ? undefined : `${words}. Moving the slider makes the latency constant.`}
         min={0}
-        max={most.current}
+        max={most}
         value={Math.round(ms)}
         aria-valuetext={words}
-        onInput={({ currentTarget }) => onSet(currentTarget.valueAsNumber)}
+        onInput={({ currentTarget }) => {
+          setSlid({ ms: currentTarget.valueAsNumber, most });
+          onSet(currentTarget.valueAsNumber);
+        }}
+        onBlur={() => setSlid(null)}
       />
     </Field>
   );
@@ -181,7 +217,7 @@ function Latency({ value, onSet }: { value: unknown; onSet(ms: number): void }):
 
 interface AmountProps {
   label: string;
-  unit?: string;
+  note?: string;
   range?: { min: number; max?: number; step?: number };
   /** NaN if the text has no single number, and then `otherwise` says what it has. */
   value: number;
@@ -189,12 +225,12 @@ interface AmountProps {
   onSet(value: number): void;
 }
 
-function Amount({ label, unit, range, value, otherwise, onSet }: AmountProps): JSX.Element {
+function Amount({ label, note, range, value, otherwise, onSet }: AmountProps): JSX.Element {
   // What is being typed, such as "-" or "1.0", must not be tidied under the user's fingers.
   const [draft, setDraft] = useState<string | null>(null);
   const isNumber = Number.isFinite(value);
   return (
-    <Field label={label} note={unit && `(${unit})`}>
+    <Field label={label} note={note}>
       <input
         {...named(label)}
         type="number"
@@ -207,6 +243,10 @@ function Amount({ label, unit, range, value, otherwise, onSet }: AmountProps): J
           if (Number.isFinite(currentTarget.valueAsNumber)) onSet(currentTarget.valueAsNumber);
         }}
         onBlur={() => setDraft(null)}
+        // An undo must show.
+        onKeyDown={({ ctrlKey, metaKey }) => (ctrlKey || metaKey) && setDraft(null)}
+        // With the focus, the wheel would change the number in place of scrolling.
+        onWheel={({ currentTarget }) => currentTarget.blur()}
       />
     </Field>
   );

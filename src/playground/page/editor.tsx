@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { useRef } from 'preact/hooks';
+import { useLayoutEffect, useRef } from 'preact/hooks';
 import { oneLineOf } from '../../report/format.js';
 import { isMapping } from '../../scenario/overrides.js';
 
@@ -12,34 +12,38 @@ interface EditorProps {
 /** Its lines are numbered, since errors name them. */
 export function Editor({ yaml, isRefused, onType }: EditorProps): JSX.Element {
   const gutter = useRef<HTMLPreElement>(null);
-  const lines = yaml.split('\n');
+  const area = useRef<HTMLTextAreaElement>(null);
+  // After an undo, the caret goes to the end of what changed, and not to the end of the text.
+  useLayoutEffect(() => {
+    const was = area.current!.value;
+    if (was === yaml) return;
+    let same = 0;
+    while (same < was.length && was.at(-1 - same) === yaml.at(-1 - same)) same++;
+    area.current!.value = yaml;
+    if (was !== '') area.current!.setSelectionRange(yaml.length - same, yaml.length - same);
+  }, [yaml]);
   return (
-    <section>
-      <h2>
-        <label for="yaml">Scenario YAML</label>
-      </h2>
-      <div class="editor">
-        <pre ref={gutter} aria-hidden="true">
-          {lines.map((_, index) => index + 1).join('\n')}
-        </pre>
-        <textarea
-          id="yaml"
-          value={yaml}
-          rows={Math.min(32, Math.max(12, lines.length + 1))}
-          wrap="off"
-          spellcheck={false}
-          autocapitalize="off"
-          autocomplete="off"
-          aria-invalid={isRefused}
-          aria-describedby={isRefused ? 'error' : undefined}
-          onInput={({ currentTarget }) => onType(currentTarget.value)}
-          onScroll={({ currentTarget }) => gutter.current!.scrollTo(0, currentTarget.scrollTop)}
-        />
-      </div>
-      <p class="note">
-        It runs as you type. Download it, and <code>cobeam run</code> gives the same result.
-      </p>
-    </section>
+    <div class="editor">
+      <pre ref={gutter} aria-hidden="true">
+        {yaml
+          .split('\n')
+          .map((_, index) => index + 1)
+          .join('\n')}
+      </pre>
+      <textarea
+        id="yaml"
+        ref={area}
+        aria-label="Scenario YAML"
+        wrap="off"
+        spellcheck={false}
+        autocapitalize="off"
+        autocomplete="off"
+        aria-invalid={isRefused}
+        aria-describedby={isRefused ? 'error' : undefined}
+        onInput={({ currentTarget }) => onType(currentTarget.value)}
+        onScroll={({ currentTarget }) => gutter.current!.scrollTo(0, currentTarget.scrollTop)}
+      />
+    </div>
   );
 }
 
@@ -75,12 +79,4 @@ function wordsOf(step: unknown): string {
   const { at, ...actions } = step;
   const words = Object.entries(actions).map(([action, what]) => `${action} ${oneLineOf(what)}`);
   return `${at}: ${words.join(', ')}`;
-}
-
-export function download(yaml: string, fileName: string): void {
-  const link = document.createElement('a');
-  link.href = URL.createObjectURL(new Blob([yaml], { type: 'application/yaml' }));
-  link.download = fileName;
-  link.click();
-  URL.revokeObjectURL(link.href);
 }

@@ -4,6 +4,7 @@ import { formatMargin, formatMs, formatPercent, formatSinr, significant } from '
 import { courseOf, headlineOf, shownBoundW } from '../../report/run/summary.js';
 import { RESULT_SCALARS, type ResultScalar, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
+import { unmetExpectations } from '../../scenario/schema/expect.js';
 import { objectiveOf } from '../../schemes/table.js';
 import type { Result } from '../../simulation/result.js';
 import type { PlayedRun } from '../messages.js';
@@ -37,27 +38,11 @@ function mainFieldsOf({ scenario, feasible, meanRateMbps }: Result): string[] {
   ];
 }
 
-/** Warnings and missed expectations stand under the headline, since the notes are off the first screen. */
-const isAlarm = (note: string): boolean => Object.values(LOG_PREFIX).some((prefix) => note.startsWith(prefix!));
-
-export function Headline({ run, isOutdated }: { run: PlayedRun; isOutdated: boolean }): JSX.Element {
-  const { result, notes } = run;
+export function Headline({ result, isOutdated }: { result: Result; isOutdated: boolean }): JSX.Element {
   return (
-    <>
-      <h2 id="headline">
-        {isOutdated && <mark>Outdated</mark>} {headlineOf(result)}
-      </h2>
-      {result.reason && (
-        <p class="warning" data-field="reason" data-value={result.reason}>
-          {result.reason}
-        </p>
-      )}
-      {notes.filter(isAlarm).map((note, index) => (
-        <p key={index} class="warning">
-          {note}
-        </p>
-      ))}
-    </>
+    <h2 id="headline">
+      {isOutdated && <mark>Outdated</mark>} {headlineOf(result)}
+    </h2>
   );
 }
 
@@ -126,15 +111,38 @@ export function OtherFigures({ result, pinned }: Compared): JSX.Element {
   );
 }
 
-export function Notes({ run: { result, notes } }: { run: PlayedRun }): JSX.Element {
-  const calm = notes.filter((note) => !isAlarm(note));
+/** With `inheritsExpect`, the expectations were written for another scenario, so that missing them is no fault. */
+export function Notes({
+  run: { result, notes },
+  inheritsExpect,
+}: {
+  run: PlayedRun;
+  inheritsExpect: boolean;
+}): JSX.Element {
+  const missed = unmetExpectations(result.scenario.expect, result).map(({ key, wanted }) => {
+    const found = textOf(
+      RESULT_SCALARS.find(({ name }) => name === key)!,
+      scalarOf(result, key),
+    );
+    return `${inheritsExpect ? 'Written for the unedited scenario, ' : ''}expect.${key}: wanted ${wanted}, found ${found}.`;
+  });
+  const warnings = notes.filter((note) => note.startsWith(LOG_PREFIX.warn!));
+  const others = notes.filter((note) => !warnings.includes(note) && !note.startsWith(LOG_PREFIX.error!));
+  const alarms = [...(inheritsExpect ? [] : missed), ...warnings];
+  const calm = [result.scenario.description, courseOf(result), ...(inheritsExpect ? missed : []), ...others];
   return (
-    <section id="notes">
-      <h2>Notes</h2>
-      {[result.scenario.description, courseOf(result), ...calm].filter(Boolean).map((note, index) => (
-        <p key={index}>{note}</p>
+    <div id="notes">
+      {result.reason && (
+        <p class="warning" data-field="reason" data-value={result.reason}>
+          {result.reason}
+        </p>
+      )}
+      {[...alarms, ...calm].filter(Boolean).map((note, index) => (
+        <p key={index} class={index < alarms.length ? 'warning' : undefined}>
+          {note}
+        </p>
       ))}
-    </section>
+    </div>
   );
 }
 
@@ -143,7 +151,11 @@ function Figure({ scalar, of, isPinned }: { scalar: ResultScalar; of: Result; is
   const field = { [isPinned ? 'data-pinned' : 'data-field']: scalar.name };
   return (
     <span {...field} data-value={String(value)} title={`${isPinned ? 'Pinned ' : ''}${scalar.name}: ${value}`}>
-      {value === null && wasAwaited(scalar, of) ? 'never' : textOf(scalar, value)}
+      {isEndless(scalar, of)
+        ? 'never ends'
+        : value === null && wasAwaited(scalar, of)
+          ? 'never'
+          : textOf(scalar, value)}
     </span>
   );
 }
@@ -152,6 +164,7 @@ function Figure({ scalar, of, isPinned }: { scalar: ResultScalar; of: Result; is
 function Difference({ scalar, result, pinned }: Required<Compared> & { scalar: ResultScalar }): JSX.Element | null {
   const [now, before] = [result, pinned].map((each) => scalarOf(each, scalar.name));
   if (typeof now !== 'number' || typeof before !== 'number' || !Number.isFinite(now - before)) return null;
+  if (isEndless(scalar, result) || isEndless(scalar, pinned)) return null;
   const size = textOf(scalar, Math.abs(now - before)).replace('+', '');
   const isTooSmallToShow = textOf(scalar, now) === textOf(scalar, before) || size === textOf(scalar, 0);
   const words = isTooSmallToShow ? 'about the same' : `${now > before ? '+' : '-'}${size}`;
@@ -161,6 +174,10 @@ function Difference({ scalar, result, pinned }: Required<Compared> & { scalar: R
     </span>
   );
 }
+
+/** An outage that outlasts the run is only as long as the run, so the sooner a scheme gave up, the better it would look. */
+const isEndless = ({ name }: ResultScalar, { feasible, scenario }: Result): boolean =>
+  name === 'longestOutageMs' && !feasible && !isFading(scenario);
 
 /** Whether the time is one that the run could have reached. Without a bound, nothing may be known of settling. */
 function wasAwaited({ name }: ResultScalar, result: Result): boolean {

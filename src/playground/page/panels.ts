@@ -1,13 +1,14 @@
 // The report's panels for a run, with the pinned run's curves on them.
 import { toDb } from '../../radio/network.js';
 import { type Fault, faultsOf } from '../../report/run/faults.js';
-import type { AirSpan, Span } from '../../report/run/history.js';
+import type { Span } from '../../report/run/history.js';
 import { held, type Key, lineLayer, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
 import { meanIn, rateUnitOf, smoothed } from '../../report/run/rates.js';
 import { drawable, lowestOf } from '../../report/run/service.js';
 import { axisOf, panelsOf } from '../../report/run/timeline.js';
 import { cutAtWarmUp } from '../../report/run/warm-up.js';
 import { COLOURS } from '../../report/vega.js';
+import { isFading } from '../../scenario/scenario.js';
 import type { PlayedRun } from '../messages.js';
 
 const HEIGHT_PX = 170;
@@ -27,22 +28,29 @@ export function faultsOfRun(run: PlayedRun): Fault[] {
 
 /** Rates where they tell something, SINR margin, power, and what the protocol recorded. */
 export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null): Panel[] {
-  const { rates, margins, power, records } = panelsOf(run, axisOf(run));
+  const common = commonAxisOf(pinned ? [run, pinned] : [run]);
+  const { rates, margins, power, records } = panelsOf(run, knownAxisOf(run, common));
   margins.height = power.height = HEIGHT_PX;
   if (!pinned) return [...rates, margins, power, ...records];
-  const pinnedRates = smoothed(held(pinned.history.rates!, axisOf(pinned)), pinned.result);
+  const axis = knownAxisOf(pinned, common);
+  const air = cutAtWarmUp(held(pinned.history.air, axis), pinned.result);
+  const pinnedRates = smoothed(held(pinned.history.rates!, axis), pinned.result);
   const { factor } = rateUnitOf(run.result);
   return [
     ...rates.map((panel) =>
       withCurve(panel, "the pinned run's mean", pinnedRates, (span) => meanIn(span, factor), 'rate'),
     ),
-    withCurve(margins, "the pinned run's worst user", drawable(airOf(pinned)), lowestOf),
-    withCurve(power, 'the pinned run', airOf(pinned), ({ sumPowerW }) => (sumPowerW > 0 ? toDb(sumPowerW) : null)),
+    withCurve(margins, "the pinned run's worst user", drawable(air), lowestOf),
+    withCurve(power, 'the pinned run', air, ({ sumPowerW }) => (sumPowerW > 0 ? toDb(sumPowerW) : null)),
     ...records,
   ];
 }
 
-const airOf = (run: PlayedRun): AirSpan[] => cutAtWarmUp(held(run.history.air, axisOf(run)), run.result);
+/** The last beams stay on the air to the end of a longer run's axis, unless the run was stopped or its channel moves on. */
+function knownAxisOf(run: PlayedRun, common: TimeAxis): TimeAxis {
+  const { outcome, scenario } = run.result;
+  return outcome === 'deadline' || outcome === 'stalled' || isFading(scenario) ? axisOf(run) : common;
+}
 
 function withCurve<T extends Span>(
   panel: Panel,

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { counted, oneLineOf } from '../../report/format.js';
+import { headlineOf } from '../../report/run/summary.js';
 import { isMapping } from '../../scenario/overrides.js';
 import type { Result } from '../../simulation/result.js';
 
@@ -7,21 +8,12 @@ import type { Result } from '../../simulation/result.js';
 const IGNORED = /^(name|description|sweep|expect)\b|\.filledIn$/;
 const LONGEST_VALUE = 60;
 
-export function PinnedNote({
-  pinned,
-  result,
-  onUnpin,
-}: {
-  pinned: Result;
-  result: Result;
-  onUnpin(): void;
-}): JSX.Element {
+export function PinnedNote({ pinned, result }: { pinned: Result; result: Result }): JSX.Element {
   const changes = changesBetween(pinned, result).join('; ');
   return (
     <p id="pinned">
-      <b>Pinned</b>
+      <b>Pinned</b> {changes && `${headlineOf(pinned)} Changed since: `}
       <span>{changes || 'The same scenario. Change something to compare.'}</span>
-      <button onClick={onUnpin}>Unpin</button>
     </p>
   );
 }

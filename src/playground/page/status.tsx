@@ -1,7 +1,8 @@
 import type { JSX } from 'preact';
 import { headlineOf } from '../../report/run/summary.js';
 import { activityOf } from '../../simulation/progress.js';
-import type { PlayedRun } from '../messages.js';
+import type { PlayedRun, Progress } from '../messages.js';
+import { opening } from './engine.js';
 import type { Status } from './use-runs.js';
 
 interface StatusProps {
@@ -15,17 +16,22 @@ interface StatusProps {
 export function StatusBar({ status, run, onCancel, onRetry }: StatusProps): JSX.Element {
   const isRunning = status.type === 'running';
   const told = { running: 'Running', cancelled: 'Cancelled.', error: '', done: run && headlineOf(run.result) };
+  const errors =
+    status.type === 'error'
+      ? status.message.split('\n').filter((line) => line.startsWith(`${opening.fileName}:`)).length
+      : 0;
   return (
     <div id="status" class={status.type}>
       <span role="status" aria-live="polite">
         {told[status.type]}
       </span>
-      {isRunning && <progress aria-label="Progress" />}
-      {isRunning && <span id="progress">{status.progress && activityOf(status.progress)}</span>}
+      {isRunning && <progress aria-label="Progress" value={shareOf(status.progress)} />}
+      {isRunning && <span id="progress">{status.progress && activityOf(status.progress, status.progress)}</span>}
       {/* One button for both, so that it keeps the focus. */}
       {(isRunning || status.type === 'cancelled') && (
         <button onClick={isRunning ? onCancel : onRetry}>{isRunning ? 'Cancel' : 'Run again'}</button>
       )}
+      {errors > 1 && <b id="error-count">{errors} errors</b>}
       {status.type === 'error' && (
         <pre id="error" role="alert" tabIndex={0}>
           {status.message}
@@ -33,4 +39,11 @@ export function StatusBar({ status, run, onCancel, onRetry }: StatusProps): JSX.
       )}
     </div>
   );
+}
+
+/** Of the limit that is nearest. A run may end before it. */
+function shareOf(progress: Progress | null): number | undefined {
+  if (progress?.stage !== 'simulating') return undefined;
+  const { rounds, roundLimit, atMs, deadlineMs } = progress;
+  return Math.max(rounds / (roundLimit || Infinity), atMs / (deadlineMs || Infinity)) || undefined;
 }

@@ -1,11 +1,10 @@
 import { useMemo, useState } from 'preact/hooks';
-import type { RunProgress } from '../../simulation/progress.js';
-import type { PlayedRun } from '../messages.js';
+import type { PlayedRun, Progress } from '../messages.js';
 import { Engine } from './engine.js';
 
 /** What became of the latest text. `running` is told only of a run that takes long, so that nothing flickers. */
 export type Status =
-  | { type: 'running'; progress: RunProgress | null }
+  | { type: 'running'; progress: Progress | null }
   | { type: 'done' }
   | { type: 'cancelled' }
   | { type: 'error'; message: string };
@@ -28,7 +27,7 @@ export function useRuns(): Runs {
   const [isBusy, setBusy] = useState(true);
 
   const actions = useMemo(() => {
-    let progress: RunProgress | null = null;
+    let progress: Progress | null = null;
     let quiet: number | undefined;
     function watch(): void {
       setBusy(true);
