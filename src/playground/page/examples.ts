@@ -30,7 +30,7 @@ stop: { deadline: 500 ms, rounds: 100 }
 network:
   { cells: 3, groups: 6, users: 12, antennas: 8,
     sinrTarget: 0 dB, noise: -95 dBm, maxPower: 46 dBm }
-channel: { model: hexagonal, attach: strongest, speed: 3 km/h, carrier: 2 GHz }
+channel: { model: hexagonal, attach: strongest, doppler: 5.6 Hz }
 backhaul: { latency: 50 ms }
 protocol: { scheme: pricing, margin: 3 dB, period: 5 ms }
 stop: { deadline: 400 ms }
