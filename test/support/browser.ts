@@ -12,13 +12,17 @@ const FLAGS = [
   '--disable-sync',
 ];
 
-export function launchChromium() {
-  const executablePath = (process.env.PATH ?? '')
+export function programPath(name) {
+  const path = (process.env.PATH ?? '')
     .split(delimiter)
-    .map((folder) => join(folder, 'chromium'))
+    .map((folder) => join(folder, name))
     .find(existsSync);
-  if (!executablePath) throw new Error('This test needs chromium on the PATH.');
-  return chromium.launch({ executablePath, args: FLAGS });
+  if (!path) throw new Error(`This test needs ${name} on the PATH.`);
+  return path;
+}
+
+export function launchChromium() {
+  return chromium.launch({ executablePath: programPath('chromium'), args: FLAGS });
 }
 
 /** Opens a report and waits for its charts. `errors` and `requests` (all but the file itself) keep filling. */
