@@ -164,7 +164,8 @@ export function targetAt(point: Point, layout: Layout, links: readonly Edge[]): 
   const toUser = layout.users.map((at) => distance(point, at));
   const nearestUser = toUser.reduce((a, b) => Math.min(a, b));
   const user = { user: toUser.indexOf(nearestUser) };
-  if (nearest > layout.stationPx && nearestUser <= layout.userPx + 2) return user;
+  // On a map, users stand on the rims of stations too.
+  if (nearest > 0.6 * layout.stationPx && nearestUser <= layout.userPx + 2) return user;
   // Close stations leave some room for the link between them.
   if (nearest <= Math.min(REACH_PX, Math.max(layout.stationPx + 2, 0.35 * spacingOf(layout.stations)))) return station;
   const toLink = links.map((link) => {

@@ -111,10 +111,9 @@ export function Network(props: NetworkProps): JSX.Element {
     const { left, top } = frame.current!.getBoundingClientRect();
     return targetAt({ x: clientX - left, y: clientY - top }, layout, links.clickable);
   };
-  const aim = (event: MouseEvent): Aim | null => {
+  const aim = (event: MouseEvent): void => {
     const target = pointedAt(event);
     if (!isSame(target, aimed)) onAim(target);
-    return target;
   };
 
   const ground = useMemo(() => {
@@ -199,7 +198,9 @@ export function Network(props: NetworkProps): JSX.Element {
         onPointerMove={aim}
         onPointerLeave={({ pointerType }) => pointerType !== 'touch' && onAim(null)}
         onClick={(event) => {
-          const target = aim(event);
+          const target = pointedAt(event);
+          // The press may just have taken the focus, and the aim with it, from something else.
+          onAim(target);
           // A double click would crash the station that it selects, or heal the link that it cuts.
           if (target !== null && event.detail < 2) onPress(target);
         }}
