@@ -45,6 +45,37 @@ test.each([
   expect(labelsOf(run, 'margins').some((label) => label.startsWith('warm-up'))).toBe(warmUpMs > 0);
 });
 
+test.each([
+  ['a fading channel', { channel: { doppler: '5 Hz' } }],
+  [
+    'a crash, and a user who leaves',
+    {
+      script: [
+        { at: '20 ms', crash: 1 },
+        { at: '30 ms', leave: [0] },
+      ],
+    },
+  ],
+])("with %s, the history's rates add up to each user's rate", (_, more) => {
+  const { result, history } = stored(
+    playWithEvents({
+      network: SMALL,
+      protocol: { scheme: 'nulling', margin: '1 dB' },
+      stop: { deadline: '60 ms' },
+      ...more,
+    }),
+  );
+  result.users.forEach(({ rate }, user) => {
+    const spans = history.rates
+      .with(-1, { ...history.rates.at(-1), toMs: 60 })
+      .filter(({ rates }) => rates[user] !== null);
+    const integral = (of) => spans.reduce((total, span) => total + of(span) * (span.toMs - span.fromMs), 0);
+    expect(rate).toBeGreaterThan(0);
+    expect(integral(({ rates }) => rates[user]) / integral(() => 1)).toBeCloseTo(rate, 3);
+  });
+  expect(chartOf({ result, history: { ...history, rates: undefined } }, 'rates')).toBeUndefined();
+});
+
 test('a margin that merges with silence is still the lowest', () => {
   const merged = worseAir({ sumPowerW: 1, marginsDb: [0.5, 2] }, { sumPowerW: 1, marginsDb: [null, 2] }, 0.001);
   expect([merged.marginsDb, lowestOf(merged)]).toEqual([[null, 2], 0.5]);

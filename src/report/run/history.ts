@@ -80,10 +80,10 @@ export interface RatesSpan extends Span {
   rates: (number | null)[];
 }
 
-/** What the stations recorded under one name. A value that is not finite is null, and a crash leaves no values. */
+/** What the stations recorded under one name. A crash leaves no values. */
 export interface Recorded {
   name: string;
-  stations: (Span & { values: (number | null)[] })[][];
+  stations: (Span & { values: number[] })[][];
   /** The length of the longest list, of which only the start may have been kept. */
   longest: number;
 }

@@ -319,7 +319,7 @@ const MOST_VALUES_OF_A_NAME = 20_000;
 
 /** What a protocol records. Its first names are kept, and the first values of each list. */
 export class RecordLog {
-  private readonly logs = new Map<string, { longest: number; tracks: Track<{ values: (number | null)[] }>[] }>();
+  private readonly logs = new Map<string, { longest: number; tracks: Track<{ values: number[] }>[] }>();
   private hasMore = false;
 
   constructor(private readonly stations: number) {}
@@ -335,7 +335,7 @@ export class RecordLog {
     }
     const log = this.logs.get(name)!;
     log.longest = Math.max(log.longest, values.length);
-    const kept = values.slice(0, MOST_VALUES).map((value) => (Number.isFinite(value) ? +value.toPrecision(6) : null));
+    const kept = values.slice(0, MOST_VALUES).map((value) => +value.toPrecision(6));
     log.tracks[station].set(atMs, { values: kept });
   }
 

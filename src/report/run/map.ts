@@ -18,7 +18,7 @@ import { type Content, html, Html } from '../page.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { colourAt } from './keys.js';
 import type { StoredRun } from './stored-run.js';
-import { seeksRates, worstUsersOf } from './users.js';
+import { areSomeWorseOff, seeksRates, worstUsersOf } from './users.js';
 
 interface CellMap {
   network: Network;
@@ -48,6 +48,7 @@ const WIDTH = 520;
 /** Sectors need more room than that. */
 const WIDTH_OF_SECTORS = 800;
 const LARGEST_CELL_PX = 260;
+const LABEL_PX = 80;
 const PADDING = 10;
 const SCALE_BAR_ROOM = 24;
 
@@ -76,7 +77,7 @@ export function mapSection({ result }: StoredRun): Content {
   const usersWho = (is: (user: Result['users'][number]) => boolean | undefined): number[] =>
     users.flatMap((user, index) => (is(user) ? index : []));
   const marked = {
-    worst: users.length > 1 ? worstUsersOf(result).map(({ user }) => user) : [],
+    worst: areSomeWorseOff(result) ? worstUsersOf(result).map(({ user }) => user) : [],
     missed: usersWho((user) => !seeksRates(result) && !user.leftOut && missesTarget(user, shortfallDb)),
     leftOut: usersWho(({ leftOut }) => leftOut),
   };
@@ -89,7 +90,7 @@ export function mapSection({ result }: StoredRun): Content {
   const service = lacks.filter(Boolean).join(' ') || 'Every user meets its target at the end of the run.';
   // prettier-ignore
   return html`<section id="map"><h2>Where the users are</h2>
-${mapKeys(map, marked)}<p id="picked" role="status">Point at a user, tap it, or reach the worst with Tab, for its figures.</p>
+${mapKeys(map, marked)}<p id="picked" role="status">Point at a user or tap it for its figures.${marked.worst.length > 0 && ' Tab reaches the worst off.'}</p>
 <figure>${mapPicture(map, marked)}
 <figcaption>${service}${linksNote(geometry)}</figcaption>
 </figure><script>${new Html(PICK_SCRIPT)}</script></section>`;
@@ -154,11 +155,16 @@ function mapPicture(map: CellMap, { worst, missed, leftOut }: Marked): Html {
     const [from, to] = [pixelOf(position), pixelOf(map.servingSites[user])];
     return `M${from.x},${from.y}L${to.x},${to.y}`;
   });
+  const worstPixels = worst.map((user) => pixelOf(layout.users[user]));
   const markOf = (user: number): Content => {
     if (map.users[user].absent) return null;
     const at = pixelOf(layout.users[user]);
     const isWorst = worst.includes(user);
-    const side = at.x > width - 80 ? html`x="${at.x - 11}" text-anchor="end"` : html`x="${at.x + 11}"`;
+    const isBlocked = worstPixels.some(({ x, y }) => x > at.x && x < at.x + LABEL_PX && Math.abs(y - at.y) < 18);
+    const side =
+      at.x > width - LABEL_PX || (isBlocked && at.x > LABEL_PX)
+        ? html`x="${at.x - 11}" text-anchor="end"`
+        : html`x="${at.x + 11}"`;
     const marks = [
       userMark(at, placeOfGroup(network, user)),
       missed.includes(user) && missedMark(at),

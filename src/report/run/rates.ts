@@ -49,17 +49,15 @@ function lowIn(span: RatesSpan): number | null {
   return rates.length > 0 ? quantile(rates, 0.05) : null;
 }
 
-/** The mean and the 5th percentile over the users, and the user whose own mean is lowest. */
-export function ratePanel(measured: readonly RatesSpan[], result: Result): Panel {
+/** The mean and the 5th percentile over the users, and the rate of `user`, who is worst off. */
+export function ratePanel(measured: readonly RatesSpan[], result: Result, user: number): Panel {
   const spans = smoothed(measured, result);
   const { unit, factor } = rateUnitOf(result);
-  const means = result.users.map(({ rate }) => rate ?? Infinity);
-  const user = means.indexOf(Math.min(...means));
   const lines: (Key & { rateIn: (span: RatesSpan) => number | null })[] = [
     { label: 'mean', colour: COLOURS.blue, shape: 'line', rateIn: meanIn },
     { label: '5th percentile', colour: COLOURS.black, shape: 'dashes', rateIn: lowIn },
     {
-      label: `user ${user}, of cell ${result.users[user].cell}, who got least`,
+      label: `user ${user}, of cell ${result.users[user].cell}, who is worst off`,
       colour: COLOURS.vermilion,
       shape: 'line',
       rateIn: ({ rates }) => rates[user],

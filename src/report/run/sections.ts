@@ -35,6 +35,8 @@ summary { cursor: pointer; font-size: 13px; }
 .bars.many { row-gap: 2px; line-height: 1; }
 .bars div { display: flex; print-color-adjust: exact; }
 td { white-space: nowrap; }
+.beside { display: flex; flex-wrap: wrap; gap: 0 24px; }
+.beside > * { max-width: 100%; margin: 0; }
 #worst a { display: inline-block; padding: 4px 8px 4px 0; }
 #map .user { cursor: pointer; scroll-margin: 40vh; }
 #map .user:focus, #map .user:target { outline: 3px solid var(--blue); outline-offset: 2px; }

@@ -1,7 +1,7 @@
 import { quantile, range } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
 import { isShort } from '../../simulation/result.js';
-import { counted, formatMargin, formatMs, formatWatts, NO_SIGNAL_DB } from '../format.js';
+import { counted, formatMargin, formatMs, formatWatts } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { type AirSpan, isAbsent, isLeftOut, isSilent, type PacketRecord, type Span, worseAir } from './history.js';
 import {
@@ -38,6 +38,8 @@ const SERVICE = {
 } satisfies Record<string, Key>;
 const NEAR_DB = 0.1;
 const FOOT_DB = 3;
+/** A beam that dwindles can reach -800 dB, and would flatten every other line. */
+const FAINT_DB = -60;
 // What a browser still zooms smoothly.
 const MOST_STEPS = 16_000;
 const MOST_STRETCHES = 6000;
@@ -128,7 +130,9 @@ export function marginPanel(measured: readonly AirSpan[], context: MarginContext
       ...(shortfalls.length > 0
         ? [{ ...SERVICE.short, label: `${isMass ? 'zoomed in, ' : ''}the worst shortfall` }]
         : []),
-      ...(air === measured ? [] : [{ ...SERVICE.short, label: 'no signal, drawn at the foot' }]),
+      ...(air === measured
+        ? []
+        : [{ ...SERVICE.short, label: `no signal, or under ${FAINT_DB} dB, drawn at the foot` }]),
       ...lacks.map(({ key }) => key),
       ...(hasCrosses ? [LOSS] : []),
     ],
@@ -273,14 +277,19 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
   };
 }
 
-/** No signal has no place on an axis in dB, so it goes a little below all else. */
+/** No signal has no place on an axis in dB, so it and the faintest go a little below all else. */
 export function drawable(air: readonly AirSpan[]): readonly AirSpan[] {
-  if (!air.some(({ marginsDb }) => marginsDb.includes(NO_SIGNAL_DB))) return air;
+  const isFaint = (db?: number | null): boolean => (db ?? 0) < FAINT_DB;
+  if (!air.some(({ marginsDb, maskedDb }) => marginsDb.some(isFaint) || isFaint(maskedDb))) return air;
   const lowestDb = air
     .flatMap(({ marginsDb }) => marginsDb)
-    .reduce<number>((lowest, db) => (db === null || db === NO_SIGNAL_DB ? lowest : Math.min(lowest, db)), 0);
-  const placed = (db: number | null): number | null => (db === NO_SIGNAL_DB ? lowestDb - FOOT_DB : db);
-  return air.map((span) => ({ ...span, marginsDb: span.marginsDb.map(placed) }));
+    .reduce<number>((lowest, db) => (db === null || isFaint(db) ? lowest : Math.min(lowest, db)), 0);
+  const placed = (db: number | null): number | null => (isFaint(db) ? lowestDb - FOOT_DB : db);
+  return air.map((span) => ({
+    ...span,
+    marginsDb: span.marginsDb.map(placed),
+    ...(isFaint(span.maskedDb) && { maskedDb: lowestDb - FOOT_DB }),
+  }));
 }
 
 function linesOf(air: readonly AirSpan[]): Span[] {

@@ -16,7 +16,7 @@ import {
   oneLineOf,
   significant,
 } from '../format.js';
-import { lackOf, leftOutInWords, worstUsersOf } from './users.js';
+import { areSomeWorseOff, lackOf, worstUsersOf } from './users.js';
 
 /** What was run. */
 export function subjectOf({ scenario, realization, users, beamformers }: Result): string {
@@ -104,8 +104,7 @@ function userFiguresOf(result: Result): [string, string | null][] {
   const shareOf = (share: number | null): string | null => (share ? formatPercent(share) : null);
   const mean = meanRate === null ? null : formatRate(meanRate, result.meanRateMbps);
   const low = rateP5 === null ? null : formatRate(rateP5, result.rateP5Mbps);
-  const [worst] = worstUsersOf(result, 1);
-  const isPlain = feasible && hasBound(result) && !isFading(result.scenario) && !hasDipped(result);
+  const [worst] = areSomeWorseOff(result) ? worstUsersOf(result, 1) : [];
   const isSinrPlain = sinrP5Db === sinrP50Db && (feasible || sinrP50Db === null);
   return [
     ['Group outage', shareOf(groupOutage) === shareOf(outage) ? null : shareOf(groupOutage)],
@@ -114,8 +113,7 @@ function userFiguresOf(result: Result): [string, string | null][] {
       'Users on target',
       feasible ? null : `${servedUsers} of ${users.filter(({ absent }) => !absent).length} at the end`,
     ],
-    ['Not admitted', objectiveOf(result.scenario.protocol) === 'admit' ? leftOutInWords(result) : null],
-    ['Worst user', worst && !isPlain ? `user ${worst.user} of cell ${worst.cell}: ${worst.figure}` : null],
+    ['Worst user', worst ? `user ${worst.user} of cell ${worst.cell}: ${worst.figure}` : null],
     ['Mean rate', mean],
     ['5th-pct. rate', low === mean ? null : low],
     ['SINR', isSinrPlain ? null : `median ${formatSinr(sinrP50Db)}, 5th percentile ${formatSinr(sinrP5Db)}`],

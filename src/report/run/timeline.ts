@@ -22,7 +22,7 @@ import { pricePanel, recordPanels } from './series.js';
 import { lowestOf, marginPanel, powerPanel, servicePanel } from './service.js';
 import type { StoredRun } from './stored-run.js';
 import { boundCaveatOf, shownBoundW } from './summary.js';
-import { seeksRates } from './users.js';
+import { seeksRates, worstUsersOf } from './users.js';
 import { cutAtWarmUp, withWarmUp } from './warm-up.js';
 
 /** The charts of a run that share the time axis. */
@@ -78,6 +78,7 @@ export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels
   const shortfallDb = seeksRates(result) ? Infinity : shortfallDbOf(scenario);
   const changedAtMs = lastChangeOfNetworkMs(result);
   const when = isFading(scenario) ? ' at the deadline' : changedAtMs > 0 ? ' for the last users and targets' : '';
+  const [worst] = tellsOfRates(result) ? worstUsersOf(result, 1) : [];
   const veiled = (panel: Panel): Panel => withWarmUp(panel, result);
   return {
     power: veiled(powerPanel(air, shownBoundW(result), when + boundCaveatOf(result), changedAtMs)),
@@ -90,7 +91,7 @@ export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels
         packets: history && !history.sampled ? history.packets : [],
       }),
     ),
-    rates: history?.rates && tellsOfRates(result) ? [veiled(ratePanel(held(history.rates, axis), result))] : [],
+    rates: history?.rates && worst ? [veiled(ratePanel(held(history.rates, axis), result, worst.user))] : [],
     records: recordPanels(history?.records ?? [], axis),
     service: () => (history && !seeksRates(result) ? [veiled(servicePanel(air, cellOfUser, shortfallDb))] : []),
   };

@@ -1,11 +1,11 @@
 // Each user's own figures.
-import { groupsOf, range } from '../../math/lists.js';
+import { range } from '../../math/lists.js';
 import { isFading } from '../../scenario/scenario.js';
 import { hasGeometry } from '../../scenario/schema/channel.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { objectiveOf } from '../../schemes/table.js';
-import { meetsTarget, type Result } from '../../simulation/result.js';
+import { isShort, meetsTarget, type Result } from '../../simulation/result.js';
 import { formatMargin, formatPercent, formatRate, significant } from '../format.js';
 import { chartBlock, type Content, html, type Html } from '../page.js';
 import { COLOURS } from '../vega.js';
@@ -17,7 +17,6 @@ type User = Result['users'][number];
 
 /** A longer table is folded away. */
 const MOST_ROWS = 16;
-const MOST_NAMED = 12;
 
 /** Why a user ends with no margin; null if it has one. */
 export function lackOf(
@@ -34,6 +33,11 @@ export function lackOf(
 /** Whether the run sought rates, so that the targets are no yardstick for it. */
 export const seeksRates = ({ scenario }: Result): boolean =>
   ['proportional-fair', 'sum-rate'].includes(objectiveOf(scenario.protocol));
+
+/** Where all were on target throughout, and that was the aim, only rounding would rank them. */
+export const areSomeWorseOff = (result: Result): boolean =>
+  result.users.length > 1 &&
+  (tellsOfRates(result) || !result.feasible || isShort(result.lowestMarginDb, shortfallDbOf(result.scenario)));
 
 export interface WorstUser extends User {
   user: number;
@@ -76,21 +80,11 @@ export function worstUsersOf(result: Result, count = 5): WorstUser[] {
     .map(({ worst }) => worst);
 }
 
-/** Those whom a station sends nothing at the end, by cell; null if there are none. */
-export function leftOutInWords({ users }: Result): string | null {
-  const leftOut = range(users.length).filter((user) => users[user].leftOut);
-  const cells = groupsOf(leftOut.slice(0, MOST_NAMED), (user) => String(users[user].cell)).map(
-    (some) => `${some.length > 1 ? 'users' : 'user'} ${some.join(', ')} of cell ${users[some[0]].cell}`,
-  );
-  const more = leftOut.length > MOST_NAMED ? [`and ${leftOut.length - MOST_NAMED} more`] : [];
-  return [...cells, ...more].join('; ') || null;
-}
-
 /** The few worst users, each with a link to its mark if there is a map, beside the distribution of all rates. */
 export async function worstSection({ result }: StoredRun): Promise<Content> {
   const { scenario } = result;
   const worst = worstUsersOf(result).map(({ user }) => user);
-  if (worst.length < 2) return null;
+  if (!areSomeWorseOff(result) || worst.length === 0) return null;
   const hasMap = scenario.channel && hasGeometry(scenario.channel);
   const nameOf = (user: number): Content =>
     hasMap && !result.users[user].absent
@@ -106,8 +100,8 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
     tellsOfRates(result) &&
     (await chartBlock(rateCdfOf([{ result, colour: COLOURS.blue }]), { id: 'rate-cdf', caption }));
   // prettier-ignore
-  return html`<section id="worst"><h2>Who is worst off</h2>${userTable('worst-users', result, worst, nameOf)}
-<p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p>${cdf}</section>`;
+  return html`<section id="worst"><h2>Who is worst off</h2><div class="beside"><div>${userTable('worst-users', result, worst, nameOf)}
+<p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p></div>${cdf}</div></section>`;
 }
 
 export function usersSection({ result }: StoredRun): Content {
