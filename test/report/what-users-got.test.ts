@@ -5,7 +5,7 @@ import { HistoryRecorder } from '../../src/report/run/recorder.js';
 import { lowestOf } from '../../src/report/run/service.js';
 import { figuresOf, headlineOf } from '../../src/report/run/summary.js';
 import { timelineOf } from '../../src/report/run/timeline.js';
-import { usersSection } from '../../src/report/run/users.js';
+import { usersSection, worstUsersOf } from '../../src/report/run/users.js';
 import { toNetwork } from '../../src/scenario/schema/network.js';
 import { playWithEvents, SMALL } from '../support/runs.js';
 
@@ -74,6 +74,18 @@ test.each([
     expect(integral(({ rates }) => rates[user]) / integral(() => 1)).toBeCloseTo(rate, 3);
   });
   expect(chartOf({ result, history: { ...history, rates: undefined } }, 'rates')).toBeUndefined();
+});
+
+test('the worst off are those sent nothing, then those who end short, then those who dipped deepest', () => {
+  const { result } = playWithEvents({ network: SMALL, protocol: { scheme: 'nulling' } });
+  const changes = [
+    { sinrDb: 10, lowestMarginDb: -1 },
+    { sinrDb: 13, lowestMarginDb: -9 },
+    { sinrDb: 9.5, lowestMarginDb: -0.5 },
+    { leftOut: true },
+  ];
+  const users = changes.map((change, user) => ({ ...result.users[user], targetDb: 10, ...change }));
+  expect(worstUsersOf({ ...result, users }).map(({ user }) => user)).toEqual([3, 2, 1, 0]);
 });
 
 test('a margin that merges with silence is still the lowest', () => {

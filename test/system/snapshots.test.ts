@@ -51,3 +51,12 @@ test.each(['run', 'check', 'sweep', 'stress'])('%s warns of snapshots that are t
   expect(stderr).toContain('too unlike to interpolate');
   expect(status).toBe(0);
 });
+
+test('a rebuilt report still warns of snapshots that are too unlike', () => {
+  const sparse = snapshotsOf(fading, { intervalMs: 80, count: 8 });
+  const scenario = { network, channel: { ...channel, interval: '5 ms' } };
+  const folder = folderWith({ 'H.json': JSON.stringify(sparse), 's.json': JSON.stringify(scenario) });
+  cobeam(folder, 'run', 's.json', '--out', 'first');
+  cobeam(folder, 'report', 'first', '--out', 'second');
+  expect(readFileSync(join(folder, 'second/report.html'), 'utf8')).toContain('too unlike to interpolate');
+});

@@ -5,7 +5,7 @@ import { hasGeometry } from '../../scenario/schema/channel.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { objectiveOf } from '../../schemes/table.js';
-import { isShort, meetsTarget, type Result } from '../../simulation/result.js';
+import { isShort, type Result } from '../../simulation/result.js';
 import { formatMargin, formatPercent, formatRate, significant } from '../format.js';
 import { chartBlock, type Content, html, type Html } from '../page.js';
 import { COLOURS } from '../vega.js';
@@ -61,13 +61,12 @@ export function worstUsersOf(result: Result, count = 5): WorstUser[] {
       return outage === null ? null : [-outage, `below target for ${formatPercent(outage)} of the time`];
     if (lack) return user.absent ? null : [-Number.MAX_VALUE, lack];
     const marginDb = user.sinrDb! - user.targetDb;
-    const isMet = (db: number): boolean => meetsTarget(db, shortfallDbOf(scenario));
-    const dip =
-      isMet(marginDb) && !isMet(lowestMarginDb ?? 0) ? `, after a dip to ${formatMargin(lowestMarginDb!)}` : '';
-    return [
-      isMet(marginDb) ? Math.max(0, Math.round(1000 * marginDb) / 1000) : marginDb,
-      `margin ${formatMargin(marginDb)}${dip}`,
-    ];
+    const shortfallDb = shortfallDbOf(scenario);
+    // Only max-min gains by a margin beyond the target.
+    const isContent = !isShort(marginDb, shortfallDb) && objectiveOf(scenario.protocol) !== 'max-min';
+    const hasDipped = isContent && isShort(lowestMarginDb ?? null, shortfallDb);
+    const dip = hasDipped ? `, after a dip to ${formatMargin(lowestMarginDb!)}` : '';
+    return [isContent ? 0 : marginDb, `margin ${formatMargin(marginDb)}${dip}`];
   };
   const lowestDb = ({ lowestMarginDb }: User): number => lowestMarginDb ?? -Number.MAX_VALUE;
   return users
@@ -94,7 +93,9 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
     ? 'rate'
     : isFading(scenario)
       ? 'the time below target'
-      : 'the margin at the end, and then by the lowest margin';
+      : objectiveOf(scenario.protocol) === 'max-min'
+        ? 'the margin at the end'
+        : 'the shortfall at the end, and then by the lowest margin';
   const caption = 'Each user counts once, with its own mean rate. One that is sent nothing has 0.';
   const cdf =
     tellsOfRates(result) &&
