@@ -20,6 +20,11 @@ function showTooltip(handler, event, item, value) {
   tooltip.style.left = place(event.clientX, tooltip.offsetWidth, innerWidth);
   tooltip.style.top = place(event.clientY, tooltip.offsetHeight, innerHeight);
 }
+addEventListener('beforeprint', () => {
+  const closed = [...document.querySelectorAll('details:not([open])')];
+  for (const each of closed) each.open = true;
+  addEventListener('afterprint', () => closed.forEach((each) => (each.open = false)), { once: true });
+});
 window.views = {};
 (async () => {
   for (const chart of document.querySelectorAll('.chart')) {

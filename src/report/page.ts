@@ -58,6 +58,11 @@ const REPAINTED = [...Object.entries(VARIABLES).map(([name, [light]]) => [name, 
   ([name, light]) => ['fill', 'stroke'].map((paint) => `[${paint}="${light}"] { ${paint}: var(--${name}); }`),
 );
 
+/** Paper does not scroll, so the more columns a table has, the smaller it is printed. */
+const NARROWED = [9, 11, 14, 18, 24, 32, 44].map(
+  (columns) => `table:has(tr > :nth-child(${columns})) { zoom: ${(7 / columns).toFixed(2)}; }`,
+);
+
 export const PAGE_STYLE = `
 :root { ${declared(0)} }
 @media screen and (prefers-color-scheme: dark) {
@@ -83,6 +88,19 @@ th:first-child, td:first-child { text-align: left; }
 .chart.shrink svg { max-width: 100%; height: auto; }
 #tooltip { position: fixed; z-index: 1; max-width: min(360px, 90vw); padding: 6px 10px; border: 1px solid var(--faint);
   background: var(--paper); font-size: 12px; white-space: pre-line; overflow-wrap: anywhere; pointer-events: none; }
+@media print {
+body { max-width: none; padding: 0; }
+h1, h2, h3, summary, h2 + p, h3 + p { break-after: avoid; }
+figure, tr, svg { break-inside: avoid; }
+.grid { display: block; }
+.grid > * { display: inline-block; width: 49%; vertical-align: top; }
+.scroll, pre { overflow: visible !important; max-height: none !important; }
+pre { white-space: pre-wrap !important; }
+th, td { padding: 3px 5px; white-space: normal !important; }
+${NARROWED.join('\n')}
+figure svg, .scroll svg { max-width: 100%; max-height: 85vh; height: auto; }
+#tooltip { display: none; }
+}
 `;
 
 interface ChartOptions {

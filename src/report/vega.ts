@@ -44,6 +44,15 @@ export const SHAPES = [
   'triangle-down',
   'triangle-right',
   'triangle-left',
+  // Enough for a chart's most curves: stars, half discs, corners, bars and a bow tie.
+  'M0,-1.3L.3,-.4L1.2,-.4L.5,.2L.8,1.1L0,.5L-.8,1.1L-.5,.2L-1.2,-.4L-.3,-.4Z',
+  'M-1.1,-1.1L0,-.4L1.1,-1.1L.4,0L1.1,1.1L0,.4L-1.1,1.1L-.4,0Z',
+  'M0,-1.3L.3,-.2L1.2,.9L0,.4L-1.2,.9L-.3,-.2Z',
+  'M0,1.3L.3,.2L1.2,-.9L0,-.4L-1.2,-.9L-.3,.2Z',
+  ...['M-1.2,.6A1.2,1.2 0 0 1 1.2,.6Z', 'M-1.2,-.6A1.2,1.2 0 0 0 1.2,-.6Z'],
+  ...['M.6,-1.2A1.2,1.2 0 0 0 .6,1.2Z', 'M-.6,-1.2A1.2,1.2 0 0 1 -.6,1.2Z'],
+  ...['M-1,-1H1L-1,1Z', 'M-1,-1H1V1Z', 'M1,-1V1H-1Z', 'M-1,-1V1H1Z'],
+  ...['M-1.3,-.45H1.3V.45H-1.3Z', 'M-.45,-1.3H.45V1.3H-.45Z', 'M-1,-1L1,1V-1L-1,1Z', 'M-1,-1L1,1H-1L1,-1Z'],
 ];
 
 export const FONT = 'Helvetica, Arial, "Liberation Sans", sans-serif';
@@ -104,6 +113,8 @@ const WIDTHS: [RegExp, number][] = [
   [/[%@MWm]/, 0.95],
   [/[&A-Zw]/, 0.74],
   [/[ -~−]/, 0.57],
+  [/[\p{Cf}\p{Mn}]/u, 0],
+  [/[\p{sc=Arabic}\p{sc=Hebrew}]/u, 0.65],
 ];
 
 /**

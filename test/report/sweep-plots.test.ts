@@ -5,6 +5,7 @@ import { measuresOf } from '../../src/report/sweep/measures.js';
 import { Distribution } from '../../src/report/sweep/thinning.js';
 import { svgOf, withTextWidths } from '../../src/report/vega.js';
 import { sweepSchema } from '../../src/scenario/schema/sweep.js';
+import { differencesOf } from '../../src/study/sweep/comparisons.js';
 import { sourceOf } from '../support/sweep-source.js';
 
 /** One point, with a run for each result. */
@@ -59,12 +60,12 @@ describe('a cdf', () => {
     expect(chart.vconcat[0].layer[1].data.values.at(-1)).toMatchObject({ x: axesOf(chart).x.scale.domain[1], y: 0.75 });
   });
 
-  it('of power covers the feasible runs, and says so', () => {
+  it('of power rises only to the feasible share, and says so', () => {
     const chart = chartOf(
       { kind: 'cdf', y: 'sumPowerW' },
       runsOf([{ sumPowerW: 100 }, { sumPowerW: 1, feasible: false }]),
     );
-    expect(stepsOf(chart)).toEqual([[20, 1]]);
+    expect(stepsOf(chart)).toEqual([[20, 0.5]]);
     expect(remarksOf(chart)).toContain('Covers 50 % of the runs');
   });
 
@@ -105,6 +106,29 @@ describe('a cdf', () => {
     expect(steps.map(({ value }) => value)).toEqual(steps.map(({ share }) => valueOf(Math.round(share * count))));
     expect(Math.max(...steps.slice(1).map(({ share }, index) => share - steps[index].share))).toBeLessThan(0.0045);
   });
+});
+
+describe("a curve's key", () => {
+  const source = sourceOf({ a: ['p'] }, (_, run) => ({ feasible: run === 0, rounds: 1, outage: 0.25 }), 4);
+
+  it.each([
+    ['power', false, 'p\n(3 of 4 runs left users unserved)'],
+    ['admit', false, 'p\n(3 of 4 runs did not serve all users)'],
+    ['power', true, 'p\n(mean outage 25 %)'],
+    ['sum-rate', false, 'p'],
+    ['proportional-fair', true, 'p'],
+  ])('is worded for the objective %s, with fading %s', (objective, isFading, key) => {
+    const aims = new Map([[0, { objective, isFading }]]);
+    const chart = chartOf({ kind: 'cdf', y: 'rounds', by: 'a' }, { ...source, aims });
+    expect(axesOf(chart).color.scale.domain).toEqual([key]);
+  });
+});
+
+it('a difference of shares keeps within 100 points', () => {
+  const runsWith = (feasible) => feasible.map((each, realization) => ({ realization, scalars: { feasible: each } }));
+  const { feasible } = differencesOf(runsWith([false, false, false, true]), runsWith([true, true, true, true]));
+  // The standard error is 0.25, and Student's t for three degrees of freedom is 3.1824.
+  expect(feasible).toEqual({ diff: -0.75, low: -1, high: expect.closeTo(-0.75 + 3.1824 / 4, 4), pairs: 4 });
 });
 
 describe('a scatter', () => {

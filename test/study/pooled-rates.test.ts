@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { randomStreams } from '../../src/kernel/random.js';
 import { defaultPlots } from '../../src/report/sweep/panels.js';
 import { chartsOf } from '../../src/report/sweep/plots.js';
-import { runawayWarning } from '../../src/report/sweep/runaways.js';
+import { runawayWarning } from '../../src/report/sweep/caveats.js';
 import { sourceOf } from '../support/sweep-source.js';
 
 const usersOf = (rates) => rates.map((rate) => ({ sinrDb: 0, targetDb: 0, rate, rateMbps: 10 * rate, outage: 0.25 }));
@@ -57,7 +57,8 @@ test('rates are drawn unasked only with a deadline', () => {
 
 test('runs whose power ran away are counted beside a mean power', () => {
   const source = sourceOf({ a: [1, 2] }, (_, run) => ({ sumPowerW: 1, rounds: 1, ranAway: run === 0 }));
-  expect(textOf({ x: 'a', y: 'sumPowerW' }, source)).toContain('ran away in 2 runs');
-  expect(textOf({ x: 'a', y: 'rounds' }, source)).not.toContain('ran away');
+  const drawn = (y) => JSON.stringify(chartsOf({ x: 'a', y }, source).charts[0].vconcat[0].title ?? '');
+  expect(drawn('sumPowerW')).toContain('2 of 4 runs ran away');
+  expect(drawn('rounds')).not.toContain('ran away');
   expect(runawayWarning(source.points)).toMatch(/2 runs.*network\.maxPower/);
 });

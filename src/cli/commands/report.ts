@@ -76,7 +76,7 @@ export async function announceSweep(result: SweepResult, exportFile?: SweepExpor
   const { files, points, missing, versions } = await writeSweepReport(result);
   const failed = points.reduce((sum, point) => sum + point.failed, 0);
   if (failed > 0) log.warn(`${counted(failed, 'run')} failed; see the column "error" of runs.csv.`);
-  const { runawayWarning } = await import('../../report/sweep/runaways.js');
+  const { runawayWarning } = await import('../../report/sweep/caveats.js');
   const runaways = runawayWarning(points);
   if (runaways) log.warn(runaways);
   if (versions.length > 1) log.warn(`The runs were made by several versions: ${versions.join(', ')}.`);

@@ -115,6 +115,13 @@ function encodingsOf(type: string, scale: object, axis: object): Pick<XAxis, 'en
 export function yAxisOf({ plot, measures, peers }: Panel): ValueAxis {
   const estimates = measures.flatMap((measure) => peers.map((point) => estimateOf(measure, point)));
   const scale = yScaleOf(measures[0], estimates, plot.yScale);
+  if (scale.type === 'linear') {
+    // An interval without an end runs on past all the others, to the very edge.
+    const open = estimates.filter(({ value, high }) => Number.isFinite(value) && high !== null);
+    const room = 0.2 * (scale.domain[1] - scale.domain[0]);
+    if (open.some(({ low }) => low === null)) scale.domain[0] -= room;
+    if (open.some(({ high }) => high === Infinity)) [scale.domain[1], scale.nice] = [scale.domain[1] + room, false];
+  }
   return axisAlong('y', scale, plot.yLabel ?? titleOf(measures));
 }
 
@@ -134,6 +141,19 @@ function yScaleOf({ unit, isShare, resolution }: Measure, estimates: Estimate[],
   if (values.least === 0 && resolution === 0)
     return { type: 'symlog', domain: [0, 1.3 * ceiling], nice: false, constant: leastPositive / 2 };
   return logScaleOf({ ...values, leastPositive, most: ceiling }, resolution);
+}
+
+/** For differences, with 0 in view. It is logarithmic on either side if one of them dwarfs another. */
+export function differenceAxisOf(differences: number[], ends: number[], title: string): object {
+  const { leastPositive, most } = extentOf(differences.map(Math.abs));
+  const { least: low, most: high } = extentOf([0, ...differences, ...ends]);
+  const axis = { ...axisOf('y', title, Math.max(high, -low)), title: wrapped(title, 20), tickCount: 4 };
+  if (most < Y_LOG_RATIO * leastPositive)
+    return { type: 'quantitative', scale: { domain: [low, high], nice: true }, axis };
+  const constant = Math.max(leastPositive, most / 1e6);
+  const ticks = POWERS_OF_TEN.filter((tick) => tick >= constant);
+  const values = [...ticks.map((tick) => -tick).reverse(), 0, ...ticks].filter((tick) => tick >= low && tick <= high);
+  return { type: 'quantitative', scale: { type: 'symlog', constant, domain: [low, high] }, axis: { ...axis, values } };
 }
 
 /** For single values, or with `isShare` for shares from 0 to 1. */

@@ -2,29 +2,20 @@ import type { TopLevelSpec } from 'vega-lite';
 import type { PointSummary } from '../../study/sweep/statistics.js';
 import { significant } from '../format.js';
 import { type Extent, spanOf, valueAxisOf } from './axes.js';
-import {
-  type Coverage,
-  type CurveNames,
-  curveNamesOf,
-  figureOf,
-  lineLayer,
-  looksOf,
-  namesText,
-  percentOf,
-  runsEach,
-  shareOfRuns,
-} from './figure.js';
-import { inSentence, type Measure, titleOf, valueText } from './measures.js';
+import { curveNamesOf, figureOf, lineLayer, looksOf, namesText, runsEach, shareOfRuns } from './figure.js';
+import { inSentence, type Measure, percentOf, titleOf, valueText } from './measures.js';
 import type { Drawn, Panel, Source } from './panels.js';
 import { lackingRemark, lacksUsers, valuesOf } from './run-values.js';
-import { runawayRemark } from './runaways.js';
+import type { Coverage } from './caveats.js';
 import { Distribution, type Step } from './thinning.js';
 
 const MARKS_PER_CURVE = 5;
 
 interface Curve extends Coverage, Extent, Pick<Distribution, 'count' | 'below' | 'above'> {
-  names: CurveNames;
   steps: Step[];
+  /** The heights at which it starts and ends. Runs that failed or have no value keep it below 1. */
+  start: number;
+  end: number;
   isThinned: boolean;
   /** Runs stored without their users. */
   lacking: number;
@@ -35,14 +26,14 @@ interface Curve extends Coverage, Extent, Pick<Distribution, 'count' | 'below' |
 /** The distribution of each measure at each point, over its runs or all their users. The panels share their axes. */
 export function cdfCharts(panels: Panel[], runsAt: Source['runsAt']): Drawn {
   const curves = panels.map((panel) =>
-    panel.measures.flatMap((measure) => panel.points.map((point) => curveOf(panel, measure, point, runsAt))),
+    panel.measures.flatMap((measure) => panel.points.map((point) => curveOf(measure, point, runsAt))),
   );
   const all = curves.flat();
   if (all.every(({ steps }) => steps.length === 0)) return { charts: [], why: lackingRemark(panels[0], all) };
   return { charts: panels.map((panel, index) => chartOf(panel, curves[index], all)) };
 }
 
-function curveOf(panel: Panel, measure: Measure, point: PointSummary, runsAt: Source['runsAt']): Curve {
+function curveOf(measure: Measure, point: PointSummary, runsAt: Source['runsAt']): Curve {
   const distribution = new Distribution();
   let [covered, lacking, notPositive] = [0, 0, 0];
   for (const run of runsAt(point)) {
@@ -55,10 +46,13 @@ function curveOf(panel: Panel, measure: Measure, point: PointSummary, runsAt: So
     if (lacksUsers(run, measure)) lacking++;
   }
   const { count, below, above, least, leastPositive } = distribution;
-  const { steps, isThinned } = distribution.steps();
+  const { steps: own, isThinned } = distribution.steps();
+  const part = covered / (point.runs - lacking);
+  const steps = own.map(({ value, share }) => ({ value, share: part * share }));
+  const ends = { start: (part * below) / count, end: part * (1 - above / count) };
   const extent = { least, leastPositive, most: steps.at(-1)?.value ?? -Infinity };
-  const counts = { count, below, above, notPositive, covered, lacking, runs: point.runs };
-  return { names: curveNamesOf(panel, measure, point), measure, steps, isThinned, ...extent, ...counts };
+  const counts = { count, below, above, notPositive, covered, lacking };
+  return { measure, point, steps, isThinned, ...ends, ...extent, ...counts };
 }
 
 const totalOf = (curves: Curve[], field: 'count' | 'below' | 'above' | 'notPositive'): number =>
@@ -78,30 +72,24 @@ function chartOf(panel: Panel, curves: Curve[], peers: Curve[]): TopLevelSpec {
     plot.yScale ?? 'linear',
   );
   const place = { x: x.encoding, y: y.encoding };
-  const lines = curves.flatMap(({ names, steps, count, below, above }) => {
+  const allNames = curveNamesOf(panel, curves);
+  const lines = curves.flatMap(({ steps, count, below, start, end }, index) => {
     if (count === 0) return [];
     // A logarithmic axis has no place for a share of 0.
-    const start = y.isLog && below === 0 && steps.length > 0 ? steps[0].value : x.domain[0];
-    const corners = [
-      { value: start, share: below / count },
-      ...steps,
-      { value: x.domain[1], share: 1 - above / count },
-    ];
-    return corners.map(({ value, share }, order) => ({ x: value, y: share, order, ...names }));
+    const first = y.isLog && below === 0 && steps.length > 0 ? steps[0].value : x.domain[0];
+    const corners = [{ value: first, share: start }, ...steps, { value: x.domain[1], share: end }];
+    return corners.map(({ value, share }, order) => ({ x: value, y: share, order, ...allNames[index] }));
   });
-  const marks = curves.flatMap(({ names, steps, count, above }, index) => {
+  const marks = curves.flatMap(({ steps, end: share }, index) => {
+    const names = allNames[index];
     // A curve that levels off, even at 0, is also known by its end.
-    const end = above > 0 ? [{ value: x.domain[1], share: 1 - above / count }] : [];
+    const end = share < 1 ? [{ value: x.domain[1], share }] : [];
     return [...markedAmong(steps, (index + 0.5) / curves.length), ...end].map(({ value, share }) => {
       const reading = `${significant(100 * share, 3)} % of ${noun}: at most ${valueText(measure, value)} ${measure.unit}`;
       return { x: value, y: share, ...names, tooltip: `${names.curve}\n${reading}`.trim() };
     });
   });
-  const looks = looksOf(
-    panel,
-    curves.map(({ names }) => names),
-    true,
-  );
+  const looks = looksOf(panel, allNames, true);
   const tooltip = { field: 'tooltip' };
   const layer = [
     {
@@ -122,8 +110,9 @@ function chartOf(panel: Panel, curves: Curve[], peers: Curve[]): TopLevelSpec {
   const [below, above, notPositive] = [shareOf('below'), shareOf('above'), shareOf('notPositive')];
   const remarks = [
     `${runsEach(points, 'curve')}. Covers ${shareOfRuns(curves, 'curve')}.`,
+    curves.some(({ covered, lacking, point }) => covered + lacking < point.runs) &&
+      'Runs without a value keep a curve below 1.',
     lackingRemark(panel, curves),
-    runawayRemark(measures, points),
     above && `${above} ${measure.isOfUsers ? 'are at +∞' : 'never get there'}, so a curve ends below 1.`,
     below && `${below} get no signal, so a curve starts above 0.`,
     x.isLog && notPositive && `${notPositive} are at or below 0, and count from the left edge.`,

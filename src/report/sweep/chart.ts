@@ -1,6 +1,6 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { counted } from '../format.js';
-import { onAxisRemark, type ValueAxis, type XAxis, xAxisOf, yAxisOf } from './axes.js';
+import { differenceAxisOf, onAxisRemark, type ValueAxis, type XAxis, xAxisOf, yAxisOf } from './axes.js';
 import {
   type CurveNames,
   curveNamesOf,
@@ -16,6 +16,12 @@ import {
 import { wordsOf } from './key-words.js';
 import {
   AT_DEADLINE,
+  differenceText,
+  inDifferences,
+  isolated,
+  labelOf,
+  shownValue,
+  withUnit,
   estimateOf,
   inSentence,
   intervalText,
@@ -27,7 +33,7 @@ import {
   valueText,
 } from './measures.js';
 import type { Drawn, Panel } from './panels.js';
-import { runawayRemark, runawayText } from './runaways.js';
+import { caveatOf, type Coverage, runawayText } from './caveats.js';
 
 /** One mark of a chart. */
 interface Row extends CurveNames {
@@ -37,7 +43,17 @@ interface Row extends CurveNames {
   high: number | null;
   /** Some of the point's runs have no value. */
   partial: boolean;
+  /** The ends of the interval that lie beyond the axis, as arrows. */
+  open: string[];
   tooltip: string;
+}
+
+/** One of the views of a chart, which share the horizontal axis. */
+interface Strip {
+  name: string;
+  height?: number;
+  values: Row[];
+  y: object;
 }
 
 /** Each point's mean, median or share against a varied key. The panels share their axes. */
@@ -52,50 +68,123 @@ export function lineCharts(panels: Panel[]): Drawn {
 export function chartOf(panel: Panel): TopLevelSpec {
   const { plot, measures, setting } = panel;
   const [x, y] = [xAxisOf(panel), yAxisOf(panel)];
-  const rows = rowsOf(panel, x, y.domain);
+  const rows = rowsOf(panel, x, y);
   // Categories are not joined by lines, so they have no dashes to tell variants by.
   const looks = looksOf(panel, rows, x.isNumeric);
-  const isAllFeasible = panel.points.every(({ shares }) => (shares.feasible.share ?? 1) === 1);
+  if (!x.isNumeric && panel.by.length === 0) looks.caveats = caveatsByCategory(panel);
+  const [feasible] = measuresOf('feasible', []);
+  const isAllFeasible = panel.points.every((point) => (estimateOf(feasible, point).value ?? 100) === 100);
   const hasStrip = !isAllFeasible && tellsFeasibility(panel) && !measures.some(({ key }) => key === 'feasible');
-  const views: object[] = [
-    { data: { values: rows }, layer: layersOf(hasStrip ? x.bare : x.encoding, x, y.encoding, looks, true) },
+  const paired = pairedStrip(panel, rows);
+  const strips = [
+    { name: 'values', values: rows, y: y.encoding },
+    ...(paired ? [paired] : []),
+    ...(hasStrip
+      ? [{ name: 'feasible', height: 64, values: feasibleRows(panel, x, rows), y: feasibleAxis(panel) }]
+      : []),
   ];
-  if (hasStrip) {
-    const values = feasibleRows(panel, x, rows);
-    views.push({ height: 64, data: { values }, layer: layersOf(x.encoding, x, feasibleAxis(panel), looks, false) });
-  }
+  const views = strips.map((strip: Strip, index) => ({
+    ...(strip.height && { height: strip.height }),
+    data: { values: strip.values },
+    layer: layersOf(strip, index < strips.length - 1 ? x.bare : x.encoding, x, looks),
+  }));
   const measured = measures[0].key.startsWith('outcome.') ? 'Outcomes' : namesText(measures);
   const heading = plot.title ?? (plot.xLabel ? measured : `${measured} against ${inSentence(wordsOf(plot.x!))}`);
-  return figureOf({ heading, setting, remarks: [...remarksOf(panel, rows, y, isAllFeasible), x.remark], looks, views });
+  return figureOf({
+    heading,
+    setting,
+    remarks: [...remarksOf(panel, rows, y, isAllFeasible, paired !== undefined), x.remark],
+    looks,
+    views,
+  });
 }
 
-function rowsOf(panel: Panel, { positionOf }: XAxis, [floor, ceiling]: number[]): Row[] {
-  const { plot, by, measures, points } = panel;
-  return measures.flatMap((measure) =>
-    points.map((point) => {
-      const estimate = estimateOf(measure, point);
-      const { low, high, count } = estimate;
-      const value = estimate.value === Infinity ? null : estimate.value;
-      const interval = intervalText(measure, estimate);
-      const tooltip = [
-        settingOf([plot.x!, ...by], point.values),
-        `${nameOf(measure)}: ${value === null ? 'none' : `${valueText(measure, value)} ${measure.unit}`}`.trimEnd(),
-        interval && `95 % interval: ${interval}`,
-        `${measure.isMedian && measure.countsNever ? 'Came in' : 'From'} ${count} of ${counted(point.runs, 'run')}`,
-        runawayText(measure.key, [point]),
-      ];
-      const hasInterval = value !== null && high !== null;
-      return {
-        x: positionOf(point.values[plot.x!]),
-        value,
-        low: hasInterval ? (low ?? floor) : null,
-        high: hasInterval ? (high === Infinity ? ceiling : high) : null,
-        ...curveNamesOf(panel, measure, point),
-        partial: value !== null && count < point.runs,
-        tooltip: tooltip.filter(Boolean).join('\n'),
-      };
-    }),
+/** In the order of a chart's rows. */
+const partsOf = ({ points }: Panel, measures: Measure[]): Coverage[] =>
+  measures.flatMap((measure) => points.map((point) => ({ measure, point, covered: estimateOf(measure, point).count })));
+
+function rowsOf(
+  panel: Panel,
+  { positionOf }: XAxis,
+  { domain: [floor, ceiling], isLog }: Omit<ValueAxis, 'encoding'>,
+): Row[] {
+  const { plot, by, measures } = panel;
+  const parts = partsOf(panel, measures);
+  const names = curveNamesOf(panel, parts);
+  return parts.map(({ measure, point }, index) => {
+    const estimate = estimateOf(measure, point);
+    const { low, high, count } = estimate;
+    const value = estimate.value === Infinity ? null : estimate.value;
+    const interval = intervalText(measure, estimate);
+    const tooltip = [
+      settingOf([plot.x!, ...by], point.values),
+      `${nameOf(measure)}: ${value === null ? 'none' : `${valueText(measure, value)} ${measure.unit}`}`.trimEnd(),
+      interval && `95 % interval: ${interval}`,
+      `${measure.isMedian && measure.countsNever ? 'Came in' : 'From'} ${count} of ${counted(point.runs, 'run')}`,
+      point.failed > 0 && `${point.failed} failed`,
+      runawayText(measure.key, [point]),
+    ];
+    const hasInterval = value !== null && high !== null;
+    const isOpenBelow = hasInterval && (low === null || (isLog && low < floor && value > floor));
+    return {
+      x: positionOf(point.values[plot.x!]),
+      value,
+      low: hasInterval ? (isOpenBelow ? floor : low) : null,
+      high: hasInterval ? (high === Infinity ? ceiling : high) : null,
+      open: [...(isOpenBelow ? ['↓'] : []), ...(hasInterval && high === Infinity ? ['↑'] : [])],
+      ...names[index],
+      partial: value !== null && count < point.runs,
+      tooltip: tooltip.filter(Boolean).join('\n'),
+    };
+  });
+}
+
+/** Categories are rivals, as curves are. With several measures the legend tells of each, so the first stands for them here. */
+function caveatsByCategory(panel: Panel): string[] {
+  return partsOf(panel, panel.measures.slice(0, 1)).flatMap((part) => {
+    const caveat = caveatOf([part], panel.aims);
+    return caveat ? `${isolated(labelOf(part.point.values[panel.plot.x!]))}: ${caveat}.` : [];
+  });
+}
+
+/** Whether marks stand side by side of which some leave runs out. A median that counts never leaves out only the failed. */
+function areUnlike(panel: Panel): boolean {
+  const drawn = partsOf(panel, panel.measures).filter(({ covered }) => covered > 0);
+  return (
+    drawn.length > 1 &&
+    drawn.some(({ measure, point, covered }) => (measure.countsNever ? point.failed > 0 : covered < point.runs))
   );
+}
+
+/** Where means do not compare, the differences on the realizations that a point shares with its baseline do. */
+function pairedStrip(panel: Panel, rows: Row[]): Strip | undefined {
+  const { paired, plot, measures } = panel;
+  if (!paired || plot.x === 'realization' || !areUnlike(panel)) return undefined;
+  const values = partsOf(panel, measures.map(inDifferences)).map(({ measure, point }, index): Row => {
+    const difference = paired.differences.get(point.index)?.[measure.key];
+    const [value, low, high] = [difference?.diff, difference?.low, difference?.high].map((each) =>
+      Number.isFinite(each) ? shownValue(measure, each!) : null,
+    );
+    const texts = difference ? differenceText(measure, difference) : [];
+    const tooltip = [settingOf([plot.x!, ...panel.by], point.values), ...texts].join('\n');
+    return {
+      ...rows[index],
+      value,
+      low,
+      high,
+      open: [],
+      partial: value !== null && difference!.pairs < point.runs,
+      tooltip,
+    };
+  });
+  const differences = values.flatMap(({ value }) => value ?? []);
+  if (differences.length === 0) return undefined;
+  const ends = values.flatMap(({ low, high }) => [low ?? 0, high ?? 0]);
+  const title = withUnit(
+    `Paired, less ${isolated(paired.against)}`,
+    inDifferences(measures[0]).unit.replace('%', '% points'),
+  );
+  return { name: 'paired', height: 110, values, y: differenceAxisOf(differences, ends, title) };
 }
 
 /** Under fading, feasibility is of one instant, so it goes only with other figures of that instant. */
@@ -112,21 +201,16 @@ function feasibleAxis({ isFading }: Panel): object {
 
 /** Each in the look of the first curve of its point. */
 function feasibleRows(panel: Panel, x: XAxis, rows: Row[]): Row[] {
-  return rowsOf({ ...panel, measures: measuresOf('feasible', [], panel.isFading) }, x, [0, 100]).map((row, index) => {
-    const { series, variant, curve } = rows[index];
-    return { ...row, series, variant, curve };
+  const own = { ...panel, measures: measuresOf('feasible', [], panel.isFading) };
+  return rowsOf(own, x, { domain: [0, 100], isLog: false }).map((row, index) => {
+    const { series, variant, curve, caveat } = rows[index];
+    return { ...row, series, variant, curve, caveat };
   });
 }
 
-function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boolean): Remark[] {
+function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boolean, isPaired: boolean): Remark[] {
   const { plot, points, measures, isFading } = panel;
-  const shareWithValue = (some: Measure[]): string =>
-    shareOfRuns(
-      some.flatMap((measure) =>
-        points.map((point) => ({ measure, covered: estimateOf(measure, point).count, runs: point.runs })),
-      ),
-      'point',
-    );
+  const shareWithValue = (some: Measure[]): string => shareOfRuns(partsOf(panel, some), 'point');
   const isOfPoints = plot.x !== 'realization';
   const estimates = measures.flatMap((measure) => points.map((point) => estimateOf(measure, point)));
   const endless = measures.filter(
@@ -139,7 +223,11 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
     isOfPoints && `${runsEach(points, 'point')}${rows.some(({ high }) => high !== null) ? '; 95 % intervals' : ''}.`,
     plain.length > 0 && `Covers ${shareWithValue(plain)}.`,
     endless.length > 0 && `${shareWithValue(endless)} have a time; the medians count never as infinite.`,
-    runawayRemark(measures, points),
+    isOfPoints &&
+      areUnlike(panel) &&
+      `The marks cover different runs, so ${
+        isPaired ? 'compare by the paired difference' : 'they do not compare; sweep.compare pairs the runs'
+      }.`,
     hasStalled && measures.some(({ name }) => name === 'finishedAtMs') && 'Stalled runs are left out.',
     isAllFeasible &&
       tellsFeasibility(panel) &&
@@ -147,8 +235,8 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
       `All runs are feasible${isFading ? ' at the deadline' : ''}.`,
     rows.some(({ partial }) => partial) && 'Hollow: some runs have no value.',
     estimates.some(({ value }) => value === Infinity) && 'No mark: the median is never.',
-    estimates.some(({ value, high }) => Number.isFinite(value) && high === Infinity) &&
-      'An interval that reaches the top has no upper end.',
+    rows.some(({ open }) => open.includes('↑')) && 'Arrow up: the interval has no upper end.',
+    rows.some(({ open }) => open.includes('↓')) && 'Arrow down: the interval has no lower end on this scale.',
     measures.some(({ key }) => points.some(({ numbers }) => numbers[key]?.mean === -Infinity)) &&
       'No mark: in some runs a user had no signal, so the mean is −∞.',
     estimates.some(({ value }) => value === null) && 'Some points have no value.',
@@ -160,7 +248,7 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
   ];
 }
 
-function layersOf(x: object, { isNumeric }: XAxis, y: object, looks: Looks, hasIntervals: boolean): object[] {
+function layersOf({ name, values, y }: Strip, x: object, { isNumeric }: XAxis, looks: Looks): object[] {
   const { color, shape } = looks;
   const xOffset = isNumeric ? undefined : { field: 'curve', type: 'nominal', sort: null };
   const place = { x, xOffset, y: { ...y, field: 'value' } };
@@ -172,7 +260,7 @@ function layersOf(x: object, { isNumeric }: XAxis, y: object, looks: Looks, hasI
     encoding: { ...place, color, detail: { field: 'curve' }, y: { ...y, field: 'low' }, y2: { field: 'high' } },
   };
   const marks = {
-    name: hasIntervals ? 'values' : 'feasible',
+    name,
     mark: { type: 'point', filled: true, size: 50, opacity: 1 },
     encoding: { ...place, color, shape, tooltip, description: tooltip },
   };
@@ -181,5 +269,23 @@ function layersOf(x: object, { isNumeric }: XAxis, y: object, looks: Looks, hasI
     mark: { type: 'point', filled: true, size: 18, opacity: 1, fill: 'white', aria: false },
     encoding: { ...place, shape, tooltip },
   };
-  return [...(hasIntervals ? [interval] : []), ...(isNumeric ? [lineLayer(place, looks)] : []), marks, hollows];
+  const arrows = [
+    ['↑', 'high', 'top'],
+    ['↓', 'low', 'bottom'],
+  ].flatMap(([text, field, baseline]) => {
+    if (!values.some(({ open }) => open.includes(text))) return [];
+    const transform = [{ filter: `indexof(datum.open, '${text}') >= 0` }];
+    const encoding = { ...place, color, y: { ...y, field } };
+    return [
+      { transform, mark: { type: 'rule', aria: false }, encoding: { ...encoding, y2: { field: 'value' } } },
+      { transform, mark: { type: 'text', text, baseline, fontSize: 20, aria: false }, encoding },
+    ];
+  });
+  return [
+    ...(name === 'feasible' ? [] : [interval]),
+    ...(isNumeric ? [lineLayer(place, looks)] : []),
+    marks,
+    hollows,
+    ...arrows,
+  ];
 }

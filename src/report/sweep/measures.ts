@@ -2,12 +2,20 @@ import { type Objective, toDb } from '../../radio/network.js';
 import { PLOTTED, USER_NUMBERS } from '../../scenario/result-scalars.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import { inTableUnit, TABLE_UNITS } from '../../scenario/table-units.js';
-import type { Scenario } from '../../scenario/scenario.js';
+import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { objectiveOf } from '../../schemes/table.js';
+import type { Difference } from '../../study/sweep/comparisons.js';
 import { cellOf, resolvePoint } from '../../study/sweep/plan.js';
-import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
+import {
+  describeShare,
+  hitsOf,
+  type NumberStatistics,
+  type PointSummary,
+  pooledOf,
+  UNSTALLED_FINISH,
+} from '../../study/sweep/statistics.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
-import { fileNameOf, significant } from '../format.js';
+import { counted, fileNameOf, significant } from '../format.js';
 import { wordsOf } from './key-words.js';
 
 /** Something to draw, in the unit it is shown in. */
@@ -37,6 +45,12 @@ export interface Estimate {
   count: number;
 }
 
+/** What a point's runs are judged by. */
+export interface Aim {
+  objective: Objective;
+  isFading: boolean;
+}
+
 const MODULE_KEY = /(^|\.)(scheme|step|operator|model)$/;
 const GAP_RESOLUTION_PERCENT = 0.001;
 
@@ -56,10 +70,20 @@ export const AT_DEADLINE = [
   'users.sinrDb',
 ];
 
-/** Those of a sweep's points, other than `power`. */
-export function otherObjectivesOf(scenario: Scenario, points: PointSummary[]): Objective[] {
-  const objectives = new Set(points.map((point) => objectiveOf(resolvePoint(scenario, point).scenario.protocol)));
-  return [...objectives].filter((objective) => objective !== 'power');
+/** How a sweep is judged: by each point's aim, whether any point fades, and the objectives other than `power`. */
+export function aimsOf(
+  scenario: Scenario,
+  points: PointSummary[],
+): { aims: Map<number, Aim>; isFading: boolean; objectives: Objective[] } {
+  const all = points.map((point) => {
+    const own = resolvePoint(scenario, point).scenario;
+    return { objective: objectiveOf(own.protocol), isFading: isFading(own) };
+  });
+  return {
+    aims: new Map(points.map(({ index }, place) => [index, all[place]])),
+    isFading: all.some((aim) => aim.isFading),
+    objectives: [...new Set(all.map((aim) => aim.objective))].filter((objective) => objective !== 'power'),
+  };
 }
 
 /** What judges a run under these objectives, the most telling first. */
@@ -129,22 +153,37 @@ export function shownValue({ unit }: Measure, value: number): number {
 
 /** Powers are averaged in watts, and only then put in decibels. */
 export function estimateOf(measure: Measure, point: PointSummary): Estimate {
-  const { count = 0 } =
-    pooledOf(point, measure.key) ?? (measure.isShare ? point.shares : point.numbers)[measure.key] ?? {};
-  const [value, low, high] = statisticsOf(measure, point).map((statistic) => {
-    const shown = shownValue(measure, statistic ?? NaN);
-    return shown > -Infinity ? shown : null;
-  });
+  const { count, ...statistics } = statisticsOf(measure, point);
+  const shown = (statistic: number | null): number | null => {
+    const value = shownValue(measure, statistic ?? NaN);
+    return value > -Infinity ? value : null;
+  };
+  return { value: shown(statistics.value), low: shown(statistics.low), high: shown(statistics.high), count };
+}
+
+/** In the Result's unit. */
+export function statisticsOf({ key, isShare, isMedian, countsNever }: Measure, point: PointSummary): Estimate {
+  const pooled = pooledOf(point, key);
+  if (pooled) return pooled;
+  if (isShare) {
+    const own = point.shares[key];
+    // A run that failed served nobody.
+    const { share, ...rest } = key === 'feasible' ? describeShare(hitsOf(own), own.count + point.failed) : own;
+    return { value: share, ...rest };
+  }
+  const { count = 0, ...of }: Partial<NumberStatistics> = point.numbers[key] ?? {};
+  const [value = null, low = null, high = null] = !isMedian
+    ? [of.mean, of.low, of.high]
+    : countsNever
+      ? [of.medianAll, of.medianAllLow, of.medianAllHigh]
+      : [of.median, of.medianLow, of.medianHigh];
   return { value, low, high, count };
 }
 
-function statisticsOf(measure: Measure, point: PointSummary): (number | null | undefined)[] {
-  const [share, number, pooled] = [point.shares[measure.key], point.numbers[measure.key], pooledOf(point, measure.key)];
-  if (pooled) return [pooled.value, pooled.low, pooled.high];
-  if (measure.isShare) return [share?.share, share?.low, share?.high];
-  if (!measure.isMedian) return [number?.mean, number?.low, number?.high];
-  if (measure.countsNever) return [number?.medianAll, number?.medianAllLow, number?.medianAllHigh];
-  return [number?.median, number?.medianLow, number?.medianHigh];
+/** Never rounded to all or to none. */
+export function percentOf(share: number): string {
+  const rounded = Number((100 * share).toPrecision(share < 0.1 ? 2 : 3));
+  return `${share < 1 ? Math.min(rounded, 99.9) : rounded} %`;
 }
 
 /** Such as "Median time to settle". */
@@ -188,6 +227,17 @@ export function intervalText(measure: Measure, { low, high }: Estimate): string 
   if (high === null) return '';
   const [from, to] = [low === null ? '−∞' : valueText(measure, low), valueText(measure, high)];
   return from === to ? '' : `${from} to ${to}`;
+}
+
+/** A difference of powers may be negative, so it has no value in dBW. */
+export const inDifferences = (measure: Measure): Measure => onScale(measure, 'log');
+
+/** The difference, its interval if it has one, and its number of pairs. Empty without a difference. */
+export function differenceText(measure: Measure, { diff, low, high, pairs }: Difference): string[] {
+  if (diff === null) return [];
+  const signed = (value: number): string => `${value > 0 ? '+' : ''}${significant(shownValue(measure, value))}`;
+  const interval = low !== null && high !== null ? [`${signed(low)} to ${signed(high)}`] : [];
+  return [signed(diff), ...interval, counted(pairs, 'pair')];
 }
 
 /** Where a key's values lie along an axis. */
@@ -237,6 +287,11 @@ export function withShortPaths<Row extends Pick<PointSummary, 'values'>>(points:
   return paths.size > 0 ? renamed((path) => names.get(path)!) : points;
 }
 
+/** Keeps text that runs from right to left from reordering what stands beside it. */
+export function isolated(text: string): string {
+  return /[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]/.test(text) ? `\u2068${text}\u2069` : text;
+}
+
 export function settingOf(keys: string[], values: Record<string, unknown>): string {
-  return keys.map((key) => `${wordsOf(key)} = ${labelOf(values[key])}`).join('; ');
+  return keys.map((key) => `${wordsOf(key)} = ${isolated(labelOf(values[key]))}`).join('; ');
 }

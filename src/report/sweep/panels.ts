@@ -3,12 +3,23 @@ import { groupsOf } from '../../math/lists.js';
 import type { Objective } from '../../radio/network.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
+import type { Comparison } from '../../study/sweep/comparisons.js';
 import { type PointSummary, Tally } from '../../study/sweep/statistics.js';
 import type { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import { counted } from '../format.js';
 import { PALETTE } from '../vega.js';
 import type { Remark } from './figure.js';
-import { labelOf, leadingOf, type Measure, measuresOf, onScale, rulerOf, settingOf, usualRatesOf } from './measures.js';
+import {
+  type Aim,
+  labelOf,
+  leadingOf,
+  type Measure,
+  measuresOf,
+  onScale,
+  rulerOf,
+  settingOf,
+  usualRatesOf,
+} from './measures.js';
 import { spreadOver } from './thinning.js';
 
 const MOST_PANELS = 12;
@@ -18,7 +29,7 @@ const MOST_NAMES = 24;
 const MOST_POSITIONS = 100;
 
 /** What one chart shows. Each of its points has its own marks or curve for each measure: nothing is pooled. */
-export interface Panel {
+export interface Panel extends Pick<Source, 'isFading' | 'objectives' | 'aims' | 'paired'> {
   plot: Plot;
   /** The values of the varied keys that are the same all over the chart, and what it has no room for. */
   setting: string;
@@ -29,8 +40,6 @@ export interface Panel {
   points: PointSummary[];
   /** The points of this panel and of those beside it, which get the same axes. */
   peers: PointSummary[];
-  isFading: boolean;
-  objectives?: readonly Objective[];
 }
 
 /** The charts of panels that share their axes; none if there is nothing to draw. */
@@ -48,6 +57,10 @@ export interface Source {
   isFading: boolean;
   /** Those of its points, other than `power`. */
   objectives?: readonly Objective[];
+  /** By the index of the point. */
+  aims?: Map<number, Aim>;
+  /** With `sweep.compare`: the baseline's name, and the differences from it by the index of the point. */
+  paired?: { against: string; differences: Map<number, Comparison['numbers']> };
 }
 
 /** Outage, power, gap, time, traffic and rates, against the key that makes the best axis, with a curve for each value of the next. */
@@ -67,18 +80,21 @@ export function defaultPlots(
     const names = [...leadingOf(objectives, points, isFading), ...usualRatesOf(points), 'signalling.bytes'];
     return [...new Set(names)].map((name) => ({ x, y: [name], by }));
   }
-  const powers = by === undefined ? ['sumPowerW', 'lowerBoundW'] : ['sumPowerW'];
+  // A mean of the feasible runs may lie below the mean bound of all runs.
+  const isAlike = points.every(({ numbers }) => numbers.sumPowerW.count === numbers.lowerBoundW.count);
+  const powers = by === undefined && isAlike ? ['sumPowerW', 'lowerBoundW'] : ['sumPowerW'];
   const finals = isFading ? [] : [powers, ['gap'], ['settledAtMs']];
   const wanted = [['outage'], ['meanPowerW'], ...finals, ['signalling.bytes']];
   const ys = wanted.map((names) => names.filter(hasValues));
   if (!isFading && points.some(({ shares }) => (shares.feasible.share ?? 1) < 1)) ys.push(['outcome']);
   ys.push(usualRatesOf(points));
+  if (ys.flat().length === 0) ys.push(['feasible']);
   return ys.filter((y) => y.length > 0).map((y) => ({ x, y, by }));
 }
 
 /** A panel for each unit under `y` and each value of the keys that the plot leaves out; and what could not be shown. */
 export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: string[] } {
-  const { sweep, points, runsAt, isFading, objectives } = source;
+  const { sweep, points, runsAt, isFading, objectives, aims, paired } = source;
   const x = (plot.kind ?? 'line') === 'line' ? plot.x : undefined;
   const by = [...new Set([plot.by ?? []].flat())];
   const others = Object.keys(sweep.vary).filter((key) => key !== x && !by.includes(key));
@@ -106,7 +122,7 @@ export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: 
     .map((measure) => onScale(measure, plot.kind === 'cdf' ? plot.xScale : plot.yScale))
     .map((measure) => (x === undefined || x === 'realization' ? { ...measure, isMedian: false } : measure));
   const panels = groupsOf(all, kindOf).flatMap((measures) =>
-    shown.map((group) => ({ ...group, plot, by, measures, peers, isFading, objectives })),
+    shown.map((group) => ({ ...group, plot, by, measures, peers, isFading, objectives, aims, paired })),
   );
   return { panels, notes };
 }

@@ -2,7 +2,8 @@ import type { TopLevelSpec } from 'vega-lite';
 import { showCount } from '../../errors/wording.js';
 import type { PointSummary } from '../../study/sweep/statistics.js';
 import { extentOf, onAxisRemark, valueAxisOf } from './axes.js';
-import { type Coverage, type CurveNames, curveNamesOf, figureOf, looksOf, namesText, shareOfRuns } from './figure.js';
+import type { Coverage } from './caveats.js';
+import { curveNamesOf, figureOf, looksOf, namesText, shareOfRuns } from './figure.js';
 import { inSentence, type Measure, titleOf, valueText } from './measures.js';
 import type { Drawn, Panel, Source } from './panels.js';
 import { lackingRemark, lacksUsers, valuesOf } from './run-values.js';
@@ -18,7 +19,6 @@ interface Mark {
 }
 
 interface Cloud extends Coverage {
-  names: CurveNames;
   sample: Sample<Mark>;
   /** Runs stored without their users. */
   lacking: number;
@@ -42,15 +42,7 @@ export function scatterCharts(panels: Panel[], across: Measure, runsAt: Source['
       if (sample.count > before) covered++;
       if (lacksUsers(run, measure, across)) lacking++;
     }
-    return {
-      names: curveNamesOf(panel, measure, point),
-      measure,
-      sample,
-      covered,
-      lacking,
-      infinite,
-      runs: point.runs,
-    };
+    return { measure, point, sample, covered, lacking, infinite };
   };
   const clouds = panels.map((panel) =>
     panel.measures.flatMap((measure) => panel.points.map((point) => cloudOf(panel, measure, point))),
@@ -66,17 +58,14 @@ function chartOf(panel: Panel, across: Measure, clouds: Cloud[], peers: Mark[]):
   const along = (marks: Mark[], field: 'x' | 'y'): number[] => marks.map((mark) => mark[field]);
   const x = valueAxisOf('x', extentOf(along(peers, 'x')), across, plot.xLabel ?? titleOf([across]), plot.xScale);
   const y = valueAxisOf('y', extentOf(along(peers, 'y')), measure, plot.yLabel ?? titleOf(measures), plot.yScale);
-  const rows = clouds.flatMap(({ names, sample }) =>
-    sample.items.map((mark) => {
+  const allNames = curveNamesOf(panel, clouds);
+  const rows = allNames.flatMap((names, index) =>
+    clouds[index].sample.items.map((mark) => {
       const reading = `${valueText(across, mark.x)} ${across.unit}; ${valueText(measure, mark.y)} ${measure.unit}`;
       return { ...mark, ...names, tooltip: `${names.curve}\nRealization ${mark.realization}\n${reading}`.trim() };
     }),
   );
-  const looks = looksOf(
-    panel,
-    clouds.map(({ names }) => names),
-    false,
-  );
+  const looks = looksOf(panel, allNames, false);
   // Small shapes look alike in a crowd, so every other cloud is hollow.
   const { color: stroke, shape } = looks;
   const range = stroke.scale.range.map((colour, index) => (index % 2 === 0 ? colour : 'transparent'));

@@ -1,10 +1,13 @@
 import type { Objective } from '../../radio/network.js';
 import type { TopLevelSpec } from 'vega-lite';
+import { sum } from '../../math/lists.js';
+import { baselineOf } from '../../scenario/compare.js';
 import { showCount } from '../../errors/wording.js';
-import { isFading as fades, type Scenario } from '../../scenario/scenario.js';
+import type { Scenario } from '../../scenario/scenario.js';
 import { OutputFolder } from '../../study/output-folder.js';
 import { readManifest } from '../../study/sweep/manifest.js';
-import { resolvePoint, sweepOf } from '../../study/sweep/plan.js';
+import { sweepOf } from '../../study/sweep/plan.js';
+import { hitsOf } from '../../study/sweep/statistics.js';
 import { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
 import { chartsIn } from '../../study/sweep/tables.js';
@@ -19,19 +22,20 @@ import {
   usualRatesOf,
   valueText,
   leadingOf,
-  otherObjectivesOf,
+  aimsOf,
+  labelOf,
   withShortPaths,
 } from './measures.js';
 import { defaultPlots, type Source } from './panels.js';
 import { chartsOf } from './plots.js';
-import { runawayWarning } from './runaways.js';
+import { runawayWarning } from './caveats.js';
 import { comparisonTable, summaryTable } from './tables.js';
 
 const CHARTS = 'charts';
 
 const STYLE = `
 td { vertical-align: top; white-space: nowrap; }
-td.varied { min-width: 7em; white-space: normal; }
+td.varied { min-width: 7em; overflow-wrap: anywhere; white-space: normal; }
 td small { display: block; color: var(--muted); }
 .chart.shrink svg { width: 430px; }
 `;
@@ -55,10 +59,11 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
   const sweep = sweepOf(scenario);
   // Opening reads every stored run, which only a plot of single runs needs.
   let stored: StoredSweep | undefined;
-  const isFading = result.points.some((point) => fades(resolvePoint(scenario, point).scenario));
-  const objectives = otherObjectivesOf(scenario, result.points);
+  const { aims, isFading, objectives } = aimsOf(scenario, result.points);
   const source: Source = {
     objectives,
+    aims,
+    paired: pairedOf(scenario, result),
     sweep,
     points,
     isFading,
@@ -87,10 +92,23 @@ export async function writeSweepReport(result: SweepResult): Promise<SweepResult
   return { ...result, files: [...files, path] };
 }
 
+function pairedOf(scenario: Scenario, { points, comparisons }: SweepResult): Source['paired'] {
+  const sweep = sweepOf(scenario);
+  if (!sweep.compare) return undefined;
+  const { by } = sweep.compare;
+  const names = withShortPaths(sweep.vary[by].map((value) => ({ values: { [by]: value } })));
+  // Comparisons share their values with the points.
+  const indices = new Map(points.map(({ values, index }) => [values, index]));
+  return {
+    against: labelOf(names[baselineOf(sweep)].values[by]),
+    differences: new Map(comparisons.map(({ values, numbers }) => [indices.get(values)!, numbers])),
+  };
+}
+
 async function writeChart(spec: TopLevelSpec, output: OutputFolder, name: string): Promise<Html> {
   output.write(`${CHARTS}/${name}.svg`, await svgOf(spec));
   output.write(`${CHARTS}/${name}.vl.json`, `${JSON.stringify(themed(spec), null, 2)}\n`);
-  const caption = html`<a href="${CHARTS}/${name}.svg">${name}.svg</a> ·
+  const caption = html`${spec.description} <a href="${CHARTS}/${name}.svg">${name}.svg</a> ·
     <a href="${CHARTS}/${name}.vl.json">Vega-Lite spec</a>`;
   return chartBlock(spec, { id: name, caption });
 }
@@ -103,8 +121,12 @@ export function sweepPage(
   const { points, versions } = result;
   const leading = leadingOf(objectives, points, isFading).flatMap((name) => measuresOf(name, points));
   const asked = measures.map(({ name }) => name);
-  const rates = usualRatesOf(points, asked).flatMap((name) => measuresOf(name, points));
-  const columns = new Map([...leading, ...measures, ...rates].map((each) => [each.key, each]));
+  // Each run's gap is to its own bound, so it is the fairer figure where mean powers cover different runs.
+  const hasGap = !isFading && points.some(({ numbers }) => numbers.gap.count > 0);
+  const usual = [...(hasGap ? ['gap'] : []), ...usualRatesOf(points, asked)].flatMap((name) =>
+    measuresOf(name, points),
+  );
+  const columns = new Map([...leading, ...measures, ...usual].map((each) => [each.key, each]));
   const body = html`<h1>${scenario.name}</h1>
     ${scenario.description && html`<p>${scenario.description}</p>`}
     <p id="overview">${overviewOf(scenario, result, isFading, objectives)}</p>
@@ -131,13 +153,17 @@ function overviewOf(
   objectives: readonly Objective[],
 ): string {
   const size = `${counted(points.length, 'point')} on ${counted(sweepOf(scenario).realizations, 'realization')}.`;
-  const shares = points.map((point) => point.shares.feasible);
-  const runs = shares.reduce((sum, { count }) => sum + count, 0);
-  const feasible = shares.reduce((sum, { count, share }) => sum + Math.round(count * (share ?? 0)), 0);
+  const [runs, failed] = [sum(points.map(({ runs }) => runs)), sum(points.map(({ failed }) => failed))];
   if (runs === 0) return `${size} No run has a result yet.`;
-  if (isFading || objectives.length > 0)
-    return [size, ...leadingOf(objectives, points, isFading).flatMap((name) => rangeOf(name, points))].join(' ');
-  return `${size} ${showCount(feasible)} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`;
+  const failures = failed > 0 ? [`${showCount(failed)} of ${counted(runs, 'run')} failed.`] : [];
+  const feasible = sum(points.map(({ shares }) => hitsOf(shares.feasible)));
+  const verdict =
+    isFading || objectives.length > 0
+      ? leadingOf(objectives, points, isFading).flatMap((name) => rangeOf(name, points))
+      : [
+          `${showCount(feasible)} of ${counted(runs, 'run')} (${formatPercent(feasible / runs)}) ended with every user's target met.`,
+        ];
+  return [size, ...failures, ...verdict].join(' ');
 }
 
 /** The span of the points' means: one mean of unlike points would describe none of them. */
@@ -154,7 +180,8 @@ export function warningsOf({ points, missing, versions }: SweepResult): string[]
   const failed = points.reduce((sum, point) => sum + point.failed, 0);
   return [
     missing.runs > 0 && `The sweep is unfinished: it lacks ${counted(missing.runs, 'run')}.`,
-    failed > 0 && `${counted(failed, 'run')} failed and no statistic counts them; see the column "error" of runs.csv.`,
+    failed > 0 &&
+      `${counted(failed, 'run')} failed, and no mean or median counts them; see the column "error" of runs.csv.`,
     runawayWarning(points),
     versions.length > 1 && `The runs were made by several versions: ${versions.join(', ')}.`,
   ].filter((warning) => warning !== false);

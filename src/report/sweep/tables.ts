@@ -1,21 +1,22 @@
 // The tables of a sweep's page.
 import type { SweepSection } from '../../scenario/schema/sweep.js';
-import type { Comparison, Difference } from '../../study/sweep/comparisons.js';
+import type { Comparison } from '../../study/sweep/comparisons.js';
 import type { PointSummary } from '../../study/sweep/statistics.js';
-import { counted, significant } from '../format.js';
+import { counted } from '../format.js';
 import { html, type Html } from '../page.js';
 import {
   estimateOf,
   intervalText,
   labelOf,
   type Measure,
-  shownValue,
+  differenceText,
+  inDifferences,
   titleOf,
   valueText,
   withShortPaths,
   withUnit,
 } from './measures.js';
-import { runawayText } from './runaways.js';
+import { runawayText } from './caveats.js';
 
 const MOST_ROWS = 500;
 
@@ -31,6 +32,7 @@ export function summaryTable(points: PointSummary[], measures: Measure[], hasOth
   return html`<p class="note">
       Means, shares and medians of times, each above its 95 % confidence interval. Powers are averaged in
       watts${measures.some(({ key }) => key === 'sumPowerW') && `, and ${hasOtherObjectives ? 'under the objective power, ' : ''}sum power counts feasible runs only`}.
+      Figures that are from different runs do not compare. A run that failed counts as not feasible.
       ${points.length > MOST_ROWS && `These are the first ${MOST_ROWS} of ${counted(points.length, 'point')}.`} All
       statistics are in <a href="summary.csv">summary.csv</a>, and all runs in <a href="runs.csv">runs.csv</a>.
     </p>
@@ -39,22 +41,21 @@ export function summaryTable(points: PointSummary[], measures: Measure[], hasOth
 
 function cellOf(measure: Measure, point: PointSummary): Html {
   const estimate = estimateOf(measure, point);
-  if (estimate.value === null) return html`<td>–</td>`;
+  if (estimate.value === null) return stacked([]);
   const covered =
     estimate.count < point.runs ? `${measure.countsNever ? 'came in' : 'from'} ${counted(estimate.count, 'run')}` : '';
-  const details = [intervalText(measure, estimate), covered, runawayText(measure.key, [point])]
-    .filter(Boolean)
-    .map((text) => html`<small>${text}</small>`);
-  return html`<td>${valueText(measure, estimate.value)}${details}</td>`;
+  return stacked([
+    valueText(measure, estimate.value),
+    intervalText(measure, estimate),
+    covered,
+    runawayText(measure.key, [point]),
+  ]);
 }
 
 /** A row for each point that is not a baseline; nothing without `sweep.compare`. */
 export function comparisonTable({ compare }: SweepSection, comparisons: Comparison[], all: Measure[]): Html | false {
   if (!compare || comparisons.length === 0) return false;
-  // A difference of powers may be negative, so it has no value in dBW.
-  const measures = all
-    .filter(({ key }) => key in comparisons[0].numbers)
-    .map((measure) => (measure.unit === 'dBW' ? { ...measure, unit: 'W' } : measure));
+  const measures = all.filter(({ key }) => key in comparisons[0].numbers).map(inDifferences);
   const headings = [
     ...Object.keys(comparisons[0].values),
     ...measures.map(({ label, unit }) => withUnit(label, unit === '%' ? '% points' : unit)),
@@ -62,7 +63,7 @@ export function comparisonTable({ compare }: SweepSection, comparisons: Comparis
   const rows = withShortPaths(comparisons.slice(0, MOST_ROWS)).map(
     (row) =>
       html`<tr>
-        ${variedCells(row)}${measures.map((measure) => differenceCell(measure, row.numbers[measure.key]))}
+        ${variedCells(row)}${measures.map((measure) => stacked(differenceText(measure, row.numbers[measure.key])))}
       </tr>`,
   );
   return html`<h2>Compared with ${compare.by} = ${labelOf(compare.against)}</h2>
@@ -75,11 +76,9 @@ export function comparisonTable({ compare }: SweepSection, comparisons: Comparis
     ${tableOf('comparisons', headings, rows)}`;
 }
 
-function differenceCell(measure: Measure, { diff, low, high, pairs }: Difference): Html {
-  if (diff === null) return html`<td>–</td>`;
-  const signed = (value: number): string => `${value > 0 ? '+' : ''}${significant(shownValue(measure, value))}`;
-  const interval = low !== null && high !== null && html`<small>${signed(low)} to ${signed(high)}</small>`;
-  return html`<td>${signed(diff)}${interval}<small>${counted(pairs, 'pair')}</small></td>`;
+/** A figure above its details. */
+function stacked([figure = '–', ...details]: string[]): Html {
+  return html`<td>${figure}${details.filter(Boolean).map((text) => html`<small>${text}</small>`)}</td>`;
 }
 
 function variedCells({ values }: Pick<PointSummary, 'values'>): Html[] {

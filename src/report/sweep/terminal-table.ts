@@ -1,10 +1,9 @@
 // A sweep's main figures as text, in the units of summary.csv.
 import { baselineOf } from '../../scenario/compare.js';
-import { POOLED_NUMBERS, RESULT_SCALARS } from '../../scenario/result-scalars.js';
-import { isFading, type Scenario } from '../../scenario/scenario.js';
+import type { Scenario } from '../../scenario/scenario.js';
 import type { Comparison } from '../../study/sweep/comparisons.js';
-import { type Point, resolvePoint, sweepOf } from '../../study/sweep/plan.js';
-import { type PointSummary, pooledOf, UNSTALLED_FINISH } from '../../study/sweep/statistics.js';
+import { type Point, sweepOf } from '../../study/sweep/plan.js';
+import { type PointSummary, pooledOf } from '../../study/sweep/statistics.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
 import { counted, significant } from '../format.js';
 import {
@@ -12,12 +11,18 @@ import {
   inSentence,
   labelOf,
   leadingOf,
-  otherObjectivesOf,
+  aimsOf,
+  inDifferences,
+  type Measure,
+  measuresOf,
+  percentOf,
+  shownValue,
+  statisticsOf,
   TIME_AVERAGES,
   usualRatesOf,
   withShortPaths,
 } from './measures.js';
-import { runawayText } from './runaways.js';
+import { runawayText } from './caveats.js';
 
 const MOST_ROWS = 40;
 const MOST_LABEL_CHARACTERS = 32;
@@ -26,7 +31,7 @@ const GUTTER = '  ';
 const NONE = '–';
 
 const summaryNoteOf = (hasOtherObjectives: boolean): string =>
-  '(n %): only this share of the runs gave a value. ' +
+  '(n %): only this share of the runs gave a value, so the figure does not compare with others. ' +
   (hasOtherObjectives ? 'Under the objective power, sum' : 'Sum') +
   ' power counts feasible runs, and time to finish those that did not stall. In the median of another time, never counts as the longest.';
 const COMPARISON_NOTE = '(n %): only in this share of the runs did both give a value.';
@@ -36,15 +41,6 @@ const UNPRINTABLE = /[\p{C}\p{Zl}\p{Zp}]/gu;
 
 const USUAL = ['gap', 'settledAtMs', 'recoveredInMs', ...TIME_AVERAGES];
 const COSTS = ['finishedAtMs', 'signalling.bytes'];
-
-/** A scalar as the table shows it. */
-interface Figure {
-  /** In a point's `numbers` or `shares`. */
-  key: string;
-  label: string;
-  unit: string;
-  statistic: 'share' | 'mean' | 'median' | 'pooled';
-}
 
 /** Two lines of heading, then a cell for each row. */
 type Column = string[];
@@ -76,13 +72,17 @@ export function terminalTableOf(
       ];
     });
 
-  const runs = ['', 'Runs', ...shown.map((point) => String(point.runs))];
+  const runs = [
+    '',
+    'Runs',
+    ...shown.map((point) => `${point.runs}${point.failed > 0 ? ` (${point.failed} failed)` : ''}`),
+  ];
   const summaries = figures.map((figure) => [
     figure.label,
-    [figure.statistic !== 'pooled' && figure.statistic, figure.unit].filter(Boolean).join(', '),
+    [statisticOf(figure, points[0]), figure.unit].filter(Boolean).join(', '),
     ...shown.map((point) => summaryCell(figure, point)),
   ]);
-  const note = summaryNoteOf(otherObjectivesOf(scenario, shown).length > 0);
+  const note = summaryNoteOf(aimsOf(scenario, shown).objectives.length > 0);
   const summary = layOut(labelsOf(shown), [runs, ...summaries], width);
   const lines = [...withNote(summary.lines, note), ...restOf(points.length, summary.leftOut, 'summary.csv')];
   if (compare && comparisons.length > 0) {
@@ -110,64 +110,52 @@ export function terminalTableOf(
 }
 
 /** The most telling first, since the width may cut off the last. */
-function figuresOf(scenario: Scenario, points: PointSummary[]): Figure[] {
-  const fades = points.some((point) => isFading(resolvePoint(scenario, point).scenario));
+function figuresOf(scenario: Scenario, points: PointSummary[]): Measure[] {
+  const { isFading, objectives } = aimsOf(scenario, points);
   const plotted = sweepOf(scenario).plots.flatMap(({ y }) => y);
   const usual = [...USUAL, ...usualRatesOf(points, plotted), ...COSTS].filter(
-    (name) => !(fades && AT_DEADLINE.includes(name)),
+    (name) => !(isFading && AT_DEADLINE.includes(name)),
   );
-  const leading = leadingOf(otherObjectivesOf(scenario, points), points, fades);
-  return [...new Set([...leading, ...plotted, ...usual])].flatMap((name): Figure[] => {
-    const pooled = POOLED_NUMBERS.find((each) => each.name === name);
-    if (pooled && points.some((point) => pooledOf(point, name)!.count > 0))
-      return [{ key: name, label: pooled.label, unit: pooled.unit, statistic: 'pooled' }];
-    const scalar = RESULT_SCALARS.find((each) => each.name === name);
-    if (!scalar || scalar.type === 'string') return [];
-    const key = name === 'finishedAtMs' ? UNSTALLED_FINISH : name;
-    const hasValue = ({ numbers, shares }: PointSummary): boolean =>
-      (numbers[name] ?? shares[name])?.count > 0 || numbers[name]?.medianAll === Infinity;
-    if (!points.some(hasValue)) return [];
-    const { label, type, unit, isShare } = scalar;
-    if (type === 'boolean') return [{ key, label, unit: '%', statistic: 'share' }];
-    return [{ key, label, unit: isShare ? '%' : unit, statistic: unit === 'ms' ? 'median' : 'mean' }];
-  });
+  return [...new Set([...leadingOf(objectives, points, isFading), ...plotted, ...usual])]
+    .filter((name) => name !== 'outcome')
+    .flatMap((name) => measuresOf(name, points).map(inDifferences))
+    .filter((measure) => !measure.isOfUsers && points.some((point) => statisticsOf(measure, point).value !== null));
 }
 
-function summaryCell(figure: Figure, point: PointSummary): string {
-  const { numbers, shares, runs } = point;
-  const { key, statistic } = figure;
-  if (statistic === 'pooled') {
-    const { value, low, high, count } = pooledOf(point, key)!;
-    const [from, to] = [low, high].map((end) => end !== null && textOf(figure, end, 3));
-    const interval = from === to ? '' : ` [${from}, ${to}]`;
-    return (value === null ? NONE : textOf(figure, value)) + interval + coverageOf(count, runs);
-  }
-  const value = statistic === 'share' ? shares[key].share : (numbers[key].medianAll ?? numbers[key][statistic]);
+const statisticOf = ({ key, isShare, isMedian }: Measure, point: PointSummary): string =>
+  pooledOf(point, key) ? '' : isShare ? 'share' : isMedian ? 'median' : 'mean';
+
+function summaryCell(figure: Measure, point: PointSummary): string {
+  const { value, low, high, count } = statisticsOf(figure, point);
   const text = value === null ? NONE : value === Infinity ? 'never' : textOf(figure, value);
-  const runaways = runawayText(key, [point]);
-  return text + coverageOf((shares[key] ?? numbers[key]).count, runs) + (runaways && `, ${runaways}`);
+  const interval = pooledOf(point, figure.key) ? bracketed(figure, low, high) : '';
+  const runaways = runawayText(figure.key, [point]);
+  return text + interval + coverageOf(count, point.runs) + (runaways && `, ${runaways}`);
 }
 
-function differenceCell(figure: Figure, { numbers }: Comparison, runs: number): string {
-  const { diff, high, pairs } = numbers[figure.key];
+function differenceCell(figure: Measure, { numbers }: Comparison, runs: number): string {
+  const { diff, low, high, pairs } = numbers[figure.key];
   if (diff === null) return NONE;
   const text = textOf(figure, diff, 3);
-  const reach = high === null ? '' : ` ± ${textOf(figure, high - diff, 2)}`;
-  return `${Number(text) > 0 ? '+' : ''}${text}${reach}${coverageOf(pairs, runs)}`;
+  const reachTo = (end: number): string => textOf(figure, Math.abs(end - diff), 2);
+  // The interval of a share may be cut at one end.
+  const isEven = low !== null && high !== null && (reachTo(low) === reachTo(high) || figure.unit !== '%');
+  const interval = isEven ? ` ± ${reachTo(high)}` : bracketed(figure, low, high);
+  return `${Number(text) > 0 ? '+' : ''}${text}${interval}${coverageOf(pairs, runs)}`;
 }
 
-function textOf({ key, unit }: Figure, value: number, digits = 4): string {
+function bracketed(figure: Measure, low: number | null, high: number | null): string {
+  const [from, to] = [low, high].map((end) => end !== null && textOf(figure, end, 3));
+  return from === to ? '' : ` [${from}, ${to}]`;
+}
+
+function textOf(figure: Measure, value: number, digits = 4): string {
   // Below this, a gap or a margin is the solver's noise.
-  if ((key === 'gap' || unit === 'dB') && Math.abs(value) < 1e-5) return '0';
-  return significant(unit === '%' ? 100 * value : value, digits);
+  if ((figure.key === 'gap' || figure.unit === 'dB') && Math.abs(value) < 1e-5) return '0';
+  return significant(shownValue(figure, value), digits);
 }
 
-/** Rounds neither some to none nor most to all. */
-function coverageOf(count: number, runs: number): string {
-  if (count === runs) return '';
-  const percent = (100 * count) / runs;
-  return ` (${percent > 99 ? '>99' : percent > 0 && percent < 1 ? '<1' : Math.round(percent)} %)`;
-}
+const coverageOf = (count: number, runs: number): string => (count === runs ? '' : ` (${percentOf(count / runs)})`);
 
 function withNote(table: string[], note: string): string[] {
   return table.some((line) => line.includes(' %)')) ? [...table, note] : table;

@@ -1,7 +1,7 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { didYouMean } from '../../errors/wording.js';
 import { PLOTTED, POOLED_NUMBERS, RESULT_SCALARS, USER_NUMBERS } from '../result-scalars.js';
-import { choice, either, listOf, mapping, text } from './fields.js';
+import { choice, either, expecting, listOf, mapping, text } from './fields.js';
 
 const oneOrMore = (wanted: string): z.ZodType<string | string[], string | string[]> =>
   either(`${wanted}, or a list of them`, [text(wanted), listOf(text(wanted), 'a list with at least one name')]);
@@ -15,7 +15,10 @@ export const plotSchema = mapping({
     .describe('What runs along the horizontal axis. A cdf has none.'),
   y: oneOrMore('a scalar of the Result').describe('What is drawn.'),
   by: oneOrMore('a varied key').optional().describe('What tells the curves apart.'),
-  title: text('a title').optional().describe("The chart's heading."),
+  title: z
+    .string({ error: expecting('a title') })
+    .optional()
+    .describe('The heading of the chart. With "" it is saved bare, without heading and remarks.'),
   xLabel: text('a label').optional().describe("The horizontal axis's label."),
   yLabel: text('a label').optional().describe("The vertical axis's label."),
   byLabel: oneOrMore('a label').optional().describe("The legend's title for each key under by."),

@@ -4,7 +4,7 @@ import { baselineOf } from '../../scenario/compare.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { RunRecord } from './job.js';
 import { type Point, sweepOf } from './plan.js';
-import { meanInterval, numberOf, NUMBERS } from './statistics.js';
+import { FRACTIONS, meanInterval, numberOf, NUMBERS } from './statistics.js';
 import type { StoredSweep } from './stored-sweep.js';
 
 /** The mean of a point's value less the baseline's on the same realization, with its 95 % interval. */
@@ -63,7 +63,9 @@ export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunR
     sums.map(({ name, pairs, squares, infinite, mean: finite }) => {
       // Infinite margins on both sides leave no mean.
       const mean = infinite === 0 ? finite : infinite;
-      const [low, high] = meanInterval(mean, squares, pairs);
+      // Two shares differ by at most 1, so cutting the interval there costs it no coverage.
+      const most = FRACTIONS.includes(name) || !NUMBERS.includes(name) ? 1 : Infinity;
+      const [low, high] = meanInterval(mean, squares, pairs).map((end) => end && Math.min(Math.max(end, -most), most));
       return [name, { diff: pairs > 0 && !Number.isNaN(mean) ? mean : null, low, high, pairs }];
     }),
   );

@@ -81,7 +81,7 @@ export function numberOf(scalars: Record<string, ScalarValue>, name: string): nu
 }
 
 /** The shares that cannot leave 0..1, as a gap can. */
-const FRACTIONS = ['outage', 'groupOutage', 'errorRate'];
+export const FRACTIONS = ['outage', 'groupOutage', 'errorRate'];
 
 const SHARES = RESULT_SCALARS.flatMap(({ name, type, values = [] }) =>
   type === 'boolean'
@@ -214,6 +214,8 @@ export function describeShare(hits: number, count: number): ShareStatistics {
     high: hits === count ? 1 : centre + reach,
   };
 }
+
+export const hitsOf = ({ count, share }: ShareStatistics): number => Math.round(count * (share ?? 0));
 
 const quantileOf = (sorted: Float64Array, share: number): Estimate =>
   sorted.length > 0 ? quantile(sorted, share) : null;
