@@ -56,6 +56,8 @@ async function expectFiguresOfCommandLine({ page, folder, button }) {
   );
   const near = (field) => {
     const [value, wanted] = [Number(shown[field]), scalarOf(result, field)];
+    // Without a bandwidth, the page leaves these out.
+    if (wanted === null && field.endsWith('Mbps')) return !(field in shown);
     if (typeof wanted !== 'number') return shown[field] === String(wanted);
     return Math.abs(value - wanted) <= 1e-6 * Math.max(1, Math.abs(wanted));
   };
@@ -309,6 +311,7 @@ describe('the charts', () => {
     const ui = await play(SMALL);
     const { page } = ui;
     const label = page.locator('#power [aria-label^=X-axis]').getByText('20', { exact: true });
+    await label.scrollIntoViewIfNeeded();
     const { x, y, width } = await label.boundingBox();
     await page.mouse.click(x + width / 2, y - 50);
     expect(Math.abs((await page.locator('#margins .cursor').boundingBox()).x - x - width / 2)).toBeLessThan(2);
