@@ -21,14 +21,13 @@ export function commonAxisOf(runs: PlayedRun[]): TimeAxis {
   };
 }
 
-export function faultsOfRun(run: PlayedRun): Fault[] {
+export function faultsOfRun(run: PlayedRun, axis: TimeAxis): Fault[] {
   const { network, backhaul } = run.result.scenario;
-  return faultsOf(run.history.script, axisOf(run), network.cells, backhaul.topology);
+  return faultsOf(run.history.script, axis, network.cells, backhaul.topology);
 }
 
 /** Rates where they tell something, SINR margin, power, and what the protocol recorded. */
-export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null): Panel[] {
-  const common = commonAxisOf(pinned ? [run, pinned] : [run]);
+export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null, common: TimeAxis): Panel[] {
   const { rates, margins, power, records } = panelsOf(run, knownAxisOf(run, common));
   margins.height = power.height = HEIGHT_PX;
   if (!pinned) return [...rates, margins, power, ...records];

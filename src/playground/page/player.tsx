@@ -36,8 +36,6 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
   const [showsAll, setShowsAll] = useState(false);
   const [showsSequence, setShowsSequence] = useState(false);
   const axis = useMemo(() => commonAxisOf(pinned ? [run, pinned] : [run]), [run, pinned]);
-  const panels = useMemo(() => airPanelsOf(run, pinned), [run, pinned]);
-  const faults = useMemo(() => faultsOfRun(run), [run]);
   const thinning = useMemo(() => thinningOf(run), [run]);
   // A click's step may end the run early. The axis then stays, until more than the script changes.
   const setting = useMemo(() => JSON.stringify({ ...run.result.scenario, script: [] }), [run]);
@@ -50,6 +48,9 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
   );
   const endMs = Math.min(limitMs, zoom * usualMs);
   const time = { atMs: Math.min(soughtMs, endMs), endMs, onSeek };
+  const drawn = { ...axis, endMs: Math.max(axis.endMs, endMs) };
+  const panels = useMemo(() => airPanelsOf(run, pinned, drawn), [run, pinned, drawn.endMs]);
+  const faults = useMemo(() => faultsOfRun(run, drawn), [run, drawn.endMs]);
 
   function edit(scriptEdit: ScriptEdit): void {
     onSeek(time.atMs);
