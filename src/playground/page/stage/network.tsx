@@ -94,7 +94,8 @@ export function Network(props: NetworkProps): JSX.Element {
       // A pointer may mean something nearer than what it lands on.
       if (currentTarget.matches(':focus-visible')) onAim(group[at]);
     },
-    onBlur: () => onAim(null),
+    // A click on a station may focus a link that crosses it, and then take that link away.
+    onBlur: () => isSame(group[at], aimed) && onAim(null),
     onKeyDown: (event) => {
       const next = MOVES[event.key]?.(at, group.length);
       if (event.altKey || event.ctrlKey || event.metaKey) return;
@@ -199,7 +200,6 @@ export function Network(props: NetworkProps): JSX.Element {
         onPointerLeave={({ pointerType }) => pointerType !== 'touch' && onAim(null)}
         onClick={(event) => {
           const target = pointedAt(event);
-          // The press may just have taken the focus, and the aim with it, from something else.
           onAim(target);
           // A double click would crash the station that it selects, or heal the link that it cuts.
           if (target !== null && event.detail < 2) onPress(target);
