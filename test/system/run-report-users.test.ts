@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { launchChromium, openReport } from '../support/browser.js';
 import { cobeam, folderWith } from '../support/cli.js';
+import { answerTo, openPlayground, writePlayground } from '../support/playground.js';
 import { SMALL } from '../support/runs.js';
 
 const CELLS = {
@@ -107,4 +108,18 @@ test("a protocol's records are drawn under its own names, which stay text", asyn
   expect(await page.innerText('#timeline')).toContain('Recorded by the protocol: <b id="mine">');
   expect((await rowsOf(page, '#record-0 .mark-rule.role-mark')).map(({ value }) => value)).toEqual([7, 8]);
   expect(errors).toEqual([]);
+});
+
+test('the playground draws the rates, their CDF and the records, with the pinned run on the first two', async () => {
+  const scenario = { ...CELLS, protocol: { scheme: 'elastic', objective: 'proportional-fair' } };
+  const path = writePlayground(folderWith({ 's.json': JSON.stringify(scenario) }), 's.json');
+  const { page, messages } = await openPlayground(browser, path);
+  await page.waitForSelector('#record-0 .mark-line path', { state: 'attached' });
+  await page.getByRole('button', { name: 'Pin this run', exact: true }).click();
+  await answerTo(page, () =>
+    page.getByLabel('Scenario YAML', { exact: true }).fill(JSON.stringify({ ...scenario, seed: 2 })),
+  );
+  await page.waitForSelector('#rates .pinned_marks path', { state: 'attached' });
+  await expect.poll(() => page.locator('#rate-cdf .cdf_marks path').count(), { timeout: 10_000 }).toBe(2);
+  expect(messages).toEqual([]);
 });
