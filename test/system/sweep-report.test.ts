@@ -162,7 +162,7 @@ describe("a sweep's report", { timeout: 60_000 }, () => {
     expect(
       Math.abs((await topOf('.mark-rule.role-mark line')) - (await topOf('.role-axis-domain line[y2^="-"]'))),
     ).toBeLessThan(2);
-    expect(await page.locator('.mark-text.role-mark').textContent()).toBe('↑');
+    expect(await page.locator('.mark-text.role-mark text').getAttribute('transform')).toMatch(/,0\) rotate\(180\)/);
   });
 
   it('draws the paired difference under means that cover different runs', async () => {

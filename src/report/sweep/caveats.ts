@@ -38,7 +38,7 @@ export function caveatOf(parts: Coverage[], aims?: Map<number, Aim>): string {
       words,
     ]),
     [SPOILT.includes(parts[0].measure.key) ? runawaysIn(points) : 0, 'ran away'],
-    [covered < runs - failed ? covered : 0, 'counted'],
+    [covered < runs - failed ? covered : 0, parts[0].measure.countsNever ? 'got there' : 'counted'],
   ];
   // Under fading the last instant says little, so the time below target stands in.
   const outages = points

@@ -270,15 +270,17 @@ function layersOf({ name, values, y }: Strip, x: object, { isNumeric }: XAxis, l
     encoding: { ...place, shape, tooltip },
   };
   const arrows = [
-    ['↑', 'high', 'top'],
-    ['↓', 'low', 'bottom'],
-  ].flatMap(([text, field, baseline]) => {
+    ['↑', 'high'],
+    ['↓', 'low'],
+  ].flatMap(([text, field]) => {
     if (!values.some(({ open }) => open.includes(text))) return [];
     const transform = [{ filter: `indexof(datum.open, '${text}') >= 0` }];
     const encoding = { ...place, color, y: { ...y, field } };
+    // A letter makes the arrow's head, since a shape would be merged into the legend's symbols.
+    const head = { text: 'V', baseline: 'alphabetic', angle: field === 'high' ? 180 : 0, fontSize: 15 };
     return [
       { transform, mark: { type: 'rule', aria: false }, encoding: { ...encoding, y2: { field: 'value' } } },
-      { transform, mark: { type: 'text', text, baseline, fontSize: 20, aria: false }, encoding },
+      { transform, mark: { type: 'text', ...head, aria: false }, encoding },
     ];
   });
   return [
