@@ -169,13 +169,6 @@ export function decodeNumbers(
   return numbers;
 }
 
-/** Little-endian. */
-export function encodeDoubles(values: readonly number[] | Float64Array): Buffer {
-  const bytes = Buffer.alloc(8 * values.length);
-  values.forEach((value, index) => bytes.writeDoubleLE(value, 8 * index));
-  return bytes;
-}
-
 const UTF_8 = new TextDecoder();
 const MOST_NAME_BYTES = 4096;
 

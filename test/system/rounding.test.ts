@@ -14,7 +14,7 @@ const RESTART_AND_CHANGE = [
 const fitsFourBits = (value) =>
   value === Infinity || /^0*(1[01]{0,4})?0*$/.test(Math.abs(value).toString(2).replace('.', ''));
 
-const numbersIn = (values) => (values?.re ? [...values.re, ...values.im] : [values ?? []].flat(Infinity));
+const numbersIn = (values) => (values?.re ? [...values.re, ...values.im].flat() : [values ?? []].flat(Infinity));
 
 const RECOVERIES = ['polished', 'randomization', 'joint', 'none'];
 const combinations = (schemes, coordinations, recoveries) =>
@@ -48,9 +48,11 @@ test('every number on the wire has 4 bits after its leading one, and takes 13', 
     const where = JSON.stringify(protocol);
     expect(packets.length, where).toBeGreaterThan(0);
     for (const { message, bytes } of packets) {
-      const numbers = numbersIn(message.event.values);
-      const { flagBits = 0, rankBits = 0 } = message.payload;
-      if (numbers.length > 0) kinds.add(message.kind);
+      const numbers = ['values', 'prices', 'caused', 'offer', 'channel', 'beams'].flatMap((field) =>
+        numbersIn(message.message[field]),
+      );
+      const { flagBits = 0, rankBits = 0 } = message.size;
+      if (numbers.length > 0) kinds.add(message.message.type);
       expect(
         numbers.filter((value) => !fitsFourBits(value)),
         where,
@@ -143,10 +145,10 @@ test('without a controller, all solve on the same rounded channels', () => {
   const answers = [];
   const inspect = ({ type, snapshot }) => {
     if (type === '@xstate.snapshot' && snapshot.value === 'done')
-      answers[snapshot.context.station.cell] = snapshot.context.solution.beams;
+      answers[snapshot.context.station.cell] = snapshot.context.solved.beams;
   };
   play({ backhaul, protocol: { scheme: 'centralized' } }, { inspect });
-  expect(answers[0].rows).toBe(4);
+  expect(answers[0].re).toHaveLength(4);
   expect(answers[0]).toEqual(answers[1]);
 });
 

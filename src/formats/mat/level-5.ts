@@ -10,7 +10,6 @@ import {
   damaged,
   decodeName,
   decodeNumbers,
-  encodeDoubles,
   entryCount,
   type NumberType,
   showShape,
@@ -298,5 +297,12 @@ function encodeElement(type: number, body: Buffer): Buffer {
 function encodeIntegers(values: readonly number[]): Buffer {
   const bytes = Buffer.alloc(4 * values.length);
   values.forEach((value, index) => bytes.writeUInt32LE(value, 4 * index));
+  return bytes;
+}
+
+/** Little-endian. */
+function encodeDoubles(values: readonly number[] | Float64Array): Buffer {
+  const bytes = Buffer.alloc(8 * values.length);
+  values.forEach((value, index) => bytes.writeDoubleLE(value, 8 * index));
   return bytes;
 }

@@ -16,6 +16,8 @@ import { Prices } from './prices.js';
 const SHORTFALL_BUDGETS = 4;
 /** A level moves by a share of the ratio of budget to worth, taken as at most this, and stays near what was reached. */
 const LEVEL = { mostRatioDb: 6, mostAheadDb: 3 };
+/** Under `admit` it aims at most so far above what a user gets. Further off, no gain would be worth its power, and the beam would die. */
+const REACH_DB = 10;
 /** In the closing rounds each miss raises the headroom. */
 const HEADROOM = { leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
 
@@ -158,7 +160,8 @@ export class Planner {
       for (const group of groups) {
         group.budget = this.budgetOf(group, round);
         for (const user of group.users) {
-          targetDb[user] = link.targetDb(user) + group.levelDb + link.misjudgedDb[user];
+          const reachDb = this.admission ? Math.max(this.expected.sinrsDb[user] + REACH_DB, LOWEST_SINR_DB) : Infinity;
+          targetDb[user] = Math.min(link.targetDb(user) + group.levelDb, reachDb) + link.misjudgedDb[user];
           shortfallPrices[user] = (SHORTFALL_BUDGETS * group.budget) / this.expected.disturbances[user] / powerPrice;
         }
       }
