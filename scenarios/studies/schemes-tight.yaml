@@ -8,6 +8,7 @@ sweep:
   realizations: 40
   vary:
     protocol.scheme: [centralized, pricing, distributed, admm, common, fixed, nulling, orthogonal, uncoordinated]
+  compare: { by: protocol.scheme, against: centralized }
   plots:
     - { x: protocol.scheme, y: feasible }
     - { x: protocol.scheme, y: servedAtMs }

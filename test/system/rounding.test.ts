@@ -48,7 +48,7 @@ test('every number on the wire has 4 bits after its leading one, and takes 13', 
     const where = JSON.stringify(protocol);
     expect(packets.length, where).toBeGreaterThan(0);
     for (const { message, bytes } of packets) {
-      const numbers = ['values', 'prices', 'caused', 'offer', 'channel', 'beams'].flatMap((field) =>
+      const numbers = ['values', 'prices', 'caused', 'headroom', 'offer', 'channel', 'beams'].flatMap((field) =>
         numbersIn(message.message[field]),
       );
       const { flagBits = 0, rankBits = 0 } = message.size;
