@@ -14,7 +14,7 @@ test.each(Object.keys(SCHEMES))('%s plans on the estimate, and is judged on the 
   expect(erring.sumPowerW).not.toBe(exact.sumPowerW);
   expect(erring.outcome).toBe(exact.outcome);
   // Only elastic learns from its users' reports how far the estimate is off.
-  expect(erring.reason).toEqual(scheme === 'elastic' ? null : expect.stringContaining('channel.estimate'));
+  expect(erring.reason ?? 'none').toMatch(scheme === 'elastic' ? /^none$/ : 'channel.estimate');
 });
 
 test('under fading too, the true channel does not change', () => {

@@ -2,7 +2,7 @@ import { add, both, firsts, mul, Pair, seconds, sub } from './lanes';
 
 /** Box and Muller's method, as in kernel/random.ts but only to 1e-11: from each two uniform draws, one Gaussian. */
 export function toGaussians(from: usize, count: i32, out: usize): void {
-  const rootOfHalf = i64x2.splat(0x3fe6a09e667f3bcd);
+  const rootOfHalf = both(Math.SQRT1_2);
   const twoTo52 = both(4503599627370496);
   for (const end = out + 8 * count; out < end; from += 32, out += 16) {
     const a = v128.load(from);
