@@ -187,6 +187,8 @@ export function addEvent(hash: Hash, event: RunEvent): Hash {
     case 'measure':
       begin(hash, event.atNs, 'measure').number(event.sumPowerW);
       for (const marginDb of event.marginsDb) hash.number(marginDb);
+      hash.endList();
+      for (const rate of event.rates) hash.number(rate);
       return hash.endList().endObject();
     case 'routes':
       return begin(hash, event.atNs, 'routes').endObject();

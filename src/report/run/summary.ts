@@ -36,7 +36,7 @@ export const shownBoundW = (result: Result): number | null => (hasBound(result) 
 
 /** Stations that take turns can need less power than the bound. */
 export const boundCaveatOf = ({ scenario }: Result): string =>
-  scenario.protocol.scheme === 'orthogonal' ? ', which time sharing can beat' : '';
+  traitsOf(scenario.protocol).access === 'time-shared' ? ', which time sharing can beat' : '';
 
 const hasBound = ({ scenario, feasible }: Result): boolean => isBoundBy(objectiveOf(scenario.protocol), feasible);
 
