@@ -83,10 +83,11 @@ async function playground() {
   execFileSync(process.execPath, ['dist/cli/main.js', ...args], { cwd: root, stdio: 'pipe' });
   const browser = await launchChromium();
   try {
-    const page = await browser.newPage({ viewport: { width: 1280, height: 820 } });
+    const page = await browser.newPage({ viewport: { width: 1280, height: 1200 } });
     await page.goto(pathToFileURL(out).href);
     await page.locator('#power .plot').click({ position: { x: 229, y: 50 } });
     await page.mouse.move(0, 0);
+    await page.evaluate('scrollTo(0, 0)');
     return await page.screenshot();
   } finally {
     await browser.close();
