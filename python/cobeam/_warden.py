@@ -20,6 +20,8 @@ from typing import IO
 
 SOURCE, SINK = 3, 4
 TICK_SECONDS = 0.05
+# During a long call the engine is woken so often, so that it can answer Ctrl-C.
+PULSE_TICKS = 10
 # In shared memory: the number of the call; how many limits it may take, or 0 between calls; and the number of the
 # call to the station that it waits for, or 0.
 CALL, LIMITS, AWAITED = 0, 1, 2
@@ -83,6 +85,8 @@ def _watch(child: int, engine: int, shared: memoryview, limit_seconds: float) ->
         # A long solve counts as one tick too.
         is_waiting, awaited = awaited == shared[AWAITED] != 0, shared[AWAITED]
         ticks += limits > 0 and not is_suspended and not is_waiting
+        if limits and ticks and ticks % PULSE_TICKS == 0 and not is_suspended and not is_waiting:
+            _write(b"\0")
         if limits and ticks * TICK_SECONDS > limits * limit_seconds:
             os.kill(child, signal.SIGUSR1)
             _end(child, 0.1)
@@ -114,8 +118,12 @@ def _frames(stack: IO[bytes]) -> str:
 
 
 def _report(problem: str) -> None:
+    _write(json.dumps({"error": {"kind": "process", "message": problem}}).encode() + b"\n")
+
+
+def _write(data: bytes) -> None:
     try:
-        os.write(SINK, json.dumps({"error": {"kind": "process", "message": problem}}).encode() + b"\n")
+        os.write(SINK, data)
     except BrokenPipeError:
         pass
 

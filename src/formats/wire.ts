@@ -7,6 +7,8 @@ export const WIRE_VERSION = 1;
 
 const CHUNK_BYTES = 1 << 16;
 const NEWLINE = 10;
+/** JSON never has it. It ends a long read, which a Ctrl-C that came just before would not. */
+const PULSE = '\0';
 
 type Nested = ArrayLike<number | null> | readonly Nested[];
 
@@ -100,7 +102,7 @@ export class Wire {
     }
     const text = Buffer.concat([...pieces, this.unread.subarray(0, end)]).toString();
     this.unread = this.unread.subarray(end + 1);
-    return JSON.parse(text, text.includes('"$"') ? revived : undefined);
+    return JSON.parse(text.replaceAll(PULSE, ''), text.includes('"$"') ? revived : undefined);
   }
 }
 
