@@ -130,7 +130,7 @@ test('a long run tells its progress sparingly, and can be replaced or cancelled'
 test('a worker that is stuck in a module is replaced, and one that fails is reported', async () => {
   const onHearing = `const { mode } = station.options;
   if (mode === 'stuck') for (;;) {}
-  if (mode === 'late') eval('self').setTimeout(() => { throw new Error('too late'); });
+  if (mode === 'late') (0, eval)('self').setTimeout(() => { throw new Error('too late'); });
   if (mode === 'close') close();`;
   const module = ownProtocol({ onHearing });
   const yamlOf = (mode) => stringify({ network, protocol: { scheme: './own.js', options: { mode } } });
