@@ -22,9 +22,14 @@ export function nextPowerWeight(weight: number, powerW: number, limitW: number):
 
 /** One station's beams, scaled down if rounding alone puts them over its limit. Null if they need more. */
 export function withinLimit(beams: Beams | null, limitW: number): Beams | null {
-  if (beams === null || limitW === Infinity || squaredNorm(beams) <= limitW) return beams;
-  return withinLimits(beams, Array<number>(beams.rows).fill(0), [limitW]);
+  const powerW = beams && limitW < Infinity ? squaredNorm(beams) : 0;
+  if (!beams || powerW <= limitW) return beams;
+  return fitsLimit(powerW, limitW) ? scaleRows(beams, () => shrinkage(powerW, limitW)) : null;
 }
+
+/** The last factor outweighs the rounding of any sum of squares. */
+const shrinkage = (powerW: number, limitW: number): number =>
+  powerW > limitW ? Math.sqrt(limitW / powerW) * (1 - 1e-10) : 1;
 
 /** As `withinLimit`, for the beams of several transmitters. */
 export function withinLimits(
@@ -35,10 +40,7 @@ export function withinLimits(
   const powersW = limitsW.map((_, transmitter) => powerOf(beams, transmitterOfGroup, transmitter));
   if (powersW.every((powerW, at) => powerW <= limitsW[at])) return beams;
   if (!powersW.every((powerW, at) => fitsLimit(powerW, limitsW[at]))) return null;
-  // The last factor outweighs the rounding of any sum of squares.
-  const factors = powersW.map((powerW, at) =>
-    powerW > limitsW[at] ? Math.sqrt(limitsW[at] / powerW) * (1 - 1e-10) : 1,
-  );
+  const factors = powersW.map((powerW, at) => shrinkage(powerW, limitsW[at]));
   return scaleRows(beams, (group) => factors[transmitterOfGroup[group]]);
 }
 

@@ -53,10 +53,14 @@ export class DeferredMatrix implements ComplexMatrix {
 export const glanceAt = (matrix: ComplexMatrix, rows?: readonly number[]): ComplexMatrix =>
   matrix instanceof DeferredMatrix ? matrix.glance(rows) : matrix;
 
-export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): ComplexMatrix {
-  const [selected, whole] = [zeros(rows.length, matrix.columns), glanceAt(matrix, rows)];
-  rows.forEach((row, index) => copyRow(whole, row, selected, index));
-  return selected;
+export function selectRows(
+  matrix: ComplexMatrix,
+  rows: readonly number[],
+  into = zeros(rows.length, matrix.columns),
+): ComplexMatrix {
+  const whole = glanceAt(matrix, rows);
+  for (let at = 0; at < rows.length; at++) copyRow(whole, rows[at], into, at);
+  return into;
 }
 
 export function copyRow(from: ComplexMatrix, fromRow: number, to: ComplexMatrix, toRow: number): void {

@@ -21,8 +21,8 @@ export function quantile(sorted: ArrayLike<number>, share: number): number {
 
 /** As `items.map`, whose list V8 would lay out for whole numbers first, and then copy. */
 export function mapFloats<T>(items: readonly T[], valueOf: (item: T, index: number) => number): number[] {
-  const values: number[] = [];
-  for (let index = 0; index < items.length; index++) values.push(valueOf(items[index], index));
+  const values = zeroList(items.length);
+  for (let index = 0; index < items.length; index++) values[index] = valueOf(items[index], index);
   return values;
 }
 
@@ -35,7 +35,9 @@ export function zeroList(count: number): number[] {
 }
 
 export function areEqual<T>(a: readonly T[], b: readonly T[]): boolean {
-  return a.length === b.length && a.every((value, index) => value === b[index]);
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
 }
 
 /** Where `wanted` stands in `values`. */

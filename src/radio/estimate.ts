@@ -1,6 +1,6 @@
 import type { RandomStreams } from '../kernel/random.js';
 import { type ComplexMatrix, DeferredMatrix, glanceAt, zeros } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
+import { range, zeroList } from '../math/lists.js';
 import { autocorrelation, type ChannelAt, channelOverTime } from './fading.js';
 import { gainsOf } from './neighbours.js';
 import type { Channel, Network } from './network.js';
@@ -45,7 +45,9 @@ export function knowledgeOf(
       const share = errorRatio + 2 * (1 - autocorrelation(truth.dopplerHz, ageNs + afterNs));
       // Without a model the estimate's own power must stand for the mean, less its error's.
       const gains = meanGains?.[cell] ?? gainsOf([channelAt(atNs)[cell]])[0].map((gain) => gain / (1 + errorRatio));
-      return gains.map((gain) => share * gain);
+      const errors = zeroList(gains.length);
+      for (let user = 0; user < gains.length; user++) errors[user] = share * gains[user];
+      return errors;
     },
   };
 }

@@ -133,13 +133,14 @@ function sendPrices({ context }: Args): void {
     station.finishRound();
   }
   context.atRest = planner.isAtRest;
-  for (const peer of station.peers) send(context, peer, false);
+  send(context, station.peers, false);
 }
 
-function send({ station, planner, serial, round, atRest }: Context, peer: number, asks: boolean): void {
+function send({ station, planner, serial, round, atRest }: Context, peers: readonly number[], asks: boolean): void {
   const values = planner.offer();
   const message = { type: 'prices', values, serial, round, atRest, asks, sentAtMs: station.nowMs() };
-  station.send(peer, message, { reliable: false, size: { dualScalars: values.length, flagBits: 2 } });
+  const size = { dualScalars: values.length, flagBits: 2 };
+  for (const peer of peers) station.send(peer, message, { reliable: false, size });
 }
 
 /** A later one has overtaken it. */
@@ -241,7 +242,7 @@ function nextCall({ context }: Args): number {
 }
 
 function callPeers({ context }: Args): void {
-  for (const peer of lostPeers(context)) send(context, peer, true);
+  send(context, lostPeers(context), true);
 }
 
 function asks({ event }: Args): boolean {
@@ -249,7 +250,7 @@ function asks({ event }: Args): boolean {
 }
 
 function answer({ context, event }: Args): void {
-  send(context, (event as Prices).from, false);
+  send(context, [(event as Prices).from], false);
 }
 
 export const traits: Traits = {

@@ -23,7 +23,7 @@ import { projectOff } from '../beamforming/solver/nulling.js';
 import { Relaxation } from '../beamforming/solver/relaxation.js';
 import type { Random } from '../kernel/random.js';
 import * as matrices from '../math/complex-matrix.js';
-import { areEqual, indicesOf, mapFloats, range, sum, zeroFloats, zeroList } from '../math/lists.js';
+import { areEqual, indicesOf, mapFloats, range, Scratch, sum, zeroFloats, zeroList } from '../math/lists.js';
 import { fromDb } from '../radio/network.js';
 import type { Beams, Candidate, Solved, SolveTerms, Station } from './station.js';
 
@@ -77,6 +77,7 @@ export class LocalSolver {
   /** The latest without limits, and with. Each is kept while it holds, so that a solve starts from the last. */
   private readonly kept: Partial<Record<'own' | 'all', Rows>> = {};
   private nearRows: { channel: Matrix; matrix: Matrix } | null = null;
+  private readonly gainsTable = new Scratch();
   private whitening: Whitening | null = null;
   private stepDuals: number[] = [];
 
@@ -114,15 +115,16 @@ export class LocalSolver {
     const { near, groups } = this;
     const { isPresent, noiseW } = this.station.network;
     const channel = this.channel();
-    if (this.nearRows?.channel !== channel)
-      this.nearRows = { channel, matrix: near.length === channel.rows ? channel : selectRows(channel, near) };
-    const table = zeroFloats(near.length * groups.length);
+    if (this.nearRows?.channel !== channel) {
+      const matrix = near.length === channel.rows ? channel : selectRows(channel, near, this.nearRows?.matrix);
+      this.nearRows = { channel, matrix };
+    }
+    const table = this.gainsTable.take(near.length * groups.length);
     writeGains(this.nearRows.matrix, fromNestedArrays(beams), table);
     return groups.map((_, beam) => {
       const gains = zeroList(channel.rows);
-      near.forEach(
-        (user, row) => (gains[user] = isPresent[user] ? table[row * groups.length + beam] / noiseW[user] : 0),
-      );
+      for (let row = 0; row < near.length; row++)
+        if (isPresent[near[row]]) gains[near[row]] = table[row * groups.length + beam] / noiseW[near[row]];
       return gains;
     });
   }
@@ -160,9 +162,7 @@ export class LocalSolver {
     rows.forEach((user, row) => {
       bounds[row] = isServed(user) ? 1 + (tolerated?.[user] ?? 0) : isPresent[user] ? -limits![user]! : -1;
     });
-    const priced: number[] = [];
-    for (let user = 0; prices && share > 0 && !nulled && user < channel.rows; user++)
-      if (prices[user] > 0 && cellOfUser[user] !== cell && isPresent[user]) priced.push(user);
+    const priced = prices && share > 0 && !nulled ? this.pricedUsers(prices) : [];
     const paid = mapFloats(priced, (user) => (share * prices![user]) / noiseW[user]);
     if (!this.whitening?.isOf(channel, priced, paid))
       this.whitening = priced.length > 0 ? new Whitening(channel, priced, paid) : null;
@@ -172,6 +172,15 @@ export class LocalSolver {
     const { latest } = kept;
     const problem = whitening ? { ...latest.problem, channels: [kept.whitened!.channel] } : latest.problem;
     return { rows, problem, bounds, whitening, share, latest };
+  }
+
+  private pricedUsers(prices: ArrayLike<number>): number[] {
+    const { cell, network } = this.station;
+    const { cellOfUser, isPresent } = network;
+    const priced: number[] = [];
+    for (let user = 0; user < cellOfUser.length; user++)
+      if (prices[user] > 0 && cellOfUser[user] !== cell && isPresent[user]) priced.push(user);
+    return priced;
   }
 
   /** Over the noise and, if nulled, without what would reach other cells' users. */

@@ -6,9 +6,18 @@ export type Elastic = Station<
 >;
 
 export const clamp = (value: number, least: number, most: number): number => Math.min(Math.max(value, least), most);
-export const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
-export const dot = (a: number[], b: number[]): number => a.reduce((total, entry, at) => total + entry * b[at], 0);
+export function sum(values: readonly number[]): number {
+  let total = 0;
+  for (let at = 0; at < values.length; at++) total += values[at];
+  return total;
+}
+
+export function dot(a: readonly number[], b: readonly number[]): number {
+  let total = 0;
+  for (let at = 0; at < a.length; at++) total += a[at] * b[at];
+  return total;
+}
 
 export const powerOf = ({ re, im }: Beams): number => sum(re.map((row, at) => dot(row, row) + dot(im[at], im[at])));
 

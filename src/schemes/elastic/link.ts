@@ -21,11 +21,8 @@ export interface Sent {
   levelsDb: number[];
 }
 
-/** By own user: its SINR, and its noise plus all its interference. */
-export interface Expected {
-  sinrsDb: number[];
-  disturbances: number[];
-}
+/** By user who is sent data: its SINR, and its noise plus all its interference. */
+export type Expected = Map<number, { sinrDb: number; disturbance: number }>;
 
 export class Link {
   /** The objective asks for the targets, and no more. */
@@ -70,31 +67,39 @@ export class Link {
     const { station } = this;
     const { noiseW } = station.network;
     if (station.knowsChannel && !station.fades) return noiseW.map(() => 0);
-    return station.channelError(solveMs + station.periodMs / 2).map((error, user) => error / noiseW[user]);
+    const errors = station.channelError(solveMs + station.periodMs / 2);
+    for (let user = 0; user < errors.length; user++) errors[user] /= noiseW[user];
+    return errors;
   }
 
   /** By its estimate of the channel, if so much interference comes from other cells. */
   expect(beams: Beams, members: number[][], outside: number[]): Expected {
     const gains = this.station.gains(beams);
-    const [sinrsDb, disturbances]: number[][] = [[], []];
+    const expected: Expected = new Map();
     members.forEach((users, group) => {
       for (const user of users) {
         const inside = gains.reduce((total, byUser, other) => (other === group ? total : total + byUser[user]), 0);
-        disturbances[user] = 1 + outside[user] + inside;
-        sinrsDb[user] = toDb(gains[group][user] / disturbances[user]) - this.misjudgedDb[user];
+        const disturbance = 1 + outside[user] + inside;
+        expected.set(user, { sinrDb: toDb(gains[group][user] / disturbance) - this.misjudgedDb[user], disturbance });
       }
     });
-    return { sinrsDb, disturbances };
+    return expected;
   }
 
-  levelOf(users: number[], sinrsDb: (number | null)[]): number {
-    return Math.min(...users.map((user) => (sinrsDb[user] ?? -Infinity) - this.targetDb(user)));
+  /** By what it expects, or by what the users measure. */
+  levelOf(users: number[], sinrsDb: Expected | (number | null)[]): number {
+    let levelDb = Infinity;
+    for (const user of users) {
+      const sinrDb = Array.isArray(sinrsDb) ? sinrsDb[user] : sinrsDb.get(user)?.sinrDb;
+      levelDb = Math.min(levelDb, (sinrDb ?? -Infinity) - this.targetDb(user));
+    }
+    return levelDb;
   }
 
   /** Codes for the expected SINRs, less the back-off. */
-  transmit(beams: Beams, members: number[][], sinrsDb: number[]): Sent {
+  transmit(beams: Beams, members: number[][], expected: Expected): Sent {
     const { fades, marginDb } = this.station;
-    const expectedDb = members.map((users) => this.levelOf(users, sinrsDb));
+    const expectedDb = members.map((users) => this.levelOf(users, expected));
     const levelsDb = members.map((users, group) => {
       const [safeDb, ceilingDb] = [expectedDb[group] - this.backoffsDb[group] - marginDb, this.ceilingDb(users)];
       // The back-off may have taken a step since the beams were planned for their ceiling.
@@ -108,7 +113,7 @@ export class Link {
     const { station, backoffsDb, misjudgedDb } = this;
     const { fades, knowsChannel, outageTarget, feedbackAgeMs, periodMs } = station;
     const sinrsDb = station.measureSinr();
-    const expectedDb = fades || knowsChannel ? null : this.expect(beams, members, station.measure()).sinrsDb;
+    const expected = fades || knowsChannel ? null : this.expect(beams, members, station.measure());
     // Late reports take smaller steps, or each would be answered many times over.
     const pace = 1 / (1 + feedbackAgeMs / periodMs / 4);
     members.forEach((all, group) => {
@@ -121,8 +126,8 @@ export class Link {
         ? (this.stepDb * (missed - outageTarget)) / (1 - outageTarget)
         : Math.max(2 * Math.max(...missesDb), -STATIC_PACE * backoffsDb[group]);
       backoffsDb[group] = clamp(backoffsDb[group] + pace * moveDb, 0, MOST_BACKOFF_DB);
-      if (expectedDb)
-        for (const user of users) misjudgedDb[user] += pace * STATIC_PACE * (expectedDb[user] - sinrsDb[user]!);
+      if (expected)
+        for (const user of users) misjudgedDb[user] += pace * STATIC_PACE * (expected.get(user)!.sinrDb - sinrsDb[user]!);
     });
   }
 

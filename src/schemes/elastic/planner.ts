@@ -36,7 +36,7 @@ export class Planner {
   /** The latest plan. By user, `worths` are λ_u n_u. */
   private beams: Beams | null = null;
   private solved: Solved | null = null;
-  private expected: Expected = { sinrsDb: [], disturbances: [] };
+  private expected: Expected = new Map();
   private readonly worths: number[] = [];
   private keepsOldBeams = false;
   private plannedAtMs = 0;
@@ -114,7 +114,7 @@ export class Planner {
     return this.link.transmit(
       this.beams!,
       groups.map(({ users }) => users),
-      this.expected.sinrsDb,
+      this.expected,
     );
   }
 
@@ -128,11 +128,14 @@ export class Planner {
     if (!this.admission) return this.balance?.moveWeights(groups, this.delay()) ?? 0;
     // At the very end, what counts is what the users measure.
     const isLast = isClosing && round > (1 - station.options.closingShare / 2) * station.rounds;
-    const sinrsDb = isLast ? station.measureSinr() : this.expected.sinrsDb;
+    const measuredDb = isLast ? station.measureSinr() : null;
     const lacksDb: number[] = [];
     groups.forEach(({ users }, at) => {
       const neededDb = station.fades ? station.marginDb + link.backoffsDb[at] : 0;
-      for (const user of users) lacksDb[user] = link.targetDb(user) + neededDb - (sinrsDb[user] ?? Infinity);
+      for (const user of users) {
+        const sinrDb = measuredDb ? measuredDb[user] : this.expected.get(user)?.sinrDb;
+        lacksDb[user] = link.targetDb(user) + neededDb - (sinrDb ?? Infinity);
+      }
     });
     return this.admission.review(groups, lacksDb, round, isClosing) ? Infinity : 0;
   }
@@ -149,20 +152,21 @@ export class Planner {
     const leakingW = fades ? powerOf(beams) : 0;
     const tolerated = station.measure();
     for (const user of station.ownUsers) tolerated[user] += errors[user] * leakingW;
-    const prices = this.prices.byUser.map((price) => price / powerPrice);
+    const prices = this.prices.inWatts(powerPrice);
     const targetDb = new Array<number | null>(prices.length).fill(null);
     const shortfallPrices = new Array<number>(prices.length).fill(0);
 
     this.expected = link.expect(beams, members, tolerated);
     for (const group of groups)
-      this.setLevel(group, group.levelDb < Infinity ? group.levelDb : link.levelOf(group.users, this.expected.sinrsDb));
+      this.setLevel(group, group.levelDb < Infinity ? group.levelDb : link.levelOf(group.users, this.expected));
     for (let step = 0; step < (fades ? options.steps / 2 : options.steps); step++) {
       for (const group of groups) {
         group.budget = this.budgetOf(group, round);
         for (const user of group.users) {
-          const reachDb = this.admission ? Math.max(this.expected.sinrsDb[user] + REACH_DB, LOWEST_SINR_DB) : Infinity;
+          const { sinrDb, disturbance } = this.expected.get(user)!;
+          const reachDb = this.admission ? Math.max(sinrDb + REACH_DB, LOWEST_SINR_DB) : Infinity;
           targetDb[user] = Math.min(link.targetDb(user) + group.levelDb, reachDb) + link.misjudgedDb[user];
-          shortfallPrices[user] = (SHORTFALL_BUDGETS * group.budget) / this.expected.disturbances[user] / powerPrice;
+          shortfallPrices[user] = (SHORTFALL_BUDGETS * group.budget) / disturbance / powerPrice;
         }
       }
       this.solved = station.solve({ targetDb, tolerated, prices, shortfallPrices, start: beams, recorded: false });
@@ -175,7 +179,8 @@ export class Planner {
       beams = unlimitedBeams;
       this.expected = link.expect(beams, members, tolerated);
       for (const group of groups) {
-        for (const user of group.users) this.worths[user] = powerPrice * duals[user] * this.expected.disturbances[user];
+        for (const user of group.users)
+          this.worths[user] = powerPrice * duals[user] * this.expected.get(user)!.disturbance;
         this.moveLevel(group);
       }
     }
@@ -204,7 +209,7 @@ export class Planner {
   /** Towards where budget and worth are equal. The more the budget itself moves with the level, the shorter the step. */
   private moveLevel(group: Group): void {
     const { mostRatioDb, mostAheadDb } = LEVEL;
-    const reachedDb = this.link.levelOf(group.users, this.expected.sinrsDb);
+    const reachedDb = this.link.levelOf(group.users, this.expected);
     const ratioDb = clamp(toDb(group.budget / this.worthOf(group)), -mostRatioDb, mostRatioDb);
     const moveDb = ratioDb / (2 + (this.balance ? BALANCE.stiffness : 0));
     this.setLevel(group, Math.min(group.levelDb, reachedDb + mostAheadDb) + moveDb);
@@ -254,7 +259,6 @@ export class Planner {
   /** Returns how far they were from their aims, as a share of the groups' worth. */
   private movePrices(isClosing: boolean): number {
     const { prices, groups, worths } = this;
-    const { disturbances } = this.expected;
     const aims = new Map<number, number>();
     let mismatch = 0;
     for (const group of groups) {
@@ -263,8 +267,9 @@ export class Planner {
       for (const user of group.users) {
         // A slack user's dual is 0, and at that first price it would be flooded.
         const share = affordable * (prices.has(user) ? worths[user] : (worths[user] + worth / group.users.length) / 2);
-        aims.set(user, share / disturbances[user]);
-        mismatch += Math.abs(share - prices.byUser[user] * disturbances[user]);
+        const { disturbance } = this.expected.get(user)!;
+        aims.set(user, share / disturbance);
+        mismatch += Math.abs(share - prices.byUser[user] * disturbance);
       }
     }
     prices.moveTowards(aims, this.delay(), isClosing);

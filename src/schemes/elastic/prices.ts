@@ -31,6 +31,13 @@ export class Prices {
     return this.usersOf[this.station.cell].map((user) => this.byUser[user]);
   }
 
+  /** By user, as the solver takes them. */
+  inWatts(powerPrice: number): number[] {
+    const pricesW = this.byUser.slice();
+    for (let user = 0; user < pricesW.length; user++) pricesW[user] /= powerPrice;
+    return pricesW;
+  }
+
   /** Returns the rest of the message's numbers. */
   hear(peer: number, values: number[]): number[] {
     this.usersOf[peer].forEach((user, at) => (this.byUser[user] = values[at]));
