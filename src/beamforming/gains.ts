@@ -1,5 +1,6 @@
 // The way to solver/assembly/kernels/gains.ts, which is twice as fast as JavaScript although the channel must be copied.
-import { type ComplexMatrix, DeferredMatrix, glanceAt } from '../math/complex-matrix.js';
+import { type ComplexMatrix, DeferredMatrix, writeRows } from '../math/complex-matrix.js';
+import { range } from '../math/lists.js';
 import { Instance, NUMBER_BYTES } from '../kernel/instance.js';
 
 const kernel = new Instance<{
@@ -9,23 +10,27 @@ const kernel = new Instance<{
 /** So many of a channel's entries stay in the processor's cache between being copied and being used. */
 const ENTRIES_AT_ONCE = 2 ** 13;
 
-/** Writes |h_uᴴ w|² at `u · beams.rows + row`, for every row of `beams`. */
-export function writeGains(given: ComplexMatrix, beams: ComplexMatrix, into: Float64Array): void {
-  if (given instanceof DeferredMatrix && given.source.writeGains) return given.source.writeGains(beams, into);
-  const channel = glanceAt(given);
-  const { rows: users, columns: antennas } = channel;
-  const usersAtOnce = Math.min(users, Math.ceil(ENTRIES_AT_ONCE / antennas));
+/** Writes |h_uᴴ w|² at `u · beams.rows + row`, for every row of `beams`. With `chosen` users, u counts among those. */
+export function writeGains(
+  channel: ComplexMatrix,
+  beams: ComplexMatrix,
+  into: Float64Array,
+  chosen?: readonly number[],
+): void {
+  if (!chosen && channel instanceof DeferredMatrix && channel.source.writeGains)
+    return channel.source.writeGains(beams, into);
+  const [users, antennas] = [chosen ?? range(channel.rows), channel.columns];
+  const usersAtOnce = Math.min(users.length, Math.ceil(ENTRIES_AT_ONCE / antennas));
   // The tape holds two beams, antenna by antenna, then their gains, and then the channel's parts.
   const cells = kernel.newTape(4 * antennas + 2 * usersAtOnce * (antennas + 1));
   const out = cells + 4 * antennas;
   const re = out + 2 * usersAtOnce;
-  const im = re + usersAtOnce * antennas;
   const memory = kernel.numbers;
 
-  for (let first = 0; first < users; first += usersAtOnce) {
-    const count = Math.min(usersAtOnce, users - first);
-    memory.set(count === users ? channel.re : channel.re.subarray(first * antennas, (first + count) * antennas), re);
-    memory.set(count === users ? channel.im : channel.im.subarray(first * antennas, (first + count) * antennas), im);
+  for (let first = 0; first < users.length; first += usersAtOnce) {
+    const count = Math.min(usersAtOnce, users.length - first);
+    const im = re + count * antennas;
+    writeRows(channel, count === users.length ? users : users.slice(first, first + count), memory, re);
     for (let pair = 0; pair < beams.rows; pair += 2) {
       const lanes = Math.min(2, beams.rows - pair);
       for (let lane = 0; lane < lanes; lane++) {

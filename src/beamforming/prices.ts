@@ -1,7 +1,7 @@
-import { type ComplexMatrix, glanceAt, squaredRowNorm, zeros } from '../math/complex-matrix.js';
-import { areEqual, range } from '../math/lists.js';
+import { type ComplexMatrix, squaredRowNorm, writeRows, zeros } from '../math/complex-matrix.js';
+import { areEqual } from '../math/lists.js';
 import type { NumericalFailure, Optimum } from './problem.js';
-import { Instance } from '../kernel/instance.js';
+import { Instance, NUMBER_BYTES } from '../kernel/instance.js';
 
 /** A user who adds less than this share to the cost of any beam is left out. The solver's own tolerance is 1e-8. */
 const NEGLIGIBLE_COST = 1e-9;
@@ -87,33 +87,17 @@ export class Whitening {
 
   private factor(): Wide {
     if (Whitening.latest?.owner !== this)
-      Whitening.latest = { owner: this, factor: factorOf(glanceAt(this.channel, this.users), this.users, this.prices) };
+      Whitening.latest = { owner: this, factor: factorOf(this.channel, this.users, this.prices) };
     return Whitening.latest.factor;
   }
 }
 
-/** Frees the kernels' memory, and factors I + A Aᴴ there. A has a column √y_u h_u for each user that counts. */
+/** Frees the kernels' memory, and factors Q there. */
 function factorOf(channel: ComplexMatrix, users: readonly number[], prices: readonly number[]): Wide {
-  const { columns, re, im } = channel;
-  const counted = range(users.length).filter(
-    (at) => !(prices[at] * squaredRowNorm(channel, users[at]) <= NEGLIGIBLE_COST),
-  );
-  const { freeFrom, newWide, factorGram } = kernels.exports;
-  const size = columns + (columns % 2);
-  freeFrom(0);
-  const [priced, factor] = [newWide(size, counted.length), newWide(size, size)];
-  const [start, stride] = layoutOf(priced);
-  const memory = kernels.numbers;
-  for (let column = 0; column < counted.length; column++) {
-    const root = Math.sqrt(prices[counted[column]]);
-    let at = start + offsetOf(column);
-    for (let from = users[counted[column]] * columns, end = from + columns; from < end; from++, at += stride) {
-      memory[at] = root * re[from];
-      memory[at + IM] = root * im[from];
-    }
-  }
-  factorGram(priced, factor);
-  return factor;
+  const tape = kernels.newTape(users.length * (1 + 2 * channel.columns));
+  kernels.numbers.set(prices, tape);
+  writeRows(channel, users, kernels.numbers, tape + users.length);
+  return kernels.exports.factorPriced(tape * NUMBER_BYTES, users.length, channel.columns, NEGLIGIBLE_COST);
 }
 
 // The way to solver/assembly/kernels/whitening.ts.
@@ -125,7 +109,7 @@ type RowKernel = 'solveLower' | 'solveAdjoint' | 'multiplyAdjoint';
 interface Kernels extends Record<RowKernel, (factor: Wide, vectors: Wide) => void> {
   newWide(rows: number, columns: number): Wide;
   addressInWide(matrix: Wide, row: number, column: number): number;
-  factorGram(a: Wide, factor: Wide): void;
+  factorPriced(tape: number, users: number, antennas: number, negligibleCost: number): Wide;
   pivotOf(factor: Wide, k: number): number;
 }
 

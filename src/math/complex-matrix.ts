@@ -1,4 +1,4 @@
-import { zeroFloats } from './lists.js';
+import { forEachStretch, zeroFloats } from './lists.js';
 
 /** A dense complex matrix in row-major order. */
 export interface ComplexMatrix {
@@ -53,14 +53,20 @@ export class DeferredMatrix implements ComplexMatrix {
 export const glanceAt = (matrix: ComplexMatrix, rows?: readonly number[]): ComplexMatrix =>
   matrix instanceof DeferredMatrix ? matrix.glance(rows) : matrix;
 
-export function selectRows(
-  matrix: ComplexMatrix,
-  rows: readonly number[],
-  into = zeros(rows.length, matrix.columns),
-): ComplexMatrix {
-  const whole = glanceAt(matrix, rows);
-  for (let at = 0; at < rows.length; at++) copyRow(whole, rows[at], into, at);
-  return into;
+export function selectRows(matrix: ComplexMatrix, rows: readonly number[]): ComplexMatrix {
+  const [selected, whole] = [zeros(rows.length, matrix.columns), glanceAt(matrix, rows)];
+  rows.forEach((row, index) => copyRow(whole, row, selected, index));
+  return selected;
+}
+
+/** Lays some rows out for a kernel: all their real parts from `at` on, and then all their imaginary parts. */
+export function writeRows(matrix: ComplexMatrix, rows: readonly number[], tape: Float64Array, at: number): void {
+  const { columns, re, im } = glanceAt(matrix, rows);
+  forEachStretch(rows, (first, count, place) => {
+    const [from, to] = [first * columns, (first + count) * columns];
+    tape.set(re.subarray(from, to), at + place * columns);
+    tape.set(im.subarray(from, to), at + (rows.length + place) * columns);
+  });
 }
 
 export function copyRow(from: ComplexMatrix, fromRow: number, to: ComplexMatrix, toRow: number): void {

@@ -47,6 +47,17 @@ export function indicesOf<T>(values: readonly T[], wanted: T): number[] {
   return indices;
 }
 
+/** Visits each stretch of consecutive numbers in a list of indices. `at` is where the stretch begins in the list. */
+export function forEachStretch(
+  indices: readonly number[],
+  visit: (first: number, count: number, at: number) => void,
+): void {
+  for (let at = 0, count = 1; at < indices.length; at += count) {
+    for (count = 1; at + count < indices.length && indices[at + count] === indices[at] + count;) count++;
+    visit(indices[at], count, at);
+  }
+}
+
 const SLAB_FLOATS = 12_288;
 let slab = new ArrayBuffer(0);
 let slabUsedBytes = 0;
@@ -64,6 +75,12 @@ export function zeroFloats(count: number): Float64Array {
   }
   slabUsedBytes += bytes;
   return new Float64Array(slab, slabUsedBytes - bytes, count);
+}
+
+export function copyFloats(values: ArrayLike<number>): Float64Array {
+  const copy = zeroFloats(values.length);
+  copy.set(values);
+  return copy;
 }
 
 /** The items that share a key, in the order of first appearance. */

@@ -1,5 +1,5 @@
 import { type ComplexMatrix } from '../math/complex-matrix.js';
-import { indicesOf, range, zeroFloats } from '../math/lists.js';
+import { copyFloats, indicesOf, mapFloats, range, zeroFloats } from '../math/lists.js';
 import { type Access, atRateTimes, dutyOf, interferersOf } from './access.js';
 import type { Channel, Network, OnAir } from './network.js';
 
@@ -14,41 +14,39 @@ interface Received {
 export class Reception {
   private readonly received: (Received | undefined)[] = [];
   private readonly groupsOfCell: number[][];
+  private readonly usersOfGroup: number[][];
 
   constructor(
-    { cells, cellOfGroup }: Network,
+    { cells, cellOfGroup, groupOfUser }: Network,
     private readonly writeGains: (channel: ComplexMatrix, beams: ComplexMatrix, into: Received['powersW']) => void,
   ) {
     this.groupsOfCell = range(cells).map((cell) => indicesOf(cellOfGroup, cell));
+    this.usersOfGroup = cellOfGroup.map((_, group) => indicesOf(groupOfUser, group));
   }
 
   /** Each user's SINR as a ratio. Under time sharing it is the SINR that would give the same rate all of the time. */
   sinrs(network: Network, channel: Channel, onAir: OnAir, access: Access): number[] {
-    const { cellOfUser, groupOfUser } = network;
-    const users = cellOfUser.length;
-    const [signalW, disturbanceW] = [zeroFloats(users), zeroFloats(users)];
-    disturbanceW.set(network.noiseW);
-    const slotOfUser = cellOfUser.map((cell) => access.slotOfCell[cell]);
-    for (let cell = 0; cell < network.cells; cell++) {
-      const beams = onAir[cell];
-      if (!beams) continue;
+    const { cellOfUser, noiseW } = network;
+    const signalW = zeroFloats(cellOfUser.length);
+    const disturbanceInSlotW = range(access.slots).map(() => copyFloats(noiseW));
+    onAir.forEach((beams, cell) => {
+      if (!beams) return;
       const powersW = this.powersW(cell, channel[cell], beams);
-      const slot = access.slotOfCell[cell];
-      const { rows } = beams;
-      for (let row = 0; row < rows; row++) {
-        const group = this.groupsOfCell[cell][row];
-        for (let user = 0, at = row; user < users; user++, at += rows) {
-          if (groupOfUser[user] === group) signalW[user] = powersW[at];
-          else if (slotOfUser[user] === slot) disturbanceW[user] += powersW[at];
+      const disturbanceW = disturbanceInSlotW[access.slotOfCell[cell]];
+      this.groupsOfCell[cell].forEach((group, row) => {
+        const members = this.usersOfGroup[group];
+        // All hear the beam as a disturbance, and its own users are then put right. That spares the long loop a test.
+        for (const user of members) signalW[user] = disturbanceW[user];
+        addColumn(powersW, row, beams.rows, disturbanceW);
+        for (const user of members) {
+          disturbanceW[user] = signalW[user];
+          signalW[user] = powersW[user * beams.rows + row];
         }
-      }
-    }
-    const ratios: number[] = [];
-    for (let user = 0; user < users; user++) {
-      const sinr = signalW[user] / disturbanceW[user];
-      ratios.push(atEqualRate(sinr, network, access));
-    }
-    return ratios;
+      });
+    });
+    return mapFloats(cellOfUser, (cell, user) =>
+      atEqualRate(signalW[user] / disturbanceInSlotW[access.slotOfCell[cell]][user], network, access),
+    );
   }
 
   /** As `sinrs`, for some users of one station that is on the air. */
@@ -81,8 +79,12 @@ export class Reception {
       const beams = onAir[cell];
       if (!beams) continue;
       const powersW = this.powersW(cell, channel[cell], beams);
-      for (let row = 0; row < beams.rows; row++)
-        for (let at = 0; at < users.length; at++) totalsW[at] += powersW[users[at] * beams.rows + row];
+      const { rows } = beams;
+      for (let at = 0; at < users.length; at++) {
+        let totalW = totalsW[at];
+        for (let entry = users[at] * rows, end = entry + rows; entry < end; entry++) totalW += powersW[entry];
+        totalsW[at] = totalW;
+      }
     }
     return users.map((user, at) => (isPresent[user] ? totalsW[at] / noiseW[user] : 0));
   }
@@ -95,6 +97,10 @@ export class Reception {
     this.received[cell] = { channel, beams, powersW };
     return powersW;
   }
+}
+
+function addColumn(table: Float64Array, column: number, columns: number, totals: Float64Array): void {
+  for (let row = 0, at = column; row < totals.length; row++, at += columns) totals[row] += table[at];
 }
 
 const atEqualRate = (sinr: number, { rate }: Network, access: Access): number =>

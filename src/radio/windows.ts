@@ -8,7 +8,7 @@
 import { Instance, NUMBER_BYTES } from '../kernel/instance.js';
 import { phasorOf } from '../kernel/trigonometry.js';
 import { type ComplexMatrix, DeferredMatrix } from '../math/complex-matrix.js';
-import { range } from '../math/lists.js';
+import { forEachStretch, range } from '../math/lists.js';
 import type { Channel } from './network.js';
 import type { Rays } from './urban.js';
 
@@ -60,6 +60,8 @@ export class WindowedChannel {
   >;
   private readonly singles: Float32Array;
   private readonly latest: ComplexMatrix;
+  /** What `latest` holds: by its first row, the length of each stretch of rows. */
+  private readonly evaluated = { cell: -1, atNs: 0, stretches: new Map<number, number>() };
   private readonly windows: Window[] = [];
   /** By cell, what its polynomials of the received signals are of. */
   private readonly fitted: { beams: ComplexMatrix; index: number }[] = [];
@@ -119,23 +121,18 @@ export class WindowedChannel {
     );
   }
 
-  private evaluate(cell: number, atNs: number, rows?: readonly number[]): ComplexMatrix {
-    const { at, terms, bytes } = this;
+  private evaluate(cell: number, atNs: number, rows: readonly number[] = range(this.waves.users)): ComplexMatrix {
+    const { at, terms, bytes, evaluated } = this;
     const { users, antennas } = this.waves;
-    const from = this.windowAt(this.moveTo(atNs)).address + cell * bytes.window;
-    const { sumTerms } = this.kernels.exports;
-    for (const row of rows ?? [0]) {
-      const to = row * antennas * NUMBER_BYTES;
-      sumTerms(
-        from + (row * bytes.window) / users,
-        rows ? 1 : users,
-        antennas,
-        terms,
-        at.factors,
-        at.re + to,
-        at.im + to,
-      );
-    }
+    // A station asks for the same rows several times in one plan.
+    if (evaluated.cell !== cell || evaluated.atNs !== atNs) Object.assign(evaluated, { cell, atNs }).stretches.clear();
+    forEachStretch(rows, (first, count) => {
+      if (evaluated.stretches.get(first) === count) return;
+      evaluated.stretches.set(first, count);
+      const from = this.windowAt(this.moveTo(atNs)).address + cell * bytes.window + (first * bytes.window) / users;
+      const to = first * antennas * NUMBER_BYTES;
+      this.kernels.exports.sumTerms(from, count, antennas, terms, at.factors, at.re + to, at.im + to);
+    });
     return this.latest;
   }
 

@@ -39,6 +39,8 @@ const CERTIFICATE_WEIGHT = 20;
 const LEAST_SHARE = 1e-12;
 const BISECTIONS = 25;
 
+const gainsTable = new Scratch();
+
 /** Some users' channels, over the noise, and the latest problem on them. */
 interface Rows {
   /** All that they depend on. */
@@ -76,8 +78,6 @@ export class LocalSolver {
   private readonly near: readonly number[];
   /** The latest without limits, and with. Each is kept while it holds, so that a solve starts from the last. */
   private readonly kept: Partial<Record<'own' | 'all', Rows>> = {};
-  private nearRows: { channel: Matrix; matrix: Matrix } | null = null;
-  private readonly gainsTable = new Scratch();
   private whitening: Whitening | null = null;
   private stepDuals: number[] = [];
 
@@ -115,12 +115,8 @@ export class LocalSolver {
     const { near, groups } = this;
     const { isPresent, noiseW } = this.station.network;
     const channel = this.channel();
-    if (this.nearRows?.channel !== channel) {
-      const matrix = near.length === channel.rows ? channel : selectRows(channel, near, this.nearRows?.matrix);
-      this.nearRows = { channel, matrix };
-    }
-    const table = this.gainsTable.take(near.length * groups.length);
-    writeGains(this.nearRows.matrix, fromNestedArrays(beams), table);
+    const table = gainsTable.take(near.length * groups.length);
+    writeGains(channel, fromNestedArrays(beams), table, near);
     return groups.map((_, beam) => {
       const gains = zeroList(channel.rows);
       for (let row = 0; row < near.length; row++)

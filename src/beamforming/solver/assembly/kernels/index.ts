@@ -14,7 +14,7 @@ export { eliminateRows } from './orthogonal';
 export { addGramProduct } from './symmetric';
 export { rotateRowsApart } from './orthogonal';
 export { zeros } from './lanes';
-export { factorGram, multiplyAdjoint, pivotOf, solveAdjoint, solveLower } from './whitening';
+export { factorGram, factorPriced, multiplyAdjoint, pivotOf, solveAdjoint, solveLower } from './whitening';
 export { addToDiagonal, adjoint, combine, makeHermitian, multiply, trace, traceOfProduct } from './square';
 
 export function newSquare(size: i32): Square {

@@ -1,6 +1,33 @@
 // The Cholesky factor L of I + A Aᴴ, and products and solves with it. Each row of `vectors` is replaced by its answer.
-import { add, both, complex, conj, firsts, mul, scaled, seconds, squaredSize, sub } from './lanes';
+import { add, both, complex, conj, even, firsts, mul, scaled, seconds, squaredSize, sub } from './lanes';
 import { bytesOf, CELL, IM, innerProduct, squaredNorm, subtractMultiple, Wide } from './wide';
+
+/**
+ * L, where A has a column √y·h for each user whose y·|h|² is not negligible. The tape holds each user's y, then the real
+ * parts of each h, and then the imaginary parts.
+ */
+export function factorPriced(tape: usize, users: i32, antennas: i32, negligible: f64): Wide {
+  const rowBytes: usize = antennas << 3;
+  const toIm = users * rowBytes;
+  const channels = tape + (users << 3);
+  const counted = new StaticArray<i32>(users);
+  let count = 0;
+  for (let user = 0; user < users; user++) {
+    let gain = 0.0;
+    for (let at = channels + user * rowBytes, end = at + rowBytes; at < end; at += 8)
+      gain += squaredSize(complex(load<f64>(at), load<f64>(at + toIm)));
+    if (!(load<f64>(tape + (user << 3)) * gain <= negligible)) counted[count++] = user;
+  }
+  const a = new Wide(even(antennas), count);
+  for (let column = 0; column < count; column++) {
+    const root = sqrt(load<f64>(tape + (counted[column] << 3)));
+    for (let row = 0, at = channels + counted[column] * rowBytes; row < antennas; row++, at += 8)
+      a.set(row, column, scaled(root, complex(load<f64>(at), load<f64>(at + toIm))));
+  }
+  const factor = new Wide(a.rows, a.rows);
+  factorGram(a, factor);
+  return factor;
+}
 
 /** Writes L into `factor`, which is zero. Both have an even number of rows, and are worked two rows at a time. */
 export function factorGram(a: Wide, factor: Wide): void {
