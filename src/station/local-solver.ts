@@ -78,6 +78,7 @@ export class LocalSolver {
   private readonly near: readonly number[];
   /** The latest without limits, and with. Each is kept while it holds, so that a solve starts from the last. */
   private readonly kept: Partial<Record<'own' | 'all', Rows>> = {};
+  private lastGains: { key: readonly unknown[]; gains: number[][] } | null = null;
   private whitening: Whitening | null = null;
   private stepDuals: number[] = [];
 
@@ -111,7 +112,14 @@ export class LocalSolver {
     return fitting;
   }
 
+  /** A round asks several times about the beams on the air. */
   gains(beams: Beams): number[][] {
+    const key = [beams, this.channel(), this.station.network];
+    if (!this.lastGains || !areEqual(key, this.lastGains.key)) this.lastGains = { key, gains: this.gainsOf(beams) };
+    return this.lastGains.gains;
+  }
+
+  private gainsOf(beams: Beams): number[][] {
     const { near, groups } = this;
     const { isPresent, noiseW } = this.station.network;
     const channel = this.channel();
