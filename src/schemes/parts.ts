@@ -49,7 +49,9 @@ export const usersOf = (station: Station<unknown>, cell = station.cell): number[
 
 export function powerOf({ re, im }: Beams): number {
   let powerW = 0;
-  re.forEach((row, group) => row.forEach((entry, at) => (powerW += entry * entry + im[group][at] * im[group][at])));
+  for (let group = 0; group < re.length; group++)
+    for (let at = 0; at < re[group].length; at++)
+      powerW += re[group][at] * re[group][at] + im[group][at] * im[group][at];
   return powerW;
 }
 
