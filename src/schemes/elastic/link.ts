@@ -23,6 +23,8 @@ export interface Sent {
 
 /** By user who is sent data: its SINR, and its noise plus all its interference. */
 export type Expected = Map<number, { sinrDb: number; disturbance: number }>;
+/** What it expects, or a list in dB such as the users report. */
+type Sinrs = Expected | (number | null)[];
 
 export class Link {
   /** The objective asks for the targets, and no more. */
@@ -86,8 +88,7 @@ export class Link {
     return expected;
   }
 
-  /** By what it expects, or by what the users measure. */
-  levelOf(users: number[], sinrsDb: Expected | (number | null)[]): number {
+  levelOf(users: number[], sinrsDb: Sinrs): number {
     let levelDb = Infinity;
     for (const user of users) {
       const sinrDb = Array.isArray(sinrsDb) ? sinrsDb[user] : sinrsDb.get(user)?.sinrDb;
@@ -97,7 +98,7 @@ export class Link {
   }
 
   /** Codes for the expected SINRs, less the back-off. */
-  transmit(beams: Beams, members: number[][], expected: Expected): Sent {
+  transmit(beams: Beams, members: number[][], expected: Sinrs): Sent {
     const { fades, marginDb } = this.station;
     const expectedDb = members.map((users) => this.levelOf(users, expected));
     const levelsDb = members.map((users, group) => {
