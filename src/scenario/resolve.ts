@@ -1,7 +1,9 @@
 import type { z } from 'zod';
+import { InputError } from '../errors/input-error.js';
 import { checkCompare } from './compare.js';
-import { isMapping, parseOverride, withOverrides } from './overrides.js';
+import { isMapping, type Override, parseOverride, withOverrides } from './overrides.js';
 import { type Problem, problemsError, problemsOf } from './problems.js';
+import { scalarOf } from './result-scalars.js';
 import { renameFiles, type Scenario, scenarioSchema } from './scenario.js';
 import { checkBackhaul, checkTopology } from './schema/backhaul.js';
 import { checkChannel, dopplerHzOf, fadingOf } from './schema/channel.js';
@@ -23,12 +25,40 @@ export function amended(written: Source, set: readonly string[] = []): Source {
   return withOverrides(respell(written), set.map(parseOverride).map(respellOverride));
 }
 
-/** Checks a document and fills in its defaults. Throws one InputError that lists every problem. */
+/**
+ * Checks a document and fills in its defaults. Throws one InputError that lists every problem. Where the defaults do not
+ * fit, a key that stands only under `sweep.vary` takes its first value there.
+ */
 export function resolveScenario(
-  { document, locate }: Source,
+  source: Source,
   resolvePath: ResolvePath,
   name?: string,
   found: Findings = {},
+): Scenario {
+  try {
+    return resolveAsWritten(source, resolvePath, name, found);
+  } catch (error) {
+    const firsts = firstsOfUnwritten(source);
+    if (!(error instanceof InputError) || firsts.length === 0) throw error;
+    return resolveAsWritten(withOverrides(source, firsts), resolvePath, name, found);
+  }
+}
+
+function firstsOfUnwritten({ document, locate }: Source): Override[] {
+  if (!isMapping(document)) return [];
+  const vary: unknown = scalarOf(document, 'sweep.vary');
+  return Object.entries(isMapping(vary) ? vary : {}).flatMap(([key, values]) =>
+    Array.isArray(values) && values.length > 0 && key.includes('.') && scalarOf(document, key) === null
+      ? [{ key, value: values[0], origin: locate(['sweep', 'vary', key, 0]) }]
+      : [],
+  );
+}
+
+function resolveAsWritten(
+  { document, locate }: Source,
+  resolvePath: ResolvePath,
+  name: string | undefined,
+  found: Findings,
 ): Scenario {
   if (!isMapping(document)) {
     const message = 'this is not a scenario. Start with network: { cells: 2, groups: 4, users: 8, antennas: 8 }.';

@@ -29,3 +29,18 @@ test.each([
   const scenario = scenarioWith(LIMIT, vary, ...set);
   expect(pointsOf(scenario).map((point) => resolvePoint(scenario, point).scenario.protocol.period)).toEqual(periods);
 });
+
+test('a key that only a sweep names takes its first value there, if its default does not fit', () => {
+  const vary = 'sweep.vary={ protocol.scheme: [elastic, centralized], network.maxPower: [1 W, 2 W] }';
+  const scenario = scenarioWith('protocol.objective=max-min', vary);
+  const [first, last] = [0, -1].map((at) => resolvePoint(scenario, pointsOf(scenario).at(at)).scenario);
+  expect([scenario, first, last].map(({ protocol, network }) => [protocol.scheme, network.maxPower])).toEqual([
+    ['elastic', '1 W'],
+    ['elastic', '1 W'],
+    ['centralized', '2 W'],
+  ]);
+  expect(scenarioWith(vary).protocol.scheme).toBe('distributed');
+  expect(complaint(() => scenarioWith('protocol.objective=max-min', 'protocol.scheme=pricing', vary))).toMatch(
+    /pricing seeks only power/,
+  );
+});
