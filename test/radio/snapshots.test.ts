@@ -129,10 +129,12 @@ test.each([
   expect(complaint(() => fromFile(TRACK, channel, rest))).toMatch(message);
 });
 
-test('a wide table may hold snapshots, and a long one may not', () => {
+test('a table may hold snapshots, and a long one numbers them in a column', () => {
   const directory = folderWith({
     'wide.csv': '1,2\n2,3\n3,4\n',
-    'long.csv': 'cell,user,antenna,re,im\n0,0,0,1,0\n0,0,1,1,0\n',
+    'long.csv': 'antenna,Snapshot,re,im\n0,1,1,0\n0,2,2,0\n0,3,3,0\n1,1,2,0\n1,2,3,0\n1,3,4,0\n',
+    'still.csv': 'cell,user,antenna,re,im\n0,0,0,1,0\n0,0,1,1,0\n',
+    'seconds.csv': 'time,antenna,re,im\n0,0,1,0\n0,1,1,0\n0.002,0,1,0\n0.002,1,1,0\n',
   });
   const from = (path) =>
     parseScenario(
@@ -143,7 +145,9 @@ test('a wide table may hold snapshots, and a long one may not', () => {
       { directory },
     );
   expect([...channelAtOf(from('wide.csv'))(3e6)[0].re]).toEqual([2.5, 3.5]);
-  expect(complaint(() => from('long.csv'))).toMatch(/a long table has no time axis/);
+  expect([...channelAtOf(from('long.csv'))(3e6)[0].re]).toEqual([2.5, 3.5]);
+  expect(complaint(() => from('still.csv'))).toMatch(/has no column time\. Add one/);
+  expect(complaint(() => from('seconds.csv'))).toMatch(/0\.002.*an index from 0 or from 1/);
 });
 
 const samples = process.env.COBEAM_SAMPLES;

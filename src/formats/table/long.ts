@@ -3,7 +3,7 @@ import { entryCount } from '../arrays.js';
 import { type Line, parseReal, splitFields, unreadable } from '../rows.js';
 import { badField, type ChannelSize, Gains, MOST_TITLE_LINES, type Table, type TableArray } from './table.js';
 
-const INDICES = ['realization', 'cell', 'user', 'antenna'] as const;
+const INDICES = ['realization', 'time', 'cell', 'user', 'antenna'] as const;
 type Index = (typeof INDICES)[number];
 type Column = Index | 're' | 'im' | 'h';
 
@@ -17,6 +17,8 @@ const NAMES: [Column, RegExp][] = [
   ['im', /^h?(im|imag|imaginary|imag(inary)?part)h?$/],
   ['h', /^(h|value)$/],
 ];
+/** Only where snapshots are asked for, since other tables may carry a time stamp. */
+const SNAPSHOT = /^(t|time|snapshots?|slot|frame|step)(_?(index|idx|id))?$/i;
 const HEADER_CURE = 'A long table has the columns cell, user, antenna, re and im, and may have realization.';
 
 interface Header {
@@ -28,10 +30,10 @@ interface Header {
 }
 
 /** One row to an entry, in any order. Undefined if no header names the columns. */
-export function readLongTable(table: Table, counts: ChannelSize): TableArray | undefined {
-  const header = findHeader(table);
+export function readLongTable(table: Table, counts: ChannelSize, hasTime: boolean): TableArray | undefined {
+  const header = findHeader(table, hasTime);
   if (!header) return undefined;
-  checkColumns(header, counts);
+  checkColumns(header, counts, hasTime);
   const axes = INDICES.filter((axis) => header.columns.includes(axis));
   const { rows, indices, gains } = readRows(table, header, axes);
 
@@ -39,7 +41,7 @@ export function readLongTable(table: Table, counts: ChannelSize): TableArray | u
   const shape = indices.map((values, at) => values.reduce((a, b) => Math.max(a, b)) + 1 - firsts[at]);
   axes.forEach((axis, at) => {
     const [first, last] = [firsts[at], firsts[at] + shape[at] - 1];
-    const isOpen = axis === 'realization' || counts.selected?.includes(axis);
+    const isOpen = axis === 'realization' || axis === 'time' || counts.selected?.includes(axis);
     if (isOpen ? shape[at] <= rows.length : shape[at] === counts[axis]) return;
     const against = isOpen ? `the table has ${rows.length} rows` : `network has ${counts[axis]}`;
     throw new InputError(
@@ -65,14 +67,16 @@ export function readLongTable(table: Table, counts: ChannelSize): TableArray | u
 }
 
 /** The header of a long table: a line that names both an index and a part of the gain. */
-function findHeader({ lines, delimiter }: Table): Header | undefined {
+function findHeader({ lines, delimiter }: Table, hasTime: boolean): Header | undefined {
+  const columnOf = (field: string): Column | undefined =>
+    hasTime && SNAPSHOT.test(field.trim()) ? 'time' : columnCalled(field);
   const candidates = lines.slice(0, MOST_TITLE_LINES).flatMap((line, at) => {
     const inComment = line.commentAbove ? [{ line: { ...line, text: line.commentAbove }, below: at }] : [];
     return [...inComment, { line, below: at + 1 }];
   });
   const headers = candidates.flatMap(({ line, below }) => {
     // A header typed by hand may have commas above columns parted by blanks.
-    const splits = [delimiter, ','].map((each) => splitFields(line.text, each).map(columnCalled));
+    const splits = [delimiter, ','].map((each) => splitFields(line.text, each).map(columnOf));
     const columns = splits.find((names) => names.some(isIndex) && names.some((name) => name && !isIndex(name)));
     return columns ? [{ line, columns, below }] : [];
   });
@@ -90,7 +94,7 @@ export function isIndex(column: Column | undefined): column is Index {
 }
 
 /** An index of which the network has only one value needs no column. */
-function checkColumns({ line, columns }: Header, counts: ChannelSize): void {
+function checkColumns({ line, columns }: Header, counts: ChannelSize, hasTime: boolean): void {
   const fault = (problem: string): InputError => new InputError(`${line.place}: the header ${problem}. ${HEADER_CURE}`);
   const repeated = columns.find((column, at) => column && columns.indexOf(column) !== at);
   if (repeated) throw fault(`has two columns for ${repeated}`);
@@ -101,6 +105,8 @@ function checkColumns({ line, columns }: Header, counts: ChannelSize): void {
   ];
   const missing = needed.find((column) => !columns.includes(column as Column));
   if (missing) throw fault(`has no column ${missing}`);
+  if (hasTime && !columns.includes('time'))
+    throw new InputError(`${line.place}: the header has no column time. Add one that numbers the snapshots.`);
 }
 
 function readRows(table: Table, header: Header, axes: Index[]): { rows: Line[]; indices: number[][]; gains: Gains } {

@@ -127,10 +127,6 @@ function findSource(data: ChannelData, request: Request, network: Network): Sour
   const size = { cell: network.cells, user: network.cellOfUser.length, antenna: network.antennas };
   const selected = axes.flat().filter((axis) => Object.hasOwn(size, axis) && asked.select?.[axis as keyof typeof size]);
   const table = readTable(data.table, { ...size, selected }, request.axes?.flat());
-  if (axes.flat().includes('time') && !table.axes.includes('time'))
-    throw new InputError(
-      'channel.axes: a long table has no time axis. Save the snapshots as one array, or as a wide table.',
-    );
   const layout = { axes: table.axes, select };
   checkLayout(layout, network);
   if (!fitsLayout(table, layout, network)) throw layoutMisfit(table, layout, network);
