@@ -208,7 +208,7 @@ export function linesOf(text: string, columns: number): string | string[] {
 /** Follows each character that takes two columns. A line may end after it, since Chinese has no spaces. */
 const PAD = '\uffff';
 const WIDE = /[\p{sc=Han}\u3000-\u30ff\uac00-\ud7a3\uff01-\uff60\p{Emoji_Presentation}]/gu;
-const padded = (text: string): string => text.replace(WIDE, `$&${PAD}`);
+const padded = (text: string): string => text.replaceAll(PAD, '\ufffd').replace(WIDE, `$&${PAD}`);
 
 /** Breaks at spaces, though not after a colon or before % if it can be helped, and inside a word only if it is longer than a line. */
 export function wrapped(text: string, columns: number): string[] {
