@@ -120,7 +120,9 @@ describe('npm run bench', () => {
   it('lists the parts when given an unknown one', () => {
     const { status, stderr } = bench(['everything']);
     expect(status).toBe(1);
-    expect(stderr).toContain('solves, runs, engine, growth, macro, sum-rate, playground, baseline');
+    expect(stderr).toContain(
+      'solves, runs, engine, growth, macro, sum-rate, python-calls, python-run, playground, baseline',
+    );
   });
 });
 

@@ -120,7 +120,7 @@ test('the source files that the architecture names exist', () => {
     ([, path]) => path,
   );
   const exists = (path) => files.some((file) => `${file}/`.includes(`/${path}`));
-  expect(named.filter((path) => !['src/', 'dist/'].includes(path) && !exists(path))).toEqual([]);
+  expect(named.filter((path) => !existsSync(join(ROOT, path)) && !exists(path))).toEqual([]);
 });
 
 describe.concurrent.each(PAGES)('%s', (page) => {

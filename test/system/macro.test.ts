@@ -9,7 +9,7 @@ test('macro.yaml meets its expectations, with a report under 5 MB that names eve
   expect(statSync(join(cwd, 'report.html')).size).toBeLessThan(5e6);
   const page = readFileSync(join(cwd, 'report.html'), 'utf8');
   expect(page.match(/<g class="site">/g)).toHaveLength(57);
-  expect(page.match(/<g class="user met">/g)).toHaveLength(456);
+  expect(page.match(/<g [^<>]*class="user met">/g)).toHaveLength(456);
 }, 180_000);
 
 test('urban.yaml meets its expectations, and has a map', () => {
