@@ -9,6 +9,8 @@ export const log = winston.createLogger({
   transports: new winston.transports.Stream({ stream: process.stderr, eol: '\n' }),
 });
 
+export const warn = (message: string): void => void log.warn(message);
+
 export const EXIT = { ran: 0, expectationFailed: 1, badInput: 2, ourFault: 3, interrupted: 130 } as const;
 
 /** Ctrl-C stopped a command before it wrote anything. */

@@ -85,7 +85,8 @@ export function callsOn(wire: Wire): Record<string, (request: never) => unknown>
 
     async sweep(request: ScenarioRequest & { out?: string; workers?: number }) {
       const { runSweep } = await import('../study/sweep/sweep.js');
-      const { warningsOf, writeSweepReport } = await import('../report/sweep/sweep-report.js');
+      const { warningsOf } = await import('../report/sweep/caveats.js');
+      const { writeSweepReport } = await import('../report/sweep/sweep-report.js');
       const [{ set, out, workers }, scenario, display] = [request, scenarioOf(request), new ProgressDisplay()];
       overruledOf(set, scenario).forEach(warn);
       const onProgress = display.update.bind(display);

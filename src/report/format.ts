@@ -21,6 +21,12 @@ export function formatPercent(share: number): string {
   return Math.abs(share) < 1e-5 ? '0.00 %' : `${share >= 10 ? Math.round(100 * share) : significant(100 * share, 3)} %`;
 }
 
+/** A share of the runs, which is never rounded to all or to none. */
+export function percentOf(share: number): string {
+  const rounded = Number((100 * share).toPrecision(share < 0.1 ? 2 : 3));
+  return `${share < 1 ? Math.min(rounded, 99.9) : rounded} %`;
+}
+
 /** Stands for the margin of a user whose beam is zero, in a run's history. */
 export const NO_SIGNAL_DB = -1000;
 

@@ -1,5 +1,4 @@
-import type { TopLevelSpec } from 'vega-lite';
-import { compiled, COLOURS, FONT, printable, svgOfCompiled, TINTS } from './vega.js';
+import { COLOURS, type DrawnChart, FONT, printable, TINTS } from './vega.js';
 
 /** Markup that is safe to put in a page as it is. */
 export class Html {
@@ -84,8 +83,7 @@ th:first-child, td:first-child { text-align: left; }
 .warning { padding: 8px 12px; border-left: 4px solid ${COLOURS.vermilion}; background: ${COLOURS.vermilion}1c; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); gap: 0 32px; }
 .scroll { overflow-x: auto; }
-.chart svg { display: block; background: none !important; }
-.chart.shrink svg { max-width: 100%; height: auto; }
+.chart svg { display: block; max-width: 100%; height: auto; background: none !important; }
 #tooltip { position: fixed; z-index: 1; max-width: min(360px, 90vw); padding: 6px 10px; border: 1px solid var(--faint);
   background: var(--paper); font-size: 12px; white-space: pre-line; overflow-wrap: anywhere; pointer-events: none; }
 @media print {
@@ -103,24 +101,12 @@ figure svg, .scroll svg { max-width: 100%; max-height: 85vh; height: auto; }
 }
 `;
 
-interface ChartOptions {
-  id: string;
-  caption?: Content;
-  /** What a chart wider than the page does. One that follows the pointer, as in zooming, must scroll. */
-  overflow?: 'shrink' | 'scroll';
-}
-
 /** A chart drawn as static SVG, which the page brings to life if it may run scripts. */
-export async function chartBlock(
-  spec: TopLevelSpec,
-  { id, caption, overflow = 'shrink' }: ChartOptions,
-): Promise<Html> {
-  const vegaSpec = await compiled(spec);
-  const svg = new Html(await svgOfCompiled(vegaSpec));
+export function chartBlock(id: string, { svg, compiled }: DrawnChart, caption?: Content): Html {
   // prettier-ignore
   return html`<figure>
-<div class="chart ${overflow}" id="${id}">${svg}</div>
-<script type="application/json">${scriptJson(vegaSpec)}</script>
+<div class="chart" id="${id}">${new Html(svg)}</div>
+<script type="application/json">${scriptJson(compiled)}</script>
 ${caption && html`<figcaption>${caption}</figcaption>`}
 </figure>`;
 }

@@ -75,32 +75,32 @@ export function themed(spec: TopLevelSpec): TopLevelSpec {
   return { $schema: 'https://vega.github.io/schema/vega-lite/v6.json', ...spec, config: { ...THEME, ...spec.config } };
 }
 
-export async function compiled(spec: TopLevelSpec): Promise<Spec> {
-  const { compile } = await import('vega-lite');
-  return compile(themed(spec)).spec;
-}
-
 /** Replaces what XML forbids even as an entity: control characters, lone surrogates and non-characters. */
 export function printable(text: string): string {
   return text.replace(/(?![\t\n\r])[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/gu, '\ufffd');
 }
 
-/** A chart as a standalone SVG document. */
-export async function svgOf(spec: TopLevelSpec): Promise<string> {
-  return svgOfCompiled(await compiled(spec));
+export interface DrawnChart {
+  /** A standalone document. */
+  svg: string;
+  /** From which a page can draw it again, live. */
+  compiled: Spec;
 }
 
-export async function svgOfCompiled(spec: Spec): Promise<string> {
+export const svgOf = async (spec: TopLevelSpec): Promise<string> => (await drawn(spec)).svg;
+
+export async function drawn(spec: TopLevelSpec): Promise<DrawnChart> {
+  const compiled = (await import('vega-lite')).compile(themed(spec)).spec;
   const { logger, parse, View, Error: ERRORS_ONLY } = await import('vega');
   // Vega logs an error and draws on, with marks missing.
   const errors: unknown[] = [];
   const log = logger(ERRORS_ONLY, undefined, (_method, _level, args) => void errors.push(...args));
   // Vega marks the rows it is given, and the caller's must stay as they are.
-  const view = new View(parse(structuredClone(spec)), { renderer: 'none', logger: log });
+  const view = new View(parse(structuredClone(compiled)), { renderer: 'none', logger: log });
   try {
     const svg = await view.toSVG();
     if (errors.length > 0) throw new Error(`A chart could not be drawn: ${errors.join('; ')}`);
-    return printable(svg);
+    return { svg: printable(svg), compiled };
   } finally {
     view.finalize();
   }

@@ -33,7 +33,7 @@ async function write(result, events) {
 }
 
 const pageIn = (folder) => readFileSync(join(folder, 'report.html'), 'utf8');
-const chartsIn = (folder) => [...pageIn(folder).matchAll(/class="chart \w+" id="(\w+)"><svg/g)].map(([, id]) => id);
+const chartsIn = (folder) => [...pageIn(folder).matchAll(/class="chart" id="(\w+)"><svg/g)].map(([, id]) => id);
 const NULLING = { protocol: { scheme: 'nulling' } };
 
 test.each([

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { xAxisOf, yAxisOf } from '../../src/report/sweep/axes.js';
 import { chartOf } from '../../src/report/sweep/chart.js';
-import { labelOf, withShortPaths } from '../../src/report/sweep/measures.js';
 import { defaultPlots, panelsOf } from '../../src/report/sweep/panels.js';
 import { chartsOf } from '../../src/report/sweep/plots.js';
 import { sweepPage } from '../../src/report/sweep/sweep-report.js';
-import { sourceOf } from '../support/sweep-source.js';
+import { labelOf, withShortPaths } from '../../src/report/sweep/varied.js';
+import { aimedAt, sourceOf } from '../support/sweep-source.js';
 
 const panelOf = (plot, source) => panelsOf(plot, source).panels[0];
 const rowsOf = (panel, view = 0) => chartOf(panel).vconcat[view].data.values;
@@ -128,13 +128,17 @@ describe("a sweep's charts", () => {
 
 describe("a fading sweep's report", () => {
   const scalarsOf = ({ a }, run) => ({ feasible: run === 0, outage: a / 10, meanPowerW: 10, sumPowerW: 5, gap: 1 });
-  const source = { ...sourceOf({ a: [1, 2] }, scalarsOf), isFading: true };
+  const source = aimedAt(sourceOf({ a: [1, 2] }, scalarsOf), { isFading: true });
   const { sweep, points } = source;
 
   it('leads with outage and time-average power', () => {
-    expect(defaultPlots(sweep, points, true).map(({ y }) => y)).toEqual([['outage'], ['meanPowerW']]);
-    const drawing = { blocks: [], notes: [], measures: [], isFading: true };
-    const page = sweepPage({ name: 'a', protocol: {}, sweep }, { points, versions: [], missing: { runs: 0 } }, drawing);
+    expect(defaultPlots(sweep, points).map(({ y }) => y)).toEqual([['outage'], ['meanPowerW']]);
+    const drawing = { blocks: [], notes: [], measures: [] };
+    const page = sweepPage(
+      { name: 'a', protocol: {}, sweep },
+      { points, versions: [], missing: { runs: 0, shards: [] } },
+      drawing,
+    );
     expect(page).toContain('Outage ranges from 10 to 20 %. Time-average power is 10 dBW.');
     expect(page).toContain('<th>Runs</th><th>Outage (%)</th><th>Time-average power (dBW)</th>');
     expect(page).not.toMatch(/Feasible|Sum power|target met/);

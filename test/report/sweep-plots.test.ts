@@ -6,7 +6,7 @@ import { Distribution } from '../../src/report/sweep/thinning.js';
 import { svgOf, withTextWidths } from '../../src/report/vega.js';
 import { sweepSchema } from '../../src/scenario/schema/sweep.js';
 import { differencesOf } from '../../src/study/sweep/comparisons.js';
-import { sourceOf } from '../support/sweep-source.js';
+import { aimedAt, sourceOf } from '../support/sweep-source.js';
 
 /** One point, with a run for each result. */
 const runsOf = (results) => sourceOf({ a: [1] }, (_, realization) => results[realization], results.length);
@@ -118,8 +118,7 @@ describe("a curve's key", () => {
     ['sum-rate', false, 'p'],
     ['proportional-fair', true, 'p'],
   ])('is worded for the objective %s, with fading %s', (objective, isFading, key) => {
-    const aims = new Map([[0, { objective, isFading }]]);
-    const chart = chartOf({ kind: 'cdf', y: 'rounds', by: 'a' }, { ...source, aims });
+    const chart = chartOf({ kind: 'cdf', y: 'rounds', by: 'a' }, aimedAt(source, { objective, isFading }));
     expect(axesOf(chart).color.scale.domain).toEqual([key]);
   });
 });
@@ -256,7 +255,9 @@ it('a comparison shows its interval, with powers in watts and ratios in points',
     gap: { diff: 0.01, low: -0.02, high: 0.04, pairs: 8 },
   };
   const measures = ['sumPowerW', 'gap'].flatMap((name) => measuresOf(name, []));
-  const { markup } = comparisonTable({ compare: { by: 'a', against: 1 } }, [{ values: { a: 2 }, numbers }], measures);
+  const points = [{ values: { a: 1 } }, { values: { a: 2 }, differences: numbers }];
+  const { markup } = comparisonTable({ compare: { by: 'a', against: 1 } }, points, measures);
+  expect(markup).toContain('Compared with a = 1');
   expect(markup).toContain('<th>Sum power (W)</th><th>Gap to the bound (% points)</th>');
   expect(markup).toContain('<td>-2<small>-3 to -1</small><small>9 pairs</small></td><td>+1<small>-2 to +4</small>');
 });

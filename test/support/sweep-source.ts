@@ -17,7 +17,10 @@ export function sourceOf(vary, resultOf, realizations = 2) {
   const points = pointsOf({ sweep }).map((point) => {
     const tally = new Tally();
     runsAt(point).forEach((run) => tally.add(run));
-    return tally.summaryAt(point);
+    return { ...tally.summaryAt(point), objective: 'power', isFading: false };
   });
   return { sweep, points, runsAt };
 }
+
+/** The same sweep, with another `objective` or `isFading` at every point. */
+export const aimedAt = (source, aim) => ({ ...source, points: source.points.map((point) => ({ ...point, ...aim })) });

@@ -134,7 +134,7 @@ test('100,000 messages make a report under 10 MB that says what it left out', as
     count.toLocaleString('en-US'),
   );
   expect(await page.innerText('#timeline')).toContain(`Thinned out: ${shown} of ${all} packets`);
-  expect(await page.innerText('#signalling tr:last-child')).toContain(all);
+  expect(await page.innerText('#signalling tbody tr:last-child')).toContain(all);
   expect(await page.textContent('.omissions_marks')).toMatch(/^To station \d only. Sampled after/);
   expect(errors).toEqual([]);
 }, 120_000);

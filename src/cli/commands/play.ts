@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { writePlayground } from '../../playground/write-page.js';
-import { examples, log, scenarioCommand, type ScenarioFlags } from '../command.js';
+import { examples, log, scenarioCommand, type ScenarioFlags, warn } from '../command.js';
 
 export function playCommand(): Command {
   return scenarioCommand('play', '[scenario]')
@@ -8,7 +8,7 @@ export function playCommand(): Command {
     .option('--out <file>', 'where to write', 'playground.html')
     .addHelpText('after', examples('cobeam play', 'cobeam play scenario.yaml --set backhaul.loss=10% --out lossy.html'))
     .action((path: string | undefined, { out, set = [] }: ScenarioFlags & { out: string }) => {
-      const held = writePlayground(path, { out, set, warn: (message) => void log.warn(message) });
+      const held = writePlayground(path, { out, set, warn });
       log.info(`Wrote ${out}${held.length > 0 ? `, which holds ${held.join(', ')}` : ''}. Open it in a browser.`);
     });
 }

@@ -1,15 +1,10 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import { InputError } from '../../errors/input-error.js';
-import type { Surroundings } from '../../report/export.js';
-import { counted } from '../../report/format.js';
 import { isRunFolder, RUN_FILES } from '../../report/run/stored-run.js';
-import type { SweepExport } from '../../report/sweep/run-arrays.js';
-import type { Scenario } from '../../scenario/scenario.js';
 import { refuseUsersFiles } from '../../study/output-folder.js';
 import { refuseSweepFolder } from '../../study/output.js';
-import type { SweepResult } from '../../study/sweep/sweep.js';
-import { examples, log } from '../command.js';
+import { examples, log, warn } from '../command.js';
 
 interface ReportFlags {
   out?: string;
@@ -42,7 +37,7 @@ async function reportRuns(folders: string[], { out, export: exportPath }: Report
   }
   for (const folder of folders) refuseUsersFiles(out ?? folder, [RUN_FILES.scenario, RUN_FILES.report]);
   const { writeRunReport } = await import('../../report/run/run-report.js');
-  for (const folder of folders) log.info(`Wrote ${await writeRunReport(folder, out, (message) => log.warn(message))}`);
+  for (const folder of folders) log.info(`Wrote ${await writeRunReport(folder, out, warn)}`);
 }
 
 async function reportSweep(folders: string[], { out = folders[0], export: exportPath }: ReportFlags): Promise<void> {
@@ -50,44 +45,8 @@ async function reportSweep(folders: string[], { out = folders[0], export: export
   if (absent) throw new InputError(`${absent}: there is no such folder. Name one that a run or a sweep wrote.`);
   const { readManifest } = await import('../../study/sweep/manifest.js');
   const { mergeSweeps } = await import('../../study/sweep/sweep.js');
+  const { announceSweep, openExport } = await import('../sweep-output.js');
   const { scenario, files } = readManifest(folders[0]);
-  const exportFile = await openExport(exportPath, scenario, { inputs: Object.keys(files), runFolder: out });
-  await announceSweep(await mergeSweeps(folders, out, (message) => log.warn(message)), exportFile);
-}
-
-export async function openExport(
-  path: string | undefined,
-  scenario: Scenario,
-  surroundings: Surroundings,
-): Promise<SweepExport | undefined> {
-  if (path === undefined) return undefined;
-  const { SweepExport } = await import('../../report/sweep/run-arrays.js');
-  return new SweepExport(path, scenario, surroundings);
-}
-
-/** Prints the main table and writes the report, then tells what was written and what the tables' reader must know. */
-export async function announceSweep(result: SweepResult, exportFile?: SweepExport): Promise<void> {
-  const { readManifest } = await import('../../study/sweep/manifest.js');
-  const { terminalTableOf } = await import('../../report/sweep/terminal-table.js');
-  process.stdout.write(
-    terminalTableOf(readManifest(result.folder).scenario, result, process.stdout.columns || undefined),
-  );
-  const { writeSweepReport } = await import('../../report/sweep/sweep-report.js');
-  const { files, points, missing, versions } = await writeSweepReport(result);
-  const failed = points.reduce((sum, point) => sum + point.failed, 0);
-  if (failed > 0) log.warn(`${counted(failed, 'run')} failed; see the column "error" of runs.csv.`);
-  const { runawayWarning } = await import('../../report/sweep/caveats.js');
-  const runaways = runawayWarning(points);
-  if (runaways) log.warn(runaways);
-  if (versions.length > 1) log.warn(`The runs were made by several versions: ${versions.join(', ')}.`);
-  if (missing.runs > 0) {
-    const shards = missing.shards.map(({ index, count }) => `${index}/${count}`);
-    const cure =
-      shards.length > 0
-        ? `Missing or unfinished shards: ${shards.join(', ')}. When they are done, cobeam report merges them.`
-        : 'Run the sweep again to finish it.';
-    log.warn(`The sweep lacks ${counted(missing.runs, 'run')}. ${cure}`);
-  }
-  if (files.length > 0) log.info(`Wrote ${files.join(', ')}`);
-  if (exportFile) log.info(`Wrote ${exportFile.write(result.folder, (message) => log.warn(message))}`);
+  const exportFile = openExport(exportPath, scenario, { inputs: Object.keys(files), runFolder: out });
+  await announceSweep(await mergeSweeps(folders, out, warn), exportFile);
 }

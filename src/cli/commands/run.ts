@@ -20,6 +20,7 @@ import {
   log,
   scenarioCommand,
   type ScenarioFlags,
+  warn,
   wholeNumberFrom,
 } from '../command.js';
 import { interruptibly, withProgress } from '../long-run.js';
@@ -66,7 +67,7 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   const { set, json, out, trace = false } = flags;
   const { scenario, settings } = interruptibly(() => prepare(loadScenario(path, { set })));
   for (const line of settings.readings) log.info(line);
-  for (const line of settings.warnings) log.warn(line);
+  settings.warnings.forEach(warn);
   const { realization = scenario.realization ?? 0 } = flags;
   checkRealization(settings, realization);
   const folderPath = out ?? (json ? null : defaultFolderOf(scenario.name));
@@ -74,7 +75,6 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   const inputs = [path, ...filesOf(scenario)];
   const exportFile =
     flags.export === undefined ? null : new ExportFile(flags.export, { inputs, runFolder: folderPath });
-  const onNote = (message: string): void => void log.warn(message);
   const writer =
     folderPath === null
       ? null
@@ -83,7 +83,7 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
           network: settings.network,
           shortfallDb: settings.measure.shortfallDb,
           links: settings,
-          onNote,
+          onNote: warn,
         });
   if (trace && !writer) log.warn('--json writes no trace unless --out is given.');
   const isVerbose = log.isDebugEnabled();
@@ -102,7 +102,7 @@ async function runScenario(path: string, flags: RunFlags): Promise<void> {
   if (notes.some(({ level }) => level === 'error')) process.exitCode = EXIT.expectationFailed;
   let exported: string | undefined;
   const writeExport = (batch?: Batch): void => {
-    exported = exportFile?.write(result, settings, onNote, batch);
+    exported = exportFile?.write(result, settings, warn, batch);
   };
   if (writer) log.info(`Wrote ${(await writer.finish(result, writeExport)).join(', ')}`);
   else writeExport();

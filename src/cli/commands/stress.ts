@@ -8,7 +8,7 @@ import { defaultFolderOf } from '../../study/output.js';
 import { accountOf, failingYaml } from '../../study/stress/account.js';
 import { KINDS } from '../../study/stress/faults.js';
 import { DEFAULT_RUNS, search, type StressOptions } from '../../study/stress/search.js';
-import { examples, EXIT, log, scenarioCommand, type ScenarioFlags, wholeNumberFrom } from '../command.js';
+import { examples, EXIT, log, scenarioCommand, type ScenarioFlags, warn, wholeNumberFrom } from '../command.js';
 import { ProgressDisplay } from '../progress.js';
 
 const FINDING = 'failing.yaml';
@@ -44,7 +44,7 @@ async function stressScenario(path: string, { set, out, ...options }: StressFlag
   const file = join(folder, FINDING);
   if (existsSync(file) && realpathSync(file) === realpathSync(path))
     throw new InputError(`${file} is the scenario, and the search would replace it. Choose another folder with --out.`);
-  const open = (): OutputFolder => new OutputFolder(folder, [FINDING], (message) => log.warn(message));
+  const open = (): OutputFolder => new OutputFolder(folder, [FINDING], warn);
   // An earlier search's finding must not pass for this one's.
   if (out !== undefined || existsSync(folder)) open().removeStale(FINDING);
 

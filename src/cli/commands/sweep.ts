@@ -16,6 +16,7 @@ import {
   log,
   scenarioCommand,
   type ScenarioFlags,
+  warn,
   wholeNumberFrom,
 } from '../command.js';
 import { ProgressDisplay } from '../progress.js';
@@ -56,22 +57,22 @@ function parseShard(text: string): Shard {
 
 async function sweepScenario(path: string, { set = [], export: exportPath, ...flags }: SweepFlags): Promise<void> {
   const scenario = loadScenario(path, { set });
-  for (const message of overruledOf(set, scenario)) log.warn(message);
+  overruledOf(set, scenario).forEach(warn);
 
   const signal = interruptionSignal();
   const { runSweep } = await import('../../study/sweep/sweep.js');
-  const { announceSweep, openExport } = await import('./report.js');
+  const { announceSweep, openExport } = await import('../sweep-output.js');
   const runFolder = flags.out ?? defaultSweepFolderOf(scenario.name);
   const varied = mentionsOfVariedFiles(scenario).map(({ file }) => resolve(scenario.sweep?.directory ?? '.', file));
   const inputs = [path, ...filesOf(scenario), ...varied];
-  const exportFile = await openExport(exportPath, scenario, { inputs, runFolder });
+  const exportFile = openExport(exportPath, scenario, { inputs, runFolder });
   const display = new ProgressDisplay();
   try {
     const result = await runSweep(scenario, {
       ...flags,
       signal,
       onProgress: (progress) => display.update(progress),
-      onNote: (message) => log.warn(message),
+      onNote: warn,
       onReading: (line) => log.info(line),
     }).finally(() => display.stop());
     // A shard's part must not replace the whole.

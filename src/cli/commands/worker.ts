@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { MOST_THREADS } from '../../errors/limits.js';
 import { counted } from '../../report/format.js';
 import { threadsThatFit } from '../../study/sweep/machine.js';
-import { examples, EXIT, interruptionSignal, log, wholeNumberFrom } from '../command.js';
+import { examples, EXIT, interruptionSignal, log, warn, wholeNumberFrom } from '../command.js';
 
 interface WorkerFlags {
   queue: string;
@@ -23,14 +23,14 @@ export function workerCommand(): Command {
 
 async function work({ queue, allowCode = false, workers }: WorkerFlags): Promise<void> {
   const interrupted = once(interruptionSignal(), 'abort');
-  const threads = threadsThatFit(workers, (message) => log.warn(message));
+  const threads = threadsThatFit(workers, warn);
   const { startQueueWorker } = await import('../../study/queue/worker.js');
   const worker = await startQueueWorker(queue, {
     threads,
     allowCode,
     onJob: ({ scenario, realizations }) =>
       log.debug(`${scenario.name}: ${counted(realizations.length, 'run')} from realization ${realizations[0]}`),
-    onProblem: (message) => log.warn(message),
+    onProblem: warn,
   });
   log.info(`Taking runs from ${worker.address} on ${counted(threads, 'thread')}. Ctrl-C stops.`);
   await interrupted;

@@ -25,7 +25,7 @@ export function RateCdf({ result, pinned }: { result: Result; pinned?: Result })
         <h3>Each user's mean rate</h3>
         {pinned && <div dangerouslySetInnerHTML={{ __html: legendOf(KEYS).markup }} />}
       </figcaption>
-      <div class="chart shrink" ref={picture} />
+      <div class="chart" ref={picture} />
     </figure>
   );
 }

@@ -3,10 +3,11 @@ import { showCount } from '../../errors/wording.js';
 import { range } from '../../math/lists.js';
 import { counted, formatMs, formatPercent, significant } from '../format.js';
 import { type Content, html, type Html } from '../page.js';
+import { type Column, tableOf } from '../table.js';
 import { COLOURS, TINTS } from '../vega.js';
 import type { HopLoad } from './history.js';
 import { areLevel, bottleneckOf, busiestFirst, nameOf, weigherOf } from './hops.js';
-import { legendOf, tableOf } from './panel.js';
+import { legendOf } from './panel.js';
 import type { StoredRun } from './stored-run.js';
 
 interface Pixel {
@@ -41,17 +42,11 @@ export function graphSection({ history }: StoredRun): Content {
 <div class="grid"><div>${keys}<figure>${graphPicture(ranked, states.length, wasCut)}
 <figcaption>Each half of a line is the hop that leaves that station, and its width is its load over the whole run.${
   hops.some(wasCut) && ' A dashed hop was cut at some time.'} Point at a hop for its figures.</figcaption></figure></div>
-<div>${hopTable(ranked.slice(0, MOST_ROWS))}${
+<div>${tableOf('hops', ranked.slice(0, MOST_ROWS), [['hop', nameOf], ...figureColumns])}${
   hops.length > MOST_ROWS && html`<p class="note">The busiest ${MOST_ROWS} of ${counted(hops.length, 'hop')}; history.json has all.</p>`}</div></div></section>`;
 }
 
-function hopTable(hops: readonly HopLoad[]): Html {
-  const columns = figureColumns.filter(([, textOf]) => hops.some((hop) => textOf(hop) !== null));
-  const rows = hops.map((hop) => [nameOf(hop), ...columns.map(([, textOf]) => textOf(hop) ?? '–')]);
-  return tableOf('hops', ['hop', ...columns.map(([head]) => head)], rows);
-}
-
-const figureColumns: [head: string, textOf: (hop: HopLoad) => string | null][] = [
+const figureColumns: Column<HopLoad>[] = [
   ['load', ({ load }) => (load === null ? null : formatPercent(load))],
   ['cross traffic', ({ crossLoad }) => (crossLoad > 0 ? formatPercent(crossLoad) : null)],
   ['packets', ({ packets }) => showCount(packets)],

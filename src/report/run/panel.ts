@@ -1,6 +1,6 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatMs } from '../format.js';
-import { type Content, html, type Html } from '../page.js';
+import { html, type Html } from '../page.js';
 import type { Span } from './history.js';
 
 export type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
@@ -196,10 +196,4 @@ export function legendOf(keys: readonly Key[]): Html {
   const { width, height } = SWATCH;
   // prettier-ignore
   return html`<div class="legend">${keys.map((key) => html`<span><svg width="${width}" height="${height}">${swatchOf(key)}</svg> ${key.label}</span>`)}</div>`;
-}
-
-export function tableOf(id: string, heads: string[], rows: Content[][]): Html {
-  // prettier-ignore
-  return html`<div class="scroll"><table id="${id}"><tr>${heads.map((head) => html`<th>${head}</th>`)}</tr>
-${rows.map((row) => html`<tr>${row.map((cell) => html`<td>${cell}</td>`)}</tr>`)}</table></div>`;
 }

@@ -1,14 +1,15 @@
 // The parts of a run's page that are text and tables, and the page's CSS.
 import { showCount } from '../../errors/wording.js';
-import { sum } from '../../math/lists.js';
+import { range, sum } from '../../math/lists.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
 import { formatMs } from '../format.js';
 import { type Content, cssColourOf, html } from '../page.js';
+import { type Column, foldedIf, tableOf } from '../table.js';
 import { COLOURS } from '../vega.js';
 import { isWaiting, type TimeSpent } from './history.js';
 import { keysOf } from './keys.js';
 import { notesOf } from './notes.js';
-import { type Key, legendOf, tableOf } from './panel.js';
+import { type Key, legendOf } from './panel.js';
 import { settingsOf } from './settings.js';
 import type { StoredRun } from './stored-run.js';
 import { courseOf, figuresOf, headlineOf, subjectOf } from './summary.js';
@@ -97,13 +98,13 @@ export function timeSection({ result, history }: StoredRun): Content {
   // prettier-ignore
   const bars = history.time.map((_, station) => html`<span>station ${station}</span><div>${uses.map(({ key, ms }) =>
     html`<i style="flex: ${(1000 * ms[station]) / history.endMs}; background: ${cssColourOf(key.colour)}" title="${key.label}: ${formatMs(ms[station])}"></i>`)}</div>`);
-  const rows = history.time.map((_, station) => [station, ...uses.map(({ ms }) => formatMs(ms[station]))]);
-  const table = tableOf('time', ['station', ...uses.map(({ key }) => key.label)], rows);
-  const areMany = rows.length > MOST_ROWS;
+  const columns = uses.map(({ key, ms }): Column<number> => [key.label, (station) => formatMs(ms[station])]);
+  const table = tableOf('time', range(history.time.length), [['station', String], ...columns]);
+  const areMany = history.time.length > MOST_ROWS;
   // prettier-ignore
   return html`<h2>Where the time went</h2>
 <div class="grid"><div>${legendOf(uses.map(({ key }) => key))}<div class="bars${areMany && ' many'}">${bars}</div></div>
-${areMany ? html`<details><summary>Each station's figures</summary>${table}</details>` : table}</div>
+${foldedIf(areMany, "Each station's figures", table)}</div>
 ${uses.some(({ key }) => key === RETRANSMITTING) && html`<p class="note">Retransmitting is the waiting during which a message to the station had been lost and no repeat had arrived.</p>`}${
   computing.length > 0 && html`<p class="note">Tagged as computing: ${computing.join(', ')}.</p>`}`;
 }
@@ -111,13 +112,13 @@ ${uses.some(({ key }) => key === RETRANSMITTING) && html`<p class="note">Retrans
 export function trafficSection({ history }: StoredRun): Content {
   if (!history?.traffic.length) return null;
   const { traffic } = history;
-  const rowOf = (name: string, kinds: typeof traffic): string[] => [
-    name,
-    ...COUNTS.map((count) => showCount(sum(kinds.map((kind) => kind[count])))),
-  ];
-  const rows = [...traffic.map((kind) => rowOf(kind.kind, [kind])), rowOf('all', traffic)];
+  const rows = [...traffic.map((each) => ({ name: each.kind, kinds: [each] })), { name: 'all', kinds: traffic }];
+  const columns = COUNTS.map((count): Column<(typeof rows)[number]> => [
+    count,
+    ({ kinds }) => showCount(sum(kinds.map((kind) => kind[count]))),
+  ]);
   // prettier-ignore
-  return html`<h2>Signalling</h2>${tableOf('signalling', ['kind', ...COUNTS], rows)}
+  return html`<h2>Signalling</h2>${tableOf('signalling', rows, [['kind', ({ name }) => name], ...columns])}
 <p class="note">Scalars count once for each receiver. Packets and bytes include repeats.</p>`;
 }
 

@@ -10,6 +10,7 @@ import type { Result, TimelinePoint } from '../../simulation/result.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
 import { counted, formatMs } from '../format.js';
 import { chartBlock, type Content, html, Html, scriptJson } from '../page.js';
+import { drawn } from '../vega.js';
 import { type Fault, faultShading, faultsOf } from './faults.js';
 import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
@@ -164,7 +165,7 @@ export async function chartsSection(run: StoredRun): Promise<Content> {
       html`<h3>${title}</h3>`,
       id === 'sequence' && receiverChoice(run.history!),
       legendOf(keys),
-      await chartBlock(spec, { id }),
+      chartBlock(id, await drawn(spec)),
     );
   // prettier-ignore
   return html`<section id="timeline"><h2>What happened</h2>${notes}${zoomControls(timeline.axis)}${blocks}</section>`;

@@ -8,8 +8,8 @@ import { objectiveOf } from '../../schemes/table.js';
 import { isShort, type Result } from '../../simulation/result.js';
 import { formatMargin, formatPercent, formatRate, significant } from '../format.js';
 import { chartBlock, type Content, html, type Html } from '../page.js';
-import { COLOURS } from '../vega.js';
-import { tableOf } from './panel.js';
+import { foldedIf, tableOf } from '../table.js';
+import { COLOURS, drawn } from '../vega.js';
 import { rateCdfOf, tellsOfRates } from './rates.js';
 import type { StoredRun } from './stored-run.js';
 
@@ -98,8 +98,7 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
         : 'the shortfall at the end, and then by the lowest margin';
   const caption = 'Each user counts once, with its own mean rate. One that is sent nothing has 0.';
   const cdf =
-    tellsOfRates(result) &&
-    (await chartBlock(rateCdfOf([{ result, colour: COLOURS.blue }]), { id: 'rate-cdf', caption }));
+    tellsOfRates(result) && chartBlock('rate-cdf', await drawn(rateCdfOf([{ result, colour: COLOURS.blue }])), caption);
   // prettier-ignore
   return html`<section id="worst"><h2>Who is worst off</h2><div class="beside"><div>${userTable('worst-users', result, worst, nameOf)}
 <p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p></div>${cdf}</div></section>`;
@@ -108,15 +107,16 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
 export function usersSection({ result }: StoredRun): Content {
   const table = userTable('users', result, range(result.users.length));
   // prettier-ignore
-  return html`<h2>What each user got</h2>${result.users.length > MOST_ROWS ? html`<details><summary>Each user's figures</summary>${table}</details>` : table}`;
+  return html`<h2>What each user got</h2>${foldedIf(result.users.length > MOST_ROWS, "Each user's figures", table)}`;
 }
 
-/** A column that no user has is left out, as the newer ones are for the result of an earlier release. */
+/** The result of an earlier release lacks the newer columns. */
 function userTable(id: string, result: Result, listed: number[], nameOf = (user: number): Content => user): Html {
-  const { users } = result;
   const shown = (value: number | null | undefined, format: (value: number) => string): string | null =>
     typeof value === 'number' ? format(value) : null;
-  const all: [head: string, textOf: (user: User) => string | null][] = [
+  const rows = listed.map((user) => ({ ...result.users[user], user }));
+  return tableOf(id, rows, [
+    ['user', ({ user }) => nameOf(user)],
     ['cell', ({ cell }) => shown(cell, String)],
     ['group', ({ group }) => shown(group, String)],
     ['target', ({ targetDb }) => `${significant(targetDb)} dB`],
@@ -125,8 +125,5 @@ function userTable(id: string, result: Result, listed: number[], nameOf = (user:
     ['outage', ({ outage }) => shown(outage, formatPercent)],
     ['rate (bit/s/Hz)', ({ rate }) => shown(rate, significant)],
     ['rate (Mbps)', ({ rateMbps }) => shown(rateMbps, significant)],
-  ];
-  const columns = all.filter(([, textOf]) => users.some((user) => textOf(user) !== null));
-  const rows = listed.map((user) => [nameOf(user), ...columns.map(([, textOf]) => textOf(users[user]) ?? '–')]);
-  return tableOf(id, ['user', ...columns.map(([head]) => head)], rows);
+  ]);
 }

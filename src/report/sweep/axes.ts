@@ -1,9 +1,9 @@
 import type { Plot } from '../../scenario/schema/plot.js';
 import { counted, significant } from '../format.js';
-import { CHARACTER_PX, linesOf, type Remark, WIDTH_PX, wrapped } from './figure.js';
-import { wordsOf } from './key-words.js';
-import { type Estimate, estimateOf, labelOf, type Measure, rulerOf, titleOf, withUnit } from './measures.js';
-import type { Panel } from './panels.js';
+import { CHARACTER_PX, linesOf, WIDTH_PX, wrapped } from './figure.js';
+import { labelOf, rulerOf, wordsOf } from './varied.js';
+import { type Estimate, estimateOf, type Measure, titleOf, withUnit } from './measures.js';
+import { mapParts, type Panel, type Remark } from './panels.js';
 
 /** Unless the plot says otherwise, an axis is logarithmic from this ratio of its largest value to its smallest. */
 const [X_LOG_RATIO, Y_LOG_RATIO] = [20, 100];
@@ -113,7 +113,7 @@ function encodingsOf(type: string, scale: object, axis: object): Pick<XAxis, 'en
 
 /** For the points' statistics, with room for their intervals. */
 export function yAxisOf({ plot, measures, peers }: Panel): ValueAxis {
-  const estimates = measures.flatMap((measure) => peers.map((point) => estimateOf(measure, point)));
+  const estimates = mapParts({ measures, points: peers }, estimateOf);
   const scale = yScaleOf(measures[0], estimates, plot.yScale);
   if (scale.type === 'linear') {
     // An interval without an end runs on past all the others, to the very edge.

@@ -1,10 +1,11 @@
 import type { TopLevelSpec } from 'vega-lite';
-import type { PointSummary } from '../../study/sweep/statistics.js';
-import { significant } from '../format.js';
+import { sum } from '../../math/lists.js';
+import { percentOf, significant } from '../format.js';
 import { type Extent, spanOf, valueAxisOf } from './axes.js';
 import { curveNamesOf, figureOf, lineLayer, looksOf, namesText, runsEach, shareOfRuns } from './figure.js';
-import { inSentence, type Measure, percentOf, titleOf, valueText } from './measures.js';
-import type { Drawn, Panel, Source } from './panels.js';
+import { inSentence, type Measure, titleOf, valueText } from './measures.js';
+import { type Drawn, mapParts, type Panel, type Source } from './panels.js';
+import type { ShownPoint } from './points.js';
 import { lackingRemark, lacksUsers, valuesOf } from './run-values.js';
 import type { Coverage } from './caveats.js';
 import { Distribution, type Step } from './thinning.js';
@@ -25,15 +26,13 @@ interface Curve extends Coverage, Extent, Pick<Distribution, 'count' | 'below' |
 
 /** The distribution of each measure at each point, over its runs or all their users. The panels share their axes. */
 export function cdfCharts(panels: Panel[], runsAt: Source['runsAt']): Drawn {
-  const curves = panels.map((panel) =>
-    panel.measures.flatMap((measure) => panel.points.map((point) => curveOf(measure, point, runsAt))),
-  );
+  const curves = panels.map((panel) => mapParts(panel, (measure, point) => curveOf(measure, point, runsAt)));
   const all = curves.flat();
   if (all.every(({ steps }) => steps.length === 0)) return { charts: [], why: lackingRemark(panels[0], all) };
   return { charts: panels.map((panel, index) => chartOf(panel, curves[index], all)) };
 }
 
-function curveOf(measure: Measure, point: PointSummary, runsAt: Source['runsAt']): Curve {
+function curveOf(measure: Measure, point: ShownPoint, runsAt: Source['runsAt']): Curve {
   const distribution = new Distribution();
   let [covered, lacking, notPositive] = [0, 0, 0];
   for (const run of runsAt(point)) {
@@ -56,7 +55,7 @@ function curveOf(measure: Measure, point: PointSummary, runsAt: Source['runsAt']
 }
 
 const totalOf = (curves: Curve[], field: 'count' | 'below' | 'above' | 'notPositive'): number =>
-  curves.reduce((sum, curve) => sum + curve[field], 0);
+  sum(curves.map((curve) => curve[field]));
 
 function chartOf(panel: Panel, curves: Curve[], peers: Curve[]): TopLevelSpec {
   const { plot, measures, points, setting } = panel;

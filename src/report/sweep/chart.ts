@@ -1,4 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
+import { compact } from '../compact.js';
 import { counted } from '../format.js';
 import { differenceAxisOf, onAxisRemark, type ValueAxis, type XAxis, xAxisOf, yAxisOf } from './axes.js';
 import {
@@ -9,30 +10,28 @@ import {
   type Looks,
   looksOf,
   namesText,
-  type Remark,
   runsEach,
   shareOfRuns,
 } from './figure.js';
-import { wordsOf } from './key-words.js';
+import { allSeekPower, someFade } from './points.js';
+import { isolated, labelOf, settingOf, wordsOf } from './varied.js';
 import {
   AT_DEADLINE,
   differenceText,
-  inDifferences,
-  isolated,
-  labelOf,
-  shownValue,
-  withUnit,
+  differenceUnitOf,
   estimateOf,
+  inDifferences,
   inSentence,
   intervalText,
   type Measure,
   measuresOf,
   nameOf,
-  settingOf,
+  shownValue,
   TIME_AVERAGES,
   valueText,
+  withUnit,
 } from './measures.js';
-import type { Drawn, Panel } from './panels.js';
+import { type Drawn, mapParts, type Panel, type Remark } from './panels.js';
 import { caveatOf, type Coverage, runawayText } from './caveats.js';
 
 /** One mark of a chart. */
@@ -59,7 +58,7 @@ interface Strip {
 /** Each point's mean, median or share against a varied key. The panels share their axes. */
 export function lineCharts(panels: Panel[]): Drawn {
   const { measures, peers } = panels[0];
-  const values = measures.flatMap((measure) => peers.map((point) => estimateOf(measure, point).value));
+  const values = mapParts({ measures, points: peers }, estimateOf).map(({ value }) => value);
   if (values.some(Number.isFinite)) return { charts: panels.map(chartOf) };
   return { charts: [], why: values.includes(Infinity) && 'Half the runs or more never get there; try kind: cdf.' };
 }
@@ -76,32 +75,24 @@ export function chartOf(panel: Panel): TopLevelSpec {
   const isAllFeasible = panel.points.every((point) => (estimateOf(feasible, point).value ?? 100) === 100);
   const hasStrip = !isAllFeasible && tellsFeasibility(panel) && !measures.some(({ key }) => key === 'feasible');
   const paired = pairedStrip(panel, rows);
-  const strips = [
+  const strips = compact<Strip>([
     { name: 'values', values: rows, y: y.encoding },
-    ...(paired ? [paired] : []),
-    ...(hasStrip
-      ? [{ name: 'feasible', height: 64, values: feasibleRows(panel, x, rows), y: feasibleAxis(panel) }]
-      : []),
-  ];
-  const views = strips.map((strip: Strip, index) => ({
+    paired,
+    hasStrip && feasibleStrip(panel, x, rows),
+  ]);
+  const views = strips.map((strip, index) => ({
     ...(strip.height && { height: strip.height }),
     data: { values: strip.values },
     layer: layersOf(strip, index < strips.length - 1 ? x.bare : x.encoding, x, looks),
   }));
   const measured = measures[0].key.startsWith('outcome.') ? 'Outcomes' : namesText(measures);
   const heading = plot.title ?? (plot.xLabel ? measured : `${measured} against ${inSentence(wordsOf(plot.x!))}`);
-  return figureOf({
-    heading,
-    setting,
-    remarks: [...remarksOf(panel, rows, y, isAllFeasible, paired !== undefined), x.remark],
-    looks,
-    views,
-  });
+  const remarks = [...remarksOf(panel, rows, y, isAllFeasible, paired !== undefined), x.remark];
+  return figureOf({ heading, setting, remarks, looks, views });
 }
 
-/** In the order of a chart's rows. */
 const partsOf = ({ points }: Panel, measures: Measure[]): Coverage[] =>
-  measures.flatMap((measure) => points.map((point) => ({ measure, point, covered: estimateOf(measure, point).count })));
+  mapParts({ measures, points }, (measure, point) => ({ measure, point, covered: estimateOf(measure, point).count }));
 
 function rowsOf(
   panel: Panel,
@@ -131,7 +122,7 @@ function rowsOf(
       value,
       low: hasInterval ? (isOpenBelow ? floor : low) : null,
       high: hasInterval ? (high === Infinity ? ceiling : high) : null,
-      open: [...(isOpenBelow ? ['↓'] : []), ...(hasInterval && high === Infinity ? ['↑'] : [])],
+      open: compact([isOpenBelow && '↓', hasInterval && high === Infinity && '↑']),
       ...names[index],
       partial: value !== null && count < point.runs,
       tooltip: tooltip.filter(Boolean).join('\n'),
@@ -142,7 +133,7 @@ function rowsOf(
 /** Categories are rivals, as curves are. With several measures the legend tells of each, so the first stands for them here. */
 function caveatsByCategory(panel: Panel): string[] {
   return partsOf(panel, panel.measures.slice(0, 1)).flatMap((part) => {
-    const caveat = caveatOf([part], panel.aims);
+    const caveat = caveatOf([part]);
     return caveat ? `${isolated(labelOf(part.point.values[panel.plot.x!]))}: ${caveat}.` : [];
   });
 }
@@ -158,61 +149,50 @@ function areUnlike(panel: Panel): boolean {
 
 /** Where means do not compare, the differences on the realizations that a point shares with its baseline do. */
 function pairedStrip(panel: Panel, rows: Row[]): Strip | undefined {
-  const { paired, plot, measures } = panel;
-  if (!paired || plot.x === 'realization' || !areUnlike(panel)) return undefined;
+  const { baseline, plot, measures } = panel;
+  if (baseline === undefined || !areUnlike(panel)) return undefined;
   const values = partsOf(panel, measures.map(inDifferences)).map(({ measure, point }, index): Row => {
-    const difference = paired.differences.get(point.index)?.[measure.key];
+    const difference = point.differences?.[measure.key];
     const [value, low, high] = [difference?.diff, difference?.low, difference?.high].map((each) =>
       Number.isFinite(each) ? shownValue(measure, each!) : null,
     );
     const texts = difference ? differenceText(measure, difference) : [];
     const tooltip = [settingOf([plot.x!, ...panel.by], point.values), ...texts].join('\n');
-    return {
-      ...rows[index],
-      value,
-      low,
-      high,
-      open: [],
-      partial: value !== null && difference!.pairs < point.runs,
-      tooltip,
-    };
+    const partial = value !== null && difference!.pairs < point.runs;
+    return { ...rows[index], value, low, high, open: [], partial, tooltip };
   });
   const differences = values.flatMap(({ value }) => value ?? []);
   if (differences.length === 0) return undefined;
   const ends = values.flatMap(({ low, high }) => [low ?? 0, high ?? 0]);
-  const title = withUnit(
-    `Paired, less ${isolated(paired.against)}`,
-    inDifferences(measures[0]).unit.replace('%', '% points'),
-  );
+  const title = withUnit(`Paired, less ${isolated(baseline)}`, differenceUnitOf(measures[0]));
   return { name: 'paired', height: 110, values, y: differenceAxisOf(differences, ends, title) };
 }
 
 /** Under fading, feasibility is of one instant, so it goes only with other figures of that instant. */
-function tellsFeasibility({ isFading, measures, objectives = [] }: Panel): boolean {
-  if (objectives.length > 0 && !measures.some(({ key }) => key === 'feasible')) return false;
+function tellsFeasibility({ measures, peers }: Panel): boolean {
   const hasAny = (names: string[]): boolean => measures.some(({ key }) => names.includes(key));
-  return !isFading || (hasAny(AT_DEADLINE) && !hasAny(TIME_AVERAGES));
+  if (!allSeekPower(peers) && !hasAny(['feasible'])) return false;
+  return !someFade(peers) || (hasAny(AT_DEADLINE) && !hasAny(TIME_AVERAGES));
 }
 
-function feasibleAxis({ isFading }: Panel): object {
-  const title = isFading ? ['Feasible at the', 'deadline (%)'] : 'Feasible (%)';
-  return { type: 'quantitative', scale: { domain: [0, 100] }, axis: { title, values: [0, 50, 100] } };
-}
-
-/** Each in the look of the first curve of its point. */
-function feasibleRows(panel: Panel, x: XAxis, rows: Row[]): Row[] {
-  const own = { ...panel, measures: measuresOf('feasible', [], panel.isFading) };
-  return rowsOf(own, x, { domain: [0, 100], isLog: false }).map((row, index) => {
+/** Each mark has the look of the first curve of its point. */
+function feasibleStrip(panel: Panel, x: XAxis, rows: Row[]): Strip {
+  const isFading = someFade(panel.peers);
+  const own = { ...panel, measures: measuresOf('feasible', [], isFading) };
+  const values = rowsOf(own, x, { domain: [0, 100], isLog: false }).map((row, index) => {
     const { series, variant, curve, caveat } = rows[index];
     return { ...row, series, variant, curve, caveat };
   });
+  const title = isFading ? ['Feasible at the', 'deadline (%)'] : 'Feasible (%)';
+  const y = { type: 'quantitative', scale: { domain: [0, 100] }, axis: { title, values: [0, 50, 100] } };
+  return { name: 'feasible', height: 64, values, y };
 }
 
 function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boolean, isPaired: boolean): Remark[] {
-  const { plot, points, measures, isFading } = panel;
+  const { plot, points, measures, peers } = panel;
   const shareWithValue = (some: Measure[]): string => shareOfRuns(partsOf(panel, some), 'point');
   const isOfPoints = plot.x !== 'realization';
-  const estimates = measures.flatMap((measure) => points.map((point) => estimateOf(measure, point)));
+  const estimates = mapParts(panel, estimateOf);
   const endless = measures.filter(
     (measure) =>
       isOfPoints && measure.countsNever && points.some((point) => point.numbers[measure.key].count < point.runs),
@@ -232,7 +212,7 @@ function remarksOf(panel: Panel, rows: Row[], y: ValueAxis, isAllFeasible: boole
     isAllFeasible &&
       tellsFeasibility(panel) &&
       points.every(({ runs, failed }) => runs > 0 && failed === 0) &&
-      `All runs are feasible${isFading ? ' at the deadline' : ''}.`,
+      `All runs are feasible${someFade(peers) ? ' at the deadline' : ''}.`,
     rows.some(({ partial }) => partial) && 'Hollow: some runs have no value.',
     estimates.some(({ value }) => value === Infinity) && 'No mark: the median is never.',
     rows.some(({ open }) => open.includes('↑')) && 'Arrow up: the interval has no upper end.',
@@ -283,11 +263,5 @@ function layersOf({ name, values, y }: Strip, x: object, { isNumeric }: XAxis, l
       { transform, mark: { type: 'text', ...head, aria: false }, encoding },
     ];
   });
-  return [
-    ...(name === 'feasible' ? [] : [interval]),
-    ...(isNumeric ? [lineLayer(place, looks)] : []),
-    marks,
-    hollows,
-    ...arrows,
-  ];
+  return compact([name !== 'feasible' && interval, isNumeric && lineLayer(place, looks), marks, hollows, ...arrows]);
 }

@@ -1,13 +1,13 @@
 // What every chart of a sweep has: a heading that says what it covers, and curves that differ without their colours.
 import type { TopLevelSpec } from 'vega-lite';
 import { groupsOf, sum } from '../../math/lists.js';
-import type { Plot } from '../../scenario/schema/plot.js';
 import type { PointSummary } from '../../study/sweep/statistics.js';
-import { counted } from '../format.js';
+import { counted, percentOf } from '../format.js';
 import { COLOURS, DASHES, PALETTE, SHAPES, THEME } from '../vega.js';
 import { caveatOf, type Coverage } from './caveats.js';
-import { wordsOf } from './key-words.js';
-import { type Aim, inSentence, isolated, labelOf, type Measure, percentOf } from './measures.js';
+import type { Panel, Remark } from './panels.js';
+import { isolated, labelOf, wordsOf } from './varied.js';
+import { inSentence, type Measure } from './measures.js';
 
 /** With its axes a chart is about 340 px wide, so that in a column of 88 mm its smallest text has 8 pt. */
 export const [WIDTH_PX, HEIGHT_PX] = [270, 190];
@@ -39,15 +39,8 @@ export interface CurveNames {
   caveat: string;
 }
 
-interface Legend {
-  plot: Pick<Plot, 'byLabel'>;
-  by: string[];
-  measures: Measure[];
-  aims?: Map<number, Aim>;
-}
-
 /** For each of the `parts`. The first key under `by` is the series; the other keys and the measure are the variant. */
-export function curveNamesOf({ by, measures, aims }: Legend, parts: Coverage[]): CurveNames[] {
+export function curveNamesOf({ by, measures }: Panel, parts: Coverage[]): CurveNames[] {
   const namesOf = ({ measure, point }: Coverage): string[] => [
     ...by.map((key) => isolated(labelOf(point.values[key]))),
     ...(measures.length > 1 ? [measure.label] : []),
@@ -59,7 +52,7 @@ export function curveNamesOf({ by, measures, aims }: Legend, parts: Coverage[]):
   };
   const named = new Map<Coverage, CurveNames>();
   for (const own of groupsOf(parts, (part) => JSON.stringify(namesOf(part)))) {
-    const [names, caveat] = [namesOf(own[0]), caveatOf(own, aims)];
+    const [names, caveat] = [namesOf(own[0]), caveatOf(own)];
     const below = caveat && names.length > 0 ? wrapped(`(${caveat})`, CAVEAT_COLUMNS) : [];
     const [series, variant] = [entryOf(names.slice(0, 1)), entryOf(names.slice(1))];
     for (const part of own) named.set(part, { series, variant, curve: [entryOf(names), ...below].join('\n'), caveat });
@@ -85,7 +78,7 @@ export interface Looks {
   caveats: string[];
 }
 
-export function looksOf({ plot, by, measures }: Legend, rows: CurveNames[], hasLines: boolean): Looks {
+export function looksOf({ plot, by, measures }: Panel, rows: CurveNames[], hasLines: boolean): Looks {
   const namesOf = (field: keyof CurveNames): string[] => [...new Set(rows.map((row) => row[field]))];
   const channel = (field: keyof CurveNames, styles: unknown[], legend: object | null): Channel => {
     const domain = namesOf(field);
@@ -140,8 +133,6 @@ export function lineLayer(place: object, { color, strokeDash }: Looks, mark: obj
     encoding: { ...place, color, strokeDash, detail: { field: 'curve' } },
   };
 }
-
-export type Remark = string | false | undefined;
 
 interface Figure {
   heading: string;

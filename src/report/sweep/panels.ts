@@ -1,26 +1,23 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { groupsOf } from '../../math/lists.js';
-import type { Objective } from '../../radio/network.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
-import type { Comparison } from '../../study/sweep/comparisons.js';
-import { type PointSummary, Tally } from '../../study/sweep/statistics.js';
+import { Tally } from '../../study/sweep/statistics.js';
 import type { StoredSweep } from '../../study/sweep/stored-sweep.js';
 import { counted } from '../format.js';
 import { PALETTE } from '../vega.js';
-import type { Remark } from './figure.js';
+import { type Measure, measuresOf, onScale } from './measures.js';
 import {
-  type Aim,
-  labelOf,
+  allSeekPower,
+  baselineNameOf,
+  hasValues,
   leadingOf,
-  type Measure,
-  measuresOf,
-  onScale,
-  rulerOf,
-  settingOf,
+  type ShownPoint,
+  someFade,
   usualRatesOf,
-} from './measures.js';
+} from './points.js';
 import { spreadOver } from './thinning.js';
+import { labelOf, rulerOf, settingOf } from './varied.js';
 
 const MOST_PANELS = 12;
 const MOST_REALIZATIONS = 100;
@@ -29,7 +26,7 @@ const MOST_NAMES = 24;
 const MOST_POSITIONS = 100;
 
 /** What one chart shows. Each of its points has its own marks or curve for each measure: nothing is pooled. */
-export interface Panel extends Pick<Source, 'isFading' | 'objectives' | 'aims' | 'paired'> {
+export interface Panel {
   plot: Plot;
   /** The values of the varied keys that are the same all over the chart, and what it has no room for. */
   setting: string;
@@ -37,10 +34,14 @@ export interface Panel extends Pick<Source, 'isFading' | 'objectives' | 'aims' |
   /** All of one unit. */
   measures: Measure[];
   /** In a line chart against `realization`, a point is a single run. */
-  points: PointSummary[];
+  points: ShownPoint[];
   /** The points of this panel and of those beside it, which get the same axes. */
-  peers: PointSummary[];
+  peers: ShownPoint[];
+  /** What the points' differences are from. */
+  baseline?: string;
 }
+
+export type Remark = string | false | undefined;
 
 /** The charts of panels that share their axes; none if there is nothing to draw. */
 export interface Drawn {
@@ -51,41 +52,28 @@ export interface Drawn {
 
 export interface Source {
   sweep: SweepSection;
-  points: PointSummary[];
+  points: ShownPoint[];
   runsAt: StoredSweep['runsAt'];
-  /** The channel fades at some point of the sweep. */
-  isFading: boolean;
-  /** Those of its points, other than `power`. */
-  objectives?: readonly Objective[];
-  /** By the index of the point. */
-  aims?: Map<number, Aim>;
-  /** With `sweep.compare`: the baseline's name, and the differences from it by the index of the point. */
-  paired?: { against: string; differences: Map<number, Comparison['numbers']> };
 }
 
 /** Outage, power, gap, time, traffic and rates, against the key that makes the best axis, with a curve for each value of the next. */
-export function defaultPlots(
-  { vary }: SweepSection,
-  points: PointSummary[],
-  isFading = false,
-  objectives: readonly Objective[] = [],
-): Plot[] {
+export function defaultPlots({ vary }: SweepSection, points: ShownPoint[]): Plot[] {
   const isNumeric = (key: string): number => Number(rulerOf(vary[key]) !== undefined);
   const [x = 'realization', ...others] = Object.keys(vary)
     .filter((key) => vary[key].length > 1)
     .sort((a, b) => isNumeric(b) - isNumeric(a) || vary[b].length - vary[a].length);
   const by = others.findLast((key) => vary[key].length <= PALETTE.length);
-  const hasValues = (name: string): boolean => points.some(({ numbers }) => numbers[name].count > 0);
-  if (objectives.length > 0) {
-    const names = [...leadingOf(objectives, points, isFading), ...usualRatesOf(points), 'signalling.bytes'];
+  if (!allSeekPower(points)) {
+    const names = [...leadingOf(points), ...usualRatesOf(points), 'signalling.bytes'];
     return [...new Set(names)].map((name) => ({ x, y: [name], by }));
   }
   // A mean of the feasible runs may lie below the mean bound of all runs.
   const isAlike = points.every(({ numbers }) => numbers.sumPowerW.count === numbers.lowerBoundW.count);
   const powers = by === undefined && isAlike ? ['sumPowerW', 'lowerBoundW'] : ['sumPowerW'];
+  const isFading = someFade(points);
   const finals = isFading ? [] : [powers, ['gap'], ['settledAtMs']];
   const wanted = [['outage'], ['meanPowerW'], ...finals, ['signalling.bytes']];
-  const ys = wanted.map((names) => names.filter(hasValues));
+  const ys = wanted.map((names) => names.filter((name) => hasValues(points, name)));
   if (!isFading && points.some(({ shares }) => (shares.feasible.share ?? 1) < 1)) ys.push(['outcome']);
   ys.push(usualRatesOf(points));
   if (ys.flat().length === 0) ys.push(['feasible']);
@@ -93,8 +81,7 @@ export function defaultPlots(
 }
 
 /** A panel for each unit under `y` and each value of the keys that the plot leaves out; and what could not be shown. */
-export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: string[] } {
-  const { sweep, points, runsAt, isFading, objectives, aims, paired } = source;
+export function panelsOf(plot: Plot, { sweep, points, runsAt }: Source): { panels: Panel[]; notes: string[] } {
   const x = (plot.kind ?? 'line') === 'line' ? plot.x : undefined;
   const by = [...new Set([plot.by ?? []].flat())];
   const others = Object.keys(sweep.vary).filter((key) => key !== x && !by.includes(key));
@@ -116,22 +103,29 @@ export function panelsOf(plot: Plot, source: Source): { panels: Panel[]; notes: 
     };
   });
   const peers = shown.flatMap((group) => group.points);
+  const baseline = baselineNameOf(sweep, points);
 
   const all = [...new Set([plot.y].flat())]
-    .flatMap((name) => measuresOf(name, points, isFading))
+    .flatMap((name) => measuresOf(name, points, someFade(points)))
     .map((measure) => onScale(measure, plot.kind === 'cdf' ? plot.xScale : plot.yScale))
     .map((measure) => (x === undefined || x === 'realization' ? { ...measure, isMedian: false } : measure));
   const panels = groupsOf(all, kindOf).flatMap((measures) =>
-    shown.map((group) => ({ ...group, plot, by, measures, peers, isFading, objectives, aims, paired })),
+    shown.map((group) => ({ ...group, plot, by, measures, peers, baseline })),
   );
   return { panels, notes };
 }
+
+/** What `make` gives for each measure at each point, in the order of a chart's curves. */
+export const mapParts = <T>(
+  { measures, points }: Pick<Panel, 'measures' | 'points'>,
+  make: (measure: Measure, point: ShownPoint) => T,
+): T[] => measures.flatMap((measure) => points.map((point) => make(measure, point)));
 
 /** Measures of one kind share a chart. */
 export const kindOf = ({ unit, isShare, isOfUsers }: Measure): string => `${unit} ${isShare} ${isOfUsers}`;
 
 /** The points that one chart has room for. */
-function fitted(points: PointSummary[], x: string | undefined, by: string[]): { kept: PointSummary[]; cuts: string[] } {
+function fitted(points: ShownPoint[], x: string | undefined, by: string[]): { kept: ShownPoint[]; cuts: string[] } {
   const cuts: string[] = [];
   const curves = groupsOf(points, ({ values }) => settingOf(by, values));
   if (curves.length > MOST_NAMES)
@@ -147,13 +141,14 @@ function fitted(points: PointSummary[], x: string | undefined, by: string[]): { 
   return { kept: spreadOver(columns, most).flat(), cuts };
 }
 
-function singleRuns(point: PointSummary, runsAt: Source['runsAt']): PointSummary[] {
-  const runs: PointSummary[] = [];
+function singleRuns(point: ShownPoint, runsAt: Source['runsAt']): ShownPoint[] {
+  const runs: ShownPoint[] = [];
   for (const run of runsAt(point)) {
     if (run.realization >= MOST_REALIZATIONS) break;
     const tally = new Tally();
     tally.add(run);
-    runs.push(tally.summaryAt({ index: point.index, values: { ...point.values, realization: run.realization } }));
+    const values = { ...point.values, realization: run.realization };
+    runs.push({ ...point, ...tally.summaryAt({ index: point.index, values }), differences: undefined });
   }
   return runs;
 }

@@ -5,6 +5,7 @@ import { cdfCharts } from './cdf.js';
 import { lineCharts } from './chart.js';
 import { measuresOf, onScale, titleOf } from './measures.js';
 import { type Drawn, kindOf, type Panel, panelsOf, type Source } from './panels.js';
+import { someFade } from './points.js';
 import { scatterCharts } from './scatter.js';
 
 const HEXAGONAL_ONLY = ['users.couplingLossDb', 'users.geometryDb'];
@@ -25,9 +26,9 @@ export function chartsOf(plot: Plot, source: Source): { charts: TopLevelSpec[]; 
   return { charts, notes };
 }
 
-function draw({ kind, x, xScale }: Plot, panels: Panel[], { points, runsAt, isFading }: Source): Drawn {
+function draw({ kind, x, xScale }: Plot, panels: Panel[], { points, runsAt }: Source): Drawn {
   if (kind === 'cdf') return cdfCharts(panels, runsAt);
   if (kind !== 'scatter') return lineCharts(panels);
-  const [across] = measuresOf(x!, points, isFading);
+  const [across] = measuresOf(x!, points, someFade(points));
   return scatterCharts(panels, { ...onScale(across, xScale), isMedian: false }, runsAt);
 }

@@ -4,9 +4,8 @@ import type { RunRecord } from '../../study/sweep/job.js';
 import { MAY_NEVER_COME, numberOf, type PointSummary } from '../../study/sweep/statistics.js';
 import { userValuesOf } from '../../study/sweep/users.js';
 import { counted } from '../format.js';
-import type { Remark } from './figure.js';
 import { type Measure, shownValue } from './measures.js';
-import type { Panel } from './panels.js';
+import type { Panel, Remark } from './panels.js';
 
 /** One for the run or one for each of its users, as shown; none if the run has no say. Never is Infinity, and a user without a value NaN. */
 export function valuesOf(measure: Measure, { scalars, users }: RunRecord, point: PointSummary): number[] {

@@ -1,11 +1,12 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { showCount } from '../../errors/wording.js';
-import type { PointSummary } from '../../study/sweep/statistics.js';
+import { sum } from '../../math/lists.js';
 import { extentOf, onAxisRemark, valueAxisOf } from './axes.js';
 import type { Coverage } from './caveats.js';
 import { curveNamesOf, figureOf, looksOf, namesText, shareOfRuns } from './figure.js';
 import { inSentence, type Measure, titleOf, valueText } from './measures.js';
-import type { Drawn, Panel, Source } from './panels.js';
+import { type Drawn, mapParts, type Panel, type Source } from './panels.js';
+import type { ShownPoint } from './points.js';
 import { lackingRemark, lacksUsers, valuesOf } from './run-values.js';
 import { Sample } from './thinning.js';
 
@@ -28,7 +29,7 @@ interface Cloud extends Coverage {
 
 /** A mark for each run, or each user, that has both numbers. The panels share their axes. */
 export function scatterCharts(panels: Panel[], across: Measure, runsAt: Source['runsAt']): Drawn {
-  const cloudOf = (panel: Panel, measure: Measure, point: PointSummary): Cloud => {
+  const cloudOf = (panel: Panel, measure: Measure, point: ShownPoint): Cloud => {
     const sample = new Sample<Mark>(Math.ceil(MOST_MARKS / panel.measures.length / panel.points.length));
     let [covered, lacking, infinite] = [0, 0, 0];
     for (const run of runsAt(point)) {
@@ -44,9 +45,7 @@ export function scatterCharts(panels: Panel[], across: Measure, runsAt: Source['
     }
     return { measure, point, sample, covered, lacking, infinite };
   };
-  const clouds = panels.map((panel) =>
-    panel.measures.flatMap((measure) => panel.points.map((point) => cloudOf(panel, measure, point))),
-  );
+  const clouds = panels.map((panel) => mapParts(panel, (measure, point) => cloudOf(panel, measure, point)));
   const peers = clouds.flat().flatMap(({ sample }) => sample.items);
   if (peers.length === 0) return { charts: [], why: lackingRemark(panels[0], clouds.flat()) };
   return { charts: panels.map((panel, index) => chartOf(panel, across, clouds[index], peers)) };
@@ -76,8 +75,8 @@ function chartOf(panel: Panel, across: Measure, clouds: Cloud[], peers: Mark[]):
     encoding: { x: x.encoding, y: y.encoding, stroke, fill, shape, tooltip: { field: 'tooltip' } },
   };
 
-  const pairs = clouds.reduce((sum, { sample }) => sum + sample.count, 0);
-  const infinite = clouds.reduce((sum, cloud) => sum + cloud.infinite, 0);
+  const pairs = sum(clouds.map(({ sample }) => sample.count));
+  const infinite = sum(clouds.map((cloud) => cloud.infinite));
   const remarks = [
     `A mark for each ${measure.isOfUsers ? 'user' : 'run'}. Covers ${shareOfRuns(clouds, 'setting')}.`,
     lackingRemark(panel, clouds),

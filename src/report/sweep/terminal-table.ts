@@ -1,28 +1,33 @@
 // A sweep's main figures as text, in the units of summary.csv.
-import { baselineOf } from '../../scenario/compare.js';
 import type { Scenario } from '../../scenario/scenario.js';
-import type { Comparison } from '../../study/sweep/comparisons.js';
-import { type Point, sweepOf } from '../../study/sweep/plan.js';
-import { type PointSummary, pooledOf } from '../../study/sweep/statistics.js';
-import type { SweepResult } from '../../study/sweep/sweep.js';
-import { counted, significant } from '../format.js';
+import type { SweepSection } from '../../scenario/schema/sweep.js';
+import { sweepOf } from '../../study/sweep/plan.js';
+import { pooledOf } from '../../study/sweep/statistics.js';
+import { compact } from '../compact.js';
+import { counted, percentOf, significant } from '../format.js';
 import {
   AT_DEADLINE,
-  inSentence,
-  labelOf,
-  leadingOf,
-  aimsOf,
+  differenceUnitOf,
   inDifferences,
+  inSentence,
   type Measure,
   measuresOf,
-  percentOf,
   shownValue,
   statisticsOf,
   TIME_AVERAGES,
-  usualRatesOf,
-  withShortPaths,
 } from './measures.js';
 import { runawayText } from './caveats.js';
+import {
+  allSeekPower,
+  baselineNameOf,
+  leadingOf,
+  type ShownPoint,
+  shownPointsOf,
+  someFade,
+  type SweepFigures,
+  usualRatesOf,
+} from './points.js';
+import { labelOf } from './varied.js';
 
 const MOST_ROWS = 40;
 const MOST_LABEL_CHARACTERS = 32;
@@ -30,9 +35,9 @@ const [LEAST_WIDTH, MOST_WIDTH] = [60, 160];
 const GUTTER = '  ';
 const NONE = '–';
 
-const summaryNoteOf = (hasOtherObjectives: boolean): string =>
+const summaryNoteOf = (points: ShownPoint[]): string =>
   '(n %): only this share of the runs gave a value, so the figure does not compare with others. ' +
-  (hasOtherObjectives ? 'Under the objective power, sum' : 'Sum') +
+  (allSeekPower(points) ? 'Sum' : 'Under the objective power, sum') +
   ' power counts feasible runs, and time to finish those that did not stall. In the median of another time, never counts as the longest.';
 const COMPARISON_NOTE = '(n %): only in this share of the runs did both give a value.';
 
@@ -46,86 +51,71 @@ const COSTS = ['finishedAtMs', 'signalling.bytes'];
 type Column = string[];
 
 /** The table of the points, and that of the comparisons if there are any. Empty if there are no points. */
-export function terminalTableOf(
-  scenario: Scenario,
-  result: Pick<SweepResult, 'points' | 'comparisons'>,
-  columns = 120,
-): string {
-  const { points, comparisons } = result;
+export function terminalTableOf(scenario: Scenario, result: SweepFigures, columns = 120): string {
+  const points = shownPointsOf(scenario, result);
   if (points.length === 0) return '';
   const width = Math.min(Math.max(columns, LEAST_WIDTH), MOST_WIDTH);
-  const { vary, compare } = sweepOf(scenario);
-  const keys = Object.keys(vary).filter((key) => vary[key].length > 1);
-  const shown = points.slice(0, MOST_ROWS);
-  const figures = figuresOf(scenario, shown);
-
-  // Comparisons share their values with the points.
-  const short = withShortPaths(points);
-  const places = new Map(points.map(({ values }, index) => [values, index]));
-  const labelsOf = (rows: Pick<Point, 'values'>[]): Column[] =>
-    keys.map((key) => {
-      const dot = key.lastIndexOf('.') + 1;
-      return [
-        key.slice(0, dot),
-        key.slice(dot),
-        ...rows.map(({ values }) => labelOf(short[places.get(values)!].values[key])),
-      ];
-    });
-
-  const runs = [
-    '',
-    'Runs',
-    ...shown.map((point) => `${point.runs}${point.failed > 0 ? ` (${point.failed} failed)` : ''}`),
-  ];
-  const summaries = figures.map((figure) => [
-    figure.label,
-    [statisticOf(figure, points[0]), figure.unit].filter(Boolean).join(', '),
-    ...shown.map((point) => summaryCell(figure, point)),
-  ]);
-  const note = summaryNoteOf(aimsOf(scenario, shown).objectives.length > 0);
-  const summary = layOut(labelsOf(shown), [runs, ...summaries], width);
-  const lines = [...withNote(summary.lines, note), ...restOf(points.length, summary.leftOut, 'summary.csv')];
-  if (compare && comparisons.length > 0) {
-    const rows = comparisons.slice(0, MOST_ROWS);
-    const paired = figures.filter(({ key }) => rows.some(({ numbers }) => numbers[key]?.pairs > 0));
-    const differences = paired.map((figure) => [
-      figure.label,
-      figure.unit === '%' ? '% points' : figure.unit,
-      ...rows.map((row) => differenceCell(figure, row, points[places.get(row.values)!].runs)),
-    ]);
-    const table = layOut(labelsOf(rows), differences, width);
-    const against = `Against ${compare.by} = ${labelOf(vary[compare.by][baselineOf(sweepOf(scenario))])}`;
-    lines.push(
-      '',
-      ...(paired.length === 0
-        ? [`${against}: no pair of runs has a result.`]
-        : [`${against}: the mean paired difference ± its 95 % interval`, ...withNote(table.lines, COMPARISON_NOTE)]),
-      ...restOf(comparisons.length, table.leftOut, 'comparisons.csv'),
-    );
-  }
+  const sweep = sweepOf(scenario);
+  const figures = figuresOf(sweep, points.slice(0, MOST_ROWS));
+  const lines = [...summaryLines(sweep, points, figures, width), ...comparisonLines(sweep, points, figures, width)];
   return lines
     .flatMap((line) => folded(line.replace(UNPRINTABLE, '\ufffd'), width))
     .map((line) => `${line}\n`)
     .join('');
 }
 
+function summaryLines(sweep: SweepSection, points: ShownPoint[], figures: Measure[], width: number): string[] {
+  const rows = points.slice(0, MOST_ROWS);
+  const runs = ['', 'Runs', ...rows.map(({ runs, failed }) => `${runs}${failed > 0 ? ` (${failed} failed)` : ''}`)];
+  const summaries = figures.map((figure) => [
+    figure.label,
+    compact([statisticOf(figure, rows[0]), figure.unit]).join(', '),
+    ...rows.map((point) => summaryCell(figure, point)),
+  ]);
+  const { lines, leftOut } = layOut(labelsOf(sweep, rows), [runs, ...summaries], width);
+  return [...withNote(lines, summaryNoteOf(rows)), ...restOf(points.length, leftOut, 'summary.csv')];
+}
+
+function comparisonLines(sweep: SweepSection, points: ShownPoint[], figures: Measure[], width: number): string[] {
+  const compared = points.filter(({ differences }) => differences);
+  if (compared.length === 0) return [];
+  const rows = compared.slice(0, MOST_ROWS);
+  const columns = figures
+    .filter(({ key }) => rows.some(({ differences }) => differences![key]?.pairs > 0))
+    .map((figure) => [figure.label, differenceUnitOf(figure), ...rows.map((point) => differenceCell(figure, point))]);
+  const { lines, leftOut } = layOut(labelsOf(sweep, rows), columns, width);
+  const against = `Against ${sweep.compare!.by} = ${baselineNameOf(sweep, points)}`;
+  const table =
+    columns.length === 0
+      ? [`${against}: no pair of runs has a result.`]
+      : [`${against}: the mean paired difference ± its 95 % interval`, ...withNote(lines, COMPARISON_NOTE)];
+  return ['', ...table, ...restOf(compared.length, leftOut, 'comparisons.csv')];
+}
+
+function labelsOf({ vary }: SweepSection, rows: ShownPoint[]): Column[] {
+  const keys = Object.keys(vary).filter((key) => vary[key].length > 1);
+  return keys.map((key) => {
+    const dot = key.lastIndexOf('.') + 1;
+    return [key.slice(0, dot), key.slice(dot), ...rows.map(({ values }) => labelOf(values[key]))];
+  });
+}
+
 /** The most telling first, since the width may cut off the last. */
-function figuresOf(scenario: Scenario, points: PointSummary[]): Measure[] {
-  const { isFading, objectives } = aimsOf(scenario, points);
-  const plotted = sweepOf(scenario).plots.flatMap(({ y }) => y);
+function figuresOf({ plots }: SweepSection, points: ShownPoint[]): Measure[] {
+  const plotted = plots.flatMap(({ y }) => y);
   const usual = [...USUAL, ...usualRatesOf(points, plotted), ...COSTS].filter(
-    (name) => !(isFading && AT_DEADLINE.includes(name)),
+    (name) => !(someFade(points) && AT_DEADLINE.includes(name)),
   );
-  return [...new Set([...leadingOf(objectives, points, isFading), ...plotted, ...usual])]
+  return [...new Set([...leadingOf(points), ...plotted, ...usual])]
     .filter((name) => name !== 'outcome')
     .flatMap((name) => measuresOf(name, points).map(inDifferences))
     .filter((measure) => !measure.isOfUsers && points.some((point) => statisticsOf(measure, point).value !== null));
 }
 
-const statisticOf = ({ key, isShare, isMedian }: Measure, point: PointSummary): string =>
+const statisticOf = ({ key, isShare, isMedian }: Measure, point: ShownPoint): string =>
   pooledOf(point, key) ? '' : isShare ? 'share' : isMedian ? 'median' : 'mean';
 
-function summaryCell(figure: Measure, point: PointSummary): string {
+function summaryCell(figure: Measure, point: ShownPoint): string {
   const { value, low, high, count } = statisticsOf(figure, point);
   const text = value === null ? NONE : value === Infinity ? 'never' : textOf(figure, value);
   const interval = pooledOf(point, figure.key) ? bracketed(figure, low, high) : '';
@@ -133,8 +123,8 @@ function summaryCell(figure: Measure, point: PointSummary): string {
   return text + interval + coverageOf(count, point.runs) + (runaways && `, ${runaways}`);
 }
 
-function differenceCell(figure: Measure, { numbers }: Comparison, runs: number): string {
-  const { diff, low, high, pairs } = numbers[figure.key];
+function differenceCell(figure: Measure, { differences, runs }: ShownPoint): string {
+  const { diff, low, high, pairs } = differences![figure.key];
   if (diff === null) return NONE;
   const text = textOf(figure, diff, 3);
   const reachTo = (end: number): string => textOf(figure, Math.abs(end - diff), 2);
@@ -163,10 +153,10 @@ function withNote(table: string[], note: string): string[] {
 
 function restOf(rows: number, leftOut: Column[], file: string): string[] {
   const names = leftOut.map(([label]) => inSentence(label)).join(', ');
-  return [
-    ...(names ? [`No room for ${names}; see ${file}.`] : []),
-    ...(rows > MOST_ROWS ? [`${file} has ${counted(rows - MOST_ROWS, 'more row')}.`] : []),
-  ];
+  return compact([
+    names && `No room for ${names}; see ${file}.`,
+    rows > MOST_ROWS && `${file} has ${counted(rows - MOST_ROWS, 'more row')}.`,
+  ]);
 }
 
 /** Labels take at most two thirds of the width, and the figures that fit take the rest. */
@@ -184,15 +174,8 @@ function layOut(labels: Column[], figures: Column[], width: number): { lines: st
     widths.push(widthOf(column));
     columns.push(column.map((cell) => cell.padStart(widthOf(column))));
   }
-  const lines = (columns[0] ?? []).map((_, row) =>
-    shortened(
-      columns
-        .map((column) => column[row])
-        .join(GUTTER)
-        .trimEnd(),
-      width,
-    ),
-  );
+  const rows = (columns[0] ?? []).map((_, row) => columns.map((column) => column[row]));
+  const lines = rows.map((cells) => shortened(cells.join(GUTTER).trimEnd(), width));
   return { lines, leftOut: figures.slice(columns.length - labels.length) };
 }
 
