@@ -32,7 +32,7 @@ export interface LevelsEvent extends At {
   levels: readonly number[];
 }
 
-/** Under `pricing`, a station's prices: for each of its users, watts per multiple of noise caused there. */
+/** A station's prices: for each of its users, watts per multiple of noise caused there. */
 export interface PricesEvent extends At {
   type: 'prices';
   station: number;

@@ -38,6 +38,12 @@ describe('two users on antennas of their own, with gains of 4 and 1, at 2 W', ()
   it('admit drops the dearer', () => expect(sinrsUnder('admit')).toEqual([onTarget, 0]));
   it('no rate is sought beyond the cap', () =>
     expect(sinrsUnder('sum-rate', { rate: { max: 1 } })).toEqual(near([1, 1])));
+  it('a price is recorded as the watts that one more multiple of noise would cost', () => {
+    const pair = { cells: 1, groups: 2, users: 2, antennas: 2, sinrTarget: '0 dB', maxPower: '2 W' };
+    const scenario = { network: pair, protocol: { scheme: 'elastic' }, stop: { rounds: 100, tolerance: 0 } };
+    const { prices } = playWithEvents(scenario, { channel }).events.findLast(({ type }) => type === 'prices');
+    expect(prices).toEqual(near([1 / 4, 1]));
+  });
   it('proportional-fair equals the slopes of the logarithms', () => {
     const slopes = sinrsUnder('proportional-fair').map((sinr, user) => [4, 1][user] / (1 + sinr) / Math.log(1 + sinr));
     expect(slopes[0] / slopes[1]).toBeCloseTo(1, 2);

@@ -105,10 +105,10 @@ export class Planner {
     const { station, groups } = this;
     this.solveMs = station.nowMs() - this.plannedAtMs;
     station.recordSolve(this.solved!);
-    station.recordPrices(this.prices.own());
+    station.recordPrices(this.prices.own().map((price) => price / this.powerPrice));
     if (this.keepsOldBeams) return null;
     station.record(
-      'levelsDb',
+      'plannedMarginDb',
       groups.map(({ levelDb }) => levelDb),
     );
     return this.link.transmit(
