@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import re
 import weakref
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -55,10 +54,7 @@ class Link:
     def __call__(self, *args: Any) -> Any:
         if not self._open:
             raise InputError("a station can be used only within the methods of its own protocol. Send it a message.")
-        try:
-            answer = self._call(list(args))
-        except InputError as error:
-            raise InputError(_in_python(str(error))) from None
+        answer = self._call(list(args))
         if answer is None:
             raise Stopped
         return answer[0]
@@ -67,13 +63,6 @@ class Link:
         """The engine keeps the thing behind a handle for as long as its owner lives."""
         weakref.finalize(owner, lambda: self.released.append(handle))
         return handle
-
-
-def _in_python(problem: str) -> str:
-    """With Python's names, and the user's own text in quotes as it is."""
-    words = {"null": "None", "true": "True", "false": "False"}
-    pattern = r'"[^"]*"|\.(?:re|im)\b|\b(?:null|true|false)\b|(?<![\w.])[a-z]+(?:[A-Z][a-z]*)+'
-    return re.sub(pattern, lambda at: {'"': at[0], ".": ""}.get(at[0][0], words.get(at[0], snake(at[0]))), problem)
 
 
 class SolveRecord:

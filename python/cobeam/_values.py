@@ -44,7 +44,10 @@ def indices(values: Any) -> Indices:
 def complex_matrix(values: ArrayLike | None, name: str) -> Complexes | None:
     if values is None:
         return None
-    matrix = np.asarray(values, dtype=np.complex128)
+    try:
+        matrix = np.asarray(values, dtype=np.complex128)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} is {values!r:.60}. Give a matrix of numbers, such as a solve's beams.") from None
     if matrix.ndim != 2:
         raise InputError(f"{name} has the shape {matrix.shape}. Give a matrix, with a column for each antenna.")
     return matrix

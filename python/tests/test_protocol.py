@@ -246,6 +246,14 @@ FAULTS = {
     "station.transmit(None)": AT + "transmit: the beams are .*A solve may find none",
     "station.transmit(np.ones(8))": AT + r"transmit: beams has the shape \(8,\)",
     "station.solve(shortfall_prices=np.ones(8))": AT + "solve: shortfall_prices go with start",
+    "station.transmit(station.solve())": AT + "transmit: beams is <.*Solved.*a solve's beams",
+    "station.send(0, '')": AT + r'send: .* as in send\(peer, "report", \[1, 2\]\)',
+    "station.send(0, 'x', size=4)": AT + 'send: .*Write reliable=False or size={"dual_scalars": 4}',
+    "station.send(0, 'x', size={'dual_scalar': 4})": AT + 'send: .*Did you mean "dual_scalars"',
+    "station.send(0, 'x', myField=np.nan)": AT + r"send: message\.myField is NaN",
+    "station.solve(proximal=3)": AT + "solve: .*a dict of softness and resting_duals",
+    "self.__class__.standing = lambda _: None": 'standing: it gave None. Give a dict, such as {"failure": None}',
+    "self.__class__.standing = lambda _: {'hit_round_limit': 1}": "hit_round_limit is 1. Give one of True, False",
     "station.send(0, 'x', [np.nan])": AT + "send: .* is NaN",
     "station.send(0, 'x', who=object())": AT + ".*object",
     "station.after(-1)": AT + "after: the delay is -1",
@@ -284,12 +292,18 @@ def test_code_that_never_returns_is_stopped(body, monkeypatch):
         ("class A(cobeam.Protocol): pass", "no start method"),
         ("class A(cobeam.Protocol):\n async def start(self): pass", "would never run"),
         ("class A(cobeam.Protocol):\n traits = {'listen': True}\n def start(self): pass", 'no trait "listen"'),
+        ("class A(cobeam.Protocol):\n traits = {'is_on_shot': 1}\n start = 1", '"is_on_shot". .* "is_one_shot"'),
     ],
 )
 def test_a_file_that_cannot_serve_is_refused(source, problem):
     write()
     Path("mine.py").write_text(f"import cobeam\n{source}")
     assert re.search(problem, refusal())
+
+
+def test_a_refusal_spells_the_scenarios_keys_and_the_stations_members_each_in_their_way():
+    write("station.transmit(np.full((2, 8), 99))", network={**NETWORK, "maxPower": "1000 W"})
+    assert re.search(r"network\.maxPower allows .* station\.network\.max_power_w\[", refusal())
 
 
 def test_without_python_or_numpy_the_cure_is_named(folder, monkeypatch):

@@ -144,8 +144,7 @@ function checkOwnProtocol(module: UserModule, section: Scenario['protocol'], net
       throw new KeyError({ path: ['protocol', 'options', name], message });
     };
     const source = module.placeOfName('options');
-    const cure =
-      didYouMean(name, known) ?? `It has ${known.join(', ') || 'none'}; export a default for this one there.`;
+    const cure = didYouMean(name, known) ?? `It has ${known.join(', ') || 'none'}; give this one a default there.`;
     if (!known.includes(name)) refuse(`is not among the options of ${source}. ${cure}`);
     // JavaScript would add such text to a number without complaint.
     if (typeof defaults[name] === 'number' && typeof value === 'string' && /^[+-]?[\d.]/.test(value))

@@ -161,7 +161,7 @@ class SupervisedChart extends Supervised {
     berth: Berth,
     random: Random | undefined,
   ) {
-    super(berth, { it: 'the chart', finishRound: 'finishRound' });
+    super(berth, 'the chart');
     const exports = exportsOf(module, random);
     this.chart = announcing(this.supplied(chartOf(exports, berth.station)));
     this.protocol = new ChartProtocol(this.chart, exports.traits, {

@@ -6,6 +6,7 @@ import type { Timer } from '../kernel/clock.js';
 import type { RandomStreams } from '../kernel/random.js';
 import { checkedStanding, shown } from './checked.js';
 import type { Berth } from './host.js';
+import { inPython } from './in-python.js';
 import { checkTraits, type OwnScheme } from './module.js';
 import type { Standing, Traits } from './scheme.js';
 import type { Solved, Station, StepInput, Stepper } from './station.js';
@@ -40,7 +41,7 @@ export function ask<Answer>({ wire, name }: Remote, call: string, args: unknown[
 export function describe(remote: Remote, source: unknown): Description {
   const description = ask<Description>(remote, 'describe', [source]);
   checkTraits(description.traits, (_, problem) => {
-    throw new ModuleError(remote.name, problem);
+    throw new ModuleError(remote.name, inPython(problem));
   });
   // Other defaults stay at the other end, where they may be anything.
   const options = Object.entries(description.options).map(([name, value]) => [name, value ?? undefined]);
@@ -94,7 +95,7 @@ class RemoteProtocol extends Supervised {
     private readonly run: Run,
     berth: Berth,
   ) {
-    super(berth, { it: 'the protocol', finishRound: 'finish_round' });
+    super(berth, 'the protocol');
     this.id = run.boots++;
     this.checked = this.checkedBerth(run.description.options);
   }
@@ -134,7 +135,7 @@ class RemoteProtocol extends Supervised {
 
   protected blame(error: unknown): unknown {
     const isUnplaced = error instanceof InputError && !(error instanceof ModuleError);
-    return isUnplaced ? new ModuleError(this.run.remote.name, error.message) : error;
+    return isUnplaced ? new ModuleError(this.run.remote.name, inPython(error.message)) : error;
   }
 
   private tell(what: string, detail: unknown): void {
@@ -159,7 +160,9 @@ class RemoteProtocol extends Supervised {
     try {
       return this.halt ? null : [this.answer(member as string, args)];
     } catch (error) {
-      if (error instanceof InputError) throw error;
+      // A step rule in JavaScript is blamed in its own words.
+      if (error instanceof ModuleError) throw error;
+      if (error instanceof InputError) throw new InputError(inPython(error.message));
       this.halt = error;
       return null;
     }

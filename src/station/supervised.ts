@@ -18,8 +18,8 @@ export abstract class Supervised implements Protocol {
 
   constructor(
     protected readonly berth: Berth,
-    /** What errors call it, and its `finishRound`. */
-    private readonly words: { it: string; finishRound: string },
+    /** What errors call it. */
+    private readonly it: string,
   ) {}
 
   abstract start(): void;
@@ -65,7 +65,7 @@ export abstract class Supervised implements Protocol {
     steps.instantMs = nowMs;
     if (++steps[what] > MOST_STEPS_IN_AN_INSTANT)
       throw new InputError(
-        `${this.words.it} is in a loop that takes no simulated time: it passed the limit of ` +
+        `${this.it} is in a loop that takes no simulated time: it passed the limit of ` +
           `${showCount(MOST_STEPS_IN_AN_INSTANT)} steps at one instant. Give the loop a way out, or a delay above 0.`,
       );
   }
@@ -79,17 +79,15 @@ export abstract class Supervised implements Protocol {
 
   /** Before each message and timer that the protocol gets, and each call that does work. */
   private count(): void {
-    const { steps, words } = this;
+    const { steps } = this;
     this.countInInstant('inInstant');
     if (++steps.inRound > MOST_STEPS_IN_A_ROUND)
       throw new InputError(
-        `${words.it} passed the limit of ${showCount(MOST_STEPS_IN_A_ROUND)} steps without finishing a round. ` +
-          `Call station.${words.finishRound}(), go to the state done, or wait longer between steps.`,
+        `${this.it} passed the limit of ${showCount(MOST_STEPS_IN_A_ROUND)} steps without finishing a round. ` +
+          'Call station.finishRound(), go to the state done, or wait longer between steps.',
       );
     if (++steps.inAll > MOST_EVENTS)
-      throw new InputError(
-        `${words.it} passed the limit of ${showCount(MOST_EVENTS)} steps. Wait longer between them.`,
-      );
+      throw new InputError(`${this.it} passed the limit of ${showCount(MOST_EVENTS)} steps. Wait longer between them.`);
   }
 
   private finishRound(): void {
