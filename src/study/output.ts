@@ -16,7 +16,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { InputError } from '../errors/input-error.js';
 
 /** The file that marks a folder as a sweep's. */
@@ -37,7 +37,7 @@ const CURES: Record<string, string> = {
   EEXIST: 'a file is in the way. Choose another folder with --out',
   ENOTDIR: 'a file is in the way. Choose another folder with --out',
   EISDIR: 'a folder is in the way. Choose another folder with --out',
-  ENOENT: 'there is no such folder. Choose another with --out',
+  ENOENT: 'there is no such folder, and it cannot be made. Choose another with --out',
   ENAMETOOLONG: 'the name is too long. Choose another folder with --out',
 };
 
@@ -62,9 +62,20 @@ export function writing<T>(path: string, write: () => T): T {
 
 export function makeFolder(path: string): void {
   writing(path, () => {
-    mkdirSync(path, { recursive: true });
+    makeWithParents(resolve(path));
     accessSync(path, constants.W_OK);
   });
+}
+
+/** Node's recursive mkdir never returns where a folder that exists says ENOENT of a new one, as /proc does. */
+function makeWithParents(path: string): void {
+  if (!existsSync(dirname(path)) && dirname(path) !== path) makeWithParents(dirname(path));
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    // It was there, or another shard has just made it.
+    if (!existsSync(path) || !statSync(path).isDirectory()) throw error;
+  }
 }
 
 /** Empty if there is no such folder. */

@@ -18,6 +18,15 @@ const filesIn = (folder) =>
       .map((name) => [name, read(folder, name)]),
   );
 
+test.each(['run', 'sweep'])('%s refuses a folder that cannot be made', (command) => {
+  const folder = folderWith({ 's.yaml': `${NETWORK}sweep: { realizations: 1 }` });
+  fs.symlinkSync('circle', join(folder, 'circle'));
+  for (const out of ['circle/a/b', 's.yaml/a/b', ...(fs.existsSync('/proc/self') ? ['/proc/x/y'] : [])]) {
+    const done = spawnSync(process.execPath, [MAIN, command, 's.yaml', '--out', out], { cwd: folder, timeout: 60_000 });
+    expect([done.status, String(done.stderr)]).toEqual([2, expect.stringMatching(/Cannot write .* with --out/)]);
+  }
+});
+
 test.each([4, 30, 60])('a run that cannot write a file of over %i KiB replaces none', (kib) => {
   const folder = folderWith({ 's.yaml': NETWORK });
   const args = ['run', 's.yaml', '--out', 'out', '--export', 'W.mat'];
