@@ -278,6 +278,19 @@ test.each(['Math.random()', 'dice.roll()', 'dice.atLoad', 'dice.loadedAt / 1e12'
   expect(other).not.toBe(first);
 });
 
+test.each(['const state = { count: 0 }', 'const state = (globalThis.counterState ??= { count: 0 })'])(
+  'a package with %s starts afresh in each run',
+  (state) => {
+    const files = {
+      'node_modules/counter/index.js': `${state};\nmodule.exports = () => ++state.count;`,
+      'mine.js': `import next from 'counter';\nimport { delay } from 'rxjs';
+        export default ({ scheduler }) => delay(1e6 * next(), scheduler);`,
+    };
+    const scenario = load({ ...OPERATOR, stop: { rounds: 1 } }, folderWith(files));
+    expect(simulate(scenario).finishedAtMs).toBe(simulate(scenario).finishedAtMs);
+  },
+);
+
 test('a package that reads the clock in a run is refused', () => {
   expect(() => runWith(STEP, `import dice from 'dice';\ndice.now();`, PACKAGE)).toThrow(
     /mine.js:2: Date.now\(\) reads/,

@@ -116,11 +116,24 @@ export class Scope {
   }
 }
 
-/** Adds the names of the global object, through which lodash finds `Math`. Unless it `isShared`, it keeps what is put on it. */
+/** The names that packages have put on the real global object. */
+const addedByPackages = new Set<string | symbol>();
+
+/**
+ * Adds the names of the global object, through which lodash finds `Math`. It keeps what is put on it, and shows nothing
+ * that another evaluation's packages added. If it `isShared`, the real one gets it too, so that its bare name works.
+ */
 function withGlobalObject(globals: object, isShared: boolean): Record<string, unknown> {
   const own: Record<string, unknown> = { ...globals };
-  const holder = (key: string | symbol): object => (Object.hasOwn(own, key) ? own : globalThis);
-  const taker = (key: string | symbol): object => (isShared ? holder(key) : own);
+  const holder = (key: string | symbol): object =>
+    Object.hasOwn(own, key) || (isShared && addedByPackages.has(key)) ? own : globalThis;
+  const put = (key: string | symbol, into: (taker: object) => boolean): boolean => {
+    if (!isShared || (Object.hasOwn(own, key) && !addedByPackages.has(key))) return into(own);
+    if (!(key in globalThis)) addedByPackages.add(key);
+    if (!addedByPackages.has(key)) return into(globalThis);
+    into(globalThis);
+    return into(own);
+  };
   own.globalThis =
     own.global =
     own.self =
@@ -131,8 +144,8 @@ function withGlobalObject(globals: object, isShared: boolean): Record<string, un
           const descriptor = Reflect.getOwnPropertyDescriptor(holder(key), key);
           return descriptor && holder(key) !== own ? { ...descriptor, configurable: true } : descriptor;
         },
-        set: (_, key, value) => Reflect.set(taker(key), key, value),
-        defineProperty: (_, key, descriptor) => Reflect.defineProperty(taker(key), key, descriptor),
+        set: (_, key, value) => put(key, (taker) => Reflect.set(taker, key, value)),
+        defineProperty: (_, key, descriptor) => put(key, (taker) => Reflect.defineProperty(taker, key, descriptor)),
       });
   return { ...own };
 }
