@@ -175,7 +175,9 @@ test('a sweep stored before sectorsFace holds runs that face the gaps', () => {
     delete manifest.scenario.channel.sectorsFace;
     return manifest;
   };
-  expect(differenceOf(stored(3), manifestOf({ sectors: 3 }))).toBe('channel.sectorsFace differs');
+  expect(differenceOf(stored(3), manifestOf({ sectors: 3 }))).toBe(
+    'channel.sectorsFace differs from the stored "gaps"',
+  );
   expect(differenceOf(stored(3), manifestOf({ sectors: 3, sectorsFace: 'gaps' }))).toBeUndefined();
   expect(differenceOf(stored(1), manifestOf({}))).toBeUndefined();
 });

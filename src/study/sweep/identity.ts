@@ -1,7 +1,9 @@
 // Which points of two sweeps are the same runs, and whether the sweeps may share a folder.
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
+import { show } from '../../errors/wording.js';
 import { isMapping } from '../../scenario/overrides.js';
+import { scalarOf } from '../../scenario/result-scalars.js';
 import { modulesOf, namesDataFile, renameFiles, type Scenario } from '../../scenario/scenario.js';
 import { USUAL_PERIOD } from '../../scenario/schema/protocol.js';
 import { TABLE_UNITS } from '../../scenario/table-units.js';
@@ -57,7 +59,7 @@ export function differenceOf(a: Manifest, b: Manifest): string | undefined {
       const twin = pointsA.get(written(point));
       if (!twin || identitiesA[twin.index] === identitiesB[point.index]) continue;
       const key = differingKey(essenceAt(a, twin), essenceAt(b, point));
-      if (key) return explain(key, resolvePoint(b.scenario, point).scenario);
+      if (key) return explain(key, resolvePoint(b.scenario, point).scenario, a, twin);
     }
     const known = new Set(identitiesA);
     return identitiesB.some((identity) => known.has(identity)) ? undefined : differenceOfStrangers(a, b);
@@ -74,19 +76,26 @@ function differenceOfStrangers(a: Manifest, b: Manifest): string | undefined {
   const unvaried = { index: 0, values: {} };
   const dotted = shared.map((key) => key.replace(/\[(\d+)]/g, '.$1'));
   const key = differingKey(essenceAt(a, unvaried), essenceAt(b, unvaried), dotted);
-  if (key) return explain(key, b.scenario);
+  if (key) return explain(key, b.scenario, a, unvaried);
   const other = [...keysA, ...keysB].find((each) => !shared.includes(each));
   return other && `only one of them varies ${other}, and they have no point in common`;
 }
 
-function explain(key: string, scenario: Scenario): string {
+function explain(key: string, scenario: Scenario, stored: Manifest, point: Point): string {
   const module = modulesOf(scenario).find((each) => each.key === key);
   if (module) return `the code of ${key}, ${module.path}, differs`;
-  return namesDataFile(key) ? `the content of ${key} differs` : `${key} differs`;
+  if (namesDataFile(key)) return `the content of ${key} differs`;
+  // A default may have changed between versions, so the user's file need not show the stored value.
+  const value = scalarOf(decidingAt(stored, point), key);
+  const isPlain = typeof value !== 'object' && !Object.values(stored.files).includes(value as string);
+  return `${key} differs${isPlain ? ` from the stored ${show(value)}` : ''}`;
 }
 
-/** What decides a point's results: files count by their content, quantities by their value, and labels not at all. */
-function essenceAt({ scenario: whole, files }: Manifest, point: Point): unknown {
+/** With quantities by their value. */
+const essenceAt = (manifest: Manifest, point: Point): unknown => canonical(decidingAt(manifest, point), '');
+
+/** What decides a point's results: files count by their content, and labels not at all. */
+function decidingAt({ scenario: whole, files }: Manifest, point: Point): object {
   const scenario = structuredClone(resolvePoint(whole, point).scenario);
   renameFiles(scenario, (path) => files[path]);
   // A preset that a script sets replaces only the values that were filled in.
@@ -103,7 +112,7 @@ function essenceAt({ scenario: whole, files }: Manifest, point: Point): unknown 
       whole.channel.model === 'hexagonal' ? 'sectorsFace' in whole.channel : 'objective' in whole.protocol;
     if (!hadChoice || scenario.channel.sectors === 1) scenario.channel.sectorsFace = 'gaps';
   }
-  return canonical({ ...scenario, name: '', description: '', expect: {}, backhaul, protocol, stop }, '');
+  return { ...scenario, name: '', description: '', expect: {}, backhaul, protocol, stop };
 }
 
 function canonical(value: unknown, key: string): unknown {
