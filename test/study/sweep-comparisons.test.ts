@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { parseScenario } from '../../src/index.js';
+import { randomStreams } from '../../src/kernel/random.js';
 import { baselineOf } from '../../src/scenario/compare.js';
 import { differencesOf } from '../../src/study/sweep/comparisons.js';
 import { namer, variedColumnsOf } from '../../src/study/sweep/columns.js';
+import { packUsers } from '../../src/study/sweep/users.js';
 
 const scenarioOf = (key, values, compare, set = []) =>
   parseScenario(
@@ -56,6 +58,37 @@ test('runs pair by realization, and a pair counts only where both runs do', () =
     feasible: { diff: expect.closeTo(-1 / 3, 12), pairs: 3 },
     outage: { diff: null, low: null, high: null, pairs: 0 },
   });
+});
+
+test('pooled percentiles differ over the realizations that both points have, which they resample together', () => {
+  const run = (realization, rate, mhz) => ({
+    realization,
+    scalars: {},
+    users: packUsers([rate, rate + 1].map((each) => ({ sinrDb: 0, targetDb: 0, rate: each, rateMbps: mhz * each }))),
+  });
+  const base = Array.from({ length: 11 }, (_, at) => run(at, 10 * at + 1, 10));
+  const own = [...base.map((_, at) => run(at, 10 * at + 3, 20)), run(11, 0, 20)];
+  const { pooledRateP5, pooledRateP5Mbps } = differencesOf(own, base);
+  // Every rate is 2 higher, so every resample's percentile is too, however far the realizations lie apart.
+  const two = expect.closeTo(2, 9);
+  expect(pooledRateP5).toEqual({ diff: two, low: two, high: two, pairs: 11 });
+  // The baseline's percentile lies 0.05 of the way from 2 to 11.
+  expect(pooledRateP5Mbps.diff).toBeCloseTo(20 * 4.45 - 10 * 2.45, 9);
+  const stored = base.map(({ realization }) => ({ realization, scalars: {} }));
+  expect(differencesOf(own, stored).pooledRateP5).toEqual({ diff: null, low: null, high: null, pairs: 0 });
+});
+
+test("the interval of the pooled percentiles' difference covers the truth about 95 times in 100", () => {
+  const random = randomStreams(1, 0)('rates');
+  const runsOf = (shift) =>
+    Array.from({ length: 50 }, (_, realization) => ({
+      realization,
+      scalars: {},
+      users: packUsers(Array.from({ length: 4 }, () => ({ sinrDb: 0, targetDb: 0, rate: shift + random() }))),
+    }));
+  const differences = Array.from({ length: 200 }, () => differencesOf(runsOf(1), runsOf(0)).pooledRateP5);
+  const hits = differences.filter(({ low, high }) => low <= 1 && 1 <= high).length;
+  expect(Math.abs(hits - 190)).toBeLessThan(3 * Math.sqrt(200 * 0.05 * 0.95));
 });
 
 test('a key with a unit has a twin, in one unit for each kind', () => {

@@ -49,7 +49,7 @@ at = {point: rows.set_index('realization') for point, rows in runs.groupby(keys)
 intervals = 0
 for _, row in comparisons.iterrows():
   own, base = (at[row.backhaul_latency, scheme, row.script] for scheme in (row.protocol_scheme, 'centralized'))
-  for name in (column[:-6] for column in comparisons if column.endswith('_pairs')):
+  for name in (column[:-6] for column in comparisons if column.endswith('_pairs') and not column.startswith('pooled')):
     a, b = own[name].astype(float), base[name].astype(float)
     both = a.notna() & b.notna()
     assert row[name + '_pairs'] == both.sum(), name
@@ -58,6 +58,8 @@ for _, row in comparisons.iterrows():
       interval = stats.ttest_rel(a[both], b[both]).confidence_interval()
       assert_allclose([row[name + '_diff_low'], row[name + '_diff_high']], interval, atol=1e-7 * (interval.high - interval.low), rtol=0)
       intervals += 1
+  pooled = summary.set_index(keys).pooledRateP5
+  assert_allclose(row.pooledRateP5_diff, pooled[tuple(row[keys])] - pooled[row.backhaul_latency, 'centralized', row.script], atol=1e-12)
 
 for _, row in summary.iterrows():
   rows = at[tuple(row[keys])]

@@ -1,13 +1,17 @@
 // `sweep.compare`: differences between runs on the same realization.
 import { entryCount } from '../../formats/arrays.js';
 import { baselineOf } from '../../scenario/compare.js';
-import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
+import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import type { RunRecord } from './job.js';
 import { type Point, sweepOf } from './plan.js';
+import { measuredRatesOf, PooledRates } from './pooled-rates.js';
 import { FRACTIONS, meanInterval, numberOf, NUMBERS } from './statistics.js';
 import type { StoredSweep } from './stored-sweep.js';
 
-/** The mean of a point's value less the baseline's on the same realization, with its 95 % interval. */
+/**
+ * The mean of a point's value less the baseline's on the same realization, with its 95 % interval.
+ * For a pooled percentile, it is the difference of the two percentiles.
+ */
 export interface Difference {
   diff: number | null;
   low: number | null;
@@ -18,17 +22,17 @@ export interface Difference {
 /** A point against its baseline: the point that differs only in having `against` under the key `by`. */
 export interface Comparison {
   values: Point['values'];
-  /** By the keys of a point's `numbers`, and the names of the booleans, which count as 0 and 1. */
+  /** By the keys of a point's `numbers`, and the names of the pooled numbers and of the booleans, which count as 0 and 1. */
   numbers: Record<string, Difference>;
 }
 
-/** The keys of a comparison's `numbers`. */
+/** What is compared run by run. */
 export const COMPARED = [
   ...NUMBERS,
   ...RESULT_SCALARS.filter(({ type }) => type === 'boolean').map(({ name }) => name),
 ];
 
-/** Empty without `sweep.compare`. Holds two runs at a time. */
+/** Empty without `sweep.compare`. Holds two points' rates at a time. */
 export function comparisonsOf(stored: StoredSweep): Comparison[] {
   const sweep = sweepOf(stored.scenario);
   if (!sweep.compare) return [];
@@ -47,9 +51,15 @@ export function comparisonsOf(stored: StoredSweep): Comparison[] {
 /** Both come in the order of their realizations. A pair counts for a number only if both of its runs do. */
 export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Comparison['numbers'] {
   const sums = COMPARED.map((name) => ({ name, pairs: 0, mean: 0, squares: 0, infinite: 0 }));
+  const [rates, baseRates] = [new PooledRates(), new PooledRates()];
   for (const [own, base] of pairsOf(runs, baseline)) {
+    if (!own.scalars || !base.scalars) continue;
+    if ([own, base].every(({ users }) => users && measuredRatesOf(users).length > 0)) {
+      rates.add(own.users!);
+      baseRates.add(base.users!);
+    }
     for (const sum of sums) {
-      const difference = (numberOf(own, sum.name) ?? NaN) - (numberOf(base, sum.name) ?? NaN);
+      const difference = (numberOf(own.scalars, sum.name) ?? NaN) - (numberOf(base.scalars, sum.name) ?? NaN);
       if (Number.isNaN(difference)) continue;
       sum.pairs++;
       if (!Number.isFinite(difference)) sum.infinite += difference;
@@ -59,27 +69,29 @@ export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunR
       sum.squares += step * (difference - sum.mean);
     }
   }
-  return Object.fromEntries(
-    sums.map(({ name, pairs, squares, infinite, mean: finite }) => {
-      // Infinite margins on both sides leave no mean.
-      const mean = infinite === 0 ? finite : infinite;
-      // Two shares differ by at most 1, so cutting the interval there costs it no coverage.
-      const most = FRACTIONS.includes(name) || !NUMBERS.includes(name) ? 1 : Infinity;
-      const [low, high] = meanInterval(mean, squares, pairs).map((end) => end && Math.min(Math.max(end, -most), most));
-      return [name, { diff: pairs > 0 && !Number.isNaN(mean) ? mean : null, low, high, pairs }];
-    }),
-  );
+  const pooled = Object.entries(rates.describe(baseRates)).map(([name, { value, low, high, count }]) => [
+    name,
+    { diff: value, low, high, pairs: count },
+  ]);
+  const means = sums.map(({ name, pairs, squares, infinite, mean: finite }) => {
+    // Infinite margins on both sides leave no mean.
+    const mean = infinite === 0 ? finite : infinite;
+    // Two shares differ by at most 1, so cutting the interval there costs it no coverage.
+    const most = FRACTIONS.includes(name) || !NUMBERS.includes(name) ? 1 : Infinity;
+    const [low, high] = meanInterval(mean, squares, pairs).map((end) => end && Math.min(Math.max(end, -most), most));
+    return [name, { diff: pairs > 0 && !Number.isNaN(mean) ? mean : null, low, high, pairs }];
+  });
+  return Object.fromEntries([...means, ...pooled]);
 }
 
-function* pairsOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Generator<Record<string, ScalarValue>[]> {
+function* pairsOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Generator<RunRecord[]> {
   const others = baseline[Symbol.iterator]();
   try {
     let other = others.next();
-    for (const { realization, scalars } of runs) {
-      while (!other.done && other.value.realization < realization) other = others.next();
+    for (const run of runs) {
+      while (!other.done && other.value.realization < run.realization) other = others.next();
       if (other.done) return;
-      if (other.value.realization === realization && scalars && other.value.scalars)
-        yield [scalars, other.value.scalars];
+      if (other.value.realization === run.realization) yield [run, other.value];
     }
   } finally {
     others.return?.();

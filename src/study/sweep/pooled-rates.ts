@@ -11,10 +11,13 @@ export interface PooledStatistics {
 }
 
 const SHARE = 0.05;
-/** The interval's ends are the 25th from the bottom and from the top. */
-const [RESAMPLES, OUTSIDE] = [999, 24];
+/** An interval leaves out so many of the resamples. */
+const [RESAMPLES, OUTSIDE] = [999, 48];
 const FIRST_STATE = Math.ceil(randomStreams(0, 0)('bootstrap')() * 0x3fff_ffff);
 const NONE: PooledStatistics = { count: 0, value: null, low: null, high: null };
+
+export const measuredRatesOf = (users: PackedUsers): number[] =>
+  userValuesOf(users, 'users.rate').filter((rate) => rate >= 0);
 
 /** Holds 8 bytes for each user of each run. Runs must come in the order of their realizations. */
 export class PooledRates {
@@ -25,7 +28,7 @@ export class PooledRates {
   private bandwidthMHz: number | undefined;
 
   add(users: PackedUsers): void {
-    const rates = userValuesOf(users, 'users.rate').filter((rate) => rate >= 0);
+    const rates = measuredRatesOf(users);
     if (rates.length === 0) return;
     if (this.words + 2 * rates.length > this.pairs.length) {
       const full = this.pairs;
@@ -41,29 +44,34 @@ export class PooledRates {
     this.bandwidthMHz ||= users.bandwidthMHz ?? this.bandwidthMHz;
   }
 
-  describe(): { pooledRateP5: PooledStatistics; pooledRateP5Mbps: PooledStatistics } {
+  /** With a `baseline`, whose runs are paired with these, it describes the percentile less the baseline's. */
+  describe(baseline?: PooledRates): { pooledRateP5: PooledStatistics; pooledRateP5Mbps: PooledStatistics } {
     const count = this.usersOfRun.length;
     if (count === 0) return { pooledRateP5: NONE, pooledRateP5Mbps: NONE };
-    new BigUint64Array(this.pairs.buffer, 0, this.words / 2).sort();
-    const value = this.percentileOf(new Uint32Array(count).fill(1), this.words / 2);
-    const ends = count > 1 ? this.interval() : undefined;
-    const times = (factor: number): PooledStatistics => ({
-      count,
-      value: factor * value,
-      low: ends ? factor * ends[0] : null,
-      high: ends ? factor * ends[1] : null,
-    });
-    const { bandwidthMHz } = this;
-    return { pooledRateP5: times(1), pooledRateP5Mbps: bandwidthMHz === undefined ? NONE : times(bandwidthMHz) };
+    const [own, base] = [this, baseline].map((rates) => rates?.percentiles());
+    const scaled = (factor: number, baseFactor: number): PooledStatistics => {
+      const figures = own!.map((percentile, at) => factor * percentile - baseFactor * (base?.[at] ?? 0));
+      const [value, resampled] = [figures[0], figures.subarray(1)];
+      const [low, high] = count === 1 ? [null, null] : base ? around(value, resampled) : middleOf(resampled);
+      return { count, value, low, high };
+    };
+    const [mhz, baseMhz] = [this.bandwidthMHz, (baseline ?? this).bandwidthMHz];
+    const hasMbps = mhz !== undefined && baseMhz !== undefined;
+    return { pooledRateP5: scaled(1, 1), pooledRateP5Mbps: hasMbps ? scaled(mhz, baseMhz) : NONE };
   }
 
-  /** The percentile bootstrap. It draws whole runs, since the users of one share their luck. */
-  private interval(): [number, number] {
+  /**
+   * That of the runs, and then those of a bootstrap. It draws whole runs, since the users of one share their luck.
+   * The draws depend only on the number of runs, which keeps the pairs of a comparison together.
+   */
+  private percentiles(): Float64Array {
     const { usersOfRun } = this;
-    const copies = new Uint32Array(usersOfRun.length);
-    const percentiles = new Float64Array(RESAMPLES);
+    new BigUint64Array(this.pairs.buffer, 0, this.words / 2).sort();
+    const copies = new Uint32Array(usersOfRun.length).fill(1);
+    const percentiles = new Float64Array(copies.length > 1 ? 1 + RESAMPLES : 1);
+    percentiles[0] = this.percentileOf(copies, this.words / 2);
     let state = FIRST_STATE;
-    for (let resample = 0; resample < RESAMPLES; resample++) {
+    for (let resample = 1; resample < percentiles.length; resample++) {
       copies.fill(0);
       let users = 0;
       for (let draw = 0; draw < copies.length; draw++) {
@@ -77,8 +85,7 @@ export class PooledRates {
       }
       percentiles[resample] = this.percentileOf(copies, users);
     }
-    percentiles.sort();
-    return [percentiles[OUTSIDE], percentiles[RESAMPLES - 1 - OUTSIDE]];
+    return percentiles;
   }
 
   /** By linear interpolation, among so many `copies` of each run, which have `users` in all. */
@@ -92,4 +99,15 @@ export class PooledRates {
     for (; seen <= Math.ceil(position); word += 2) seen += copies[pairs[word]];
     return below + (position % 1) * (floats[word - 1] - below);
   }
+}
+
+function middleOf(resampled: Float64Array): [number, number] {
+  const sorted = resampled.toSorted();
+  return [sorted[OUTSIDE / 2], sorted[RESAMPLES - 1 - OUTSIDE / 2]];
+}
+
+/** Symmetric, as the intervals of all other differences are. */
+function around(value: number, resampled: Float64Array): [number, number] {
+  const reach = resampled.map((each) => Math.abs(each - value)).sort()[RESAMPLES - 1 - OUTSIDE];
+  return [value - reach, value + reach];
 }

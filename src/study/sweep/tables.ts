@@ -42,22 +42,26 @@ const RUN_COLUMNS = [
 const OF_A_NUMBER = ['mean', 'low', 'high', 'median', 'p95', 'count'] as const;
 const OF_A_SHARE = ['share', 'low', 'high', 'count'] as const;
 
-/** They follow the columns of `ranAway`, and stay there when a release adds a scalar. */
-const POOLED_COLUMNS = POOLED_NUMBERS.flatMap(({ name }): Column<PointSummary>[] => [
+/** Pooled numbers follow the columns of `ranAway`, and stay there when a release adds a scalar. */
+const pooledColumns = <Item>(columnsOf: (name: string) => Column<Item>[]): Column<Item>[] =>
+  POOLED_NUMBERS.flatMap(({ name }) => columnsOf(name)).map((column) => ({ ...column, key: 'ranAway' }));
+
+const POOLED_COLUMNS = pooledColumns((name): Column<PointSummary>[] => [
   { key: name, name, cellIn: (point) => pooledOf(point, name)!.value },
   ...(['low', 'high', 'count'] as const).map((suffix) =>
     statistic(name, suffix, (point: PointSummary) => pooledOf(point, name)![suffix]),
   ),
   statistic(name, 'covered', (point) => (point.runs > 0 ? pooledOf(point, name)!.count / point.runs : null)),
-]).map((column) => ({ ...column, key: 'ranAway' }));
+]);
 
 const COMPARISONS = 'comparisons.csv';
-const COMPARISON_COLUMNS = COMPARED.flatMap((name): Column<Comparison>[] => [
+const differenceColumnsOf = (name: string): Column<Comparison>[] => [
   statistic(name, 'diff', ({ numbers }) => numbers[name].diff),
   statistic(name, 'diff_low', ({ numbers }) => numbers[name].low),
   statistic(name, 'diff_high', ({ numbers }) => numbers[name].high),
   statistic(name, 'pairs', ({ numbers }) => numbers[name].pairs),
-]);
+];
+const COMPARISON_COLUMNS = [...COMPARED.flatMap(differenceColumnsOf), ...pooledColumns(differenceColumnsOf)];
 
 const CHART_FILE = /^plot-([1-9]\d*)(?:-\d+)?\.(?:svg|vl\.json)$/;
 /** How many the report may choose, if the scenario lists none. */
