@@ -1,5 +1,7 @@
 import { stringify } from 'yaml';
+import { showCount } from '../errors/wording.js';
 import { toDb } from '../radio/network.js';
+import { PLOTTED, type ResultScalar, type ScalarValue } from '../scenario/result-scalars.js';
 import type { Scenario } from '../scenario/scenario.js';
 import { isModulePath } from '../scenario/schema/fields.js';
 
@@ -42,6 +44,21 @@ export function formatRate(rate: number, mbps?: number | null): string {
 export function formatMargin(marginDb: number): string {
   if (marginDb <= NO_SIGNAL_DB) return 'no signal';
   return Math.abs(marginDb) < 0.0005 ? '0.000 dB' : `${marginDb > 0 ? '+' : ''}${marginDb.toFixed(3)} dB`;
+}
+
+export const scalarNamed = (name: string): ResultScalar => PLOTTED.find((scalar) => scalar.name === name)!;
+
+/** A value of the Result's scalar of that name, with its unit. */
+export function formatScalar(name: string, value: ScalarValue): string {
+  const { unit, isShare } = scalarNamed(name);
+  if (value === null) return '–';
+  if (typeof value === 'boolean') return value ? 'yes' : 'no';
+  if (typeof value === 'string') return value;
+  if (isShare) return formatPercent(value);
+  if (unit === 'ms') return formatMs(value);
+  if (name.startsWith('sinr')) return formatSinr(value);
+  if (unit === 'dB') return formatMargin(value);
+  return `${Number.isInteger(value) ? showCount(value) : significant(value, 5)} ${unit}`.trim();
 }
 
 export { counted } from '../errors/wording.js';

@@ -52,6 +52,9 @@ const declared = (theme: 0 | 1): string =>
     .map(([name, colours]) => `--${name}: ${colours[theme]};`)
     .join(' ');
 
+/** These are the same in the dark. */
+const ALIKE = (['vermilion', 'green', 'orange', 'purple'] as const).map((name) => `--${name}: ${COLOURS[name]};`);
+
 /** Vega's own default for text is black. */
 const REPAINTED = [...Object.entries(VARIABLES).map(([name, [light]]) => [name, light]), ['ink', '#000']].flatMap(
   ([name, light]) => ['fill', 'stroke'].map((paint) => `[${paint}="${light}"] { ${paint}: var(--${name}); }`),
@@ -63,7 +66,7 @@ const NARROWED = [9, 11, 14, 18, 24, 32, 44].map(
 );
 
 export const PAGE_STYLE = `
-:root { ${declared(0)} }
+:root { ${declared(0)} ${ALIKE.join(' ')} }
 @media screen and (prefers-color-scheme: dark) {
 :root { color-scheme: dark; ${declared(1)} }
 ${REPAINTED.join('\n')}
@@ -74,6 +77,9 @@ h1 { margin: 0 0 8px; font-size: 24px; line-height: 1.25; }
 h2 { margin: 32px 0 8px; font-size: 18px; }
 h1, h2, h3, p, li, dd, figcaption { overflow-wrap: anywhere; }
 a { color: var(--blue); }
+summary { cursor: pointer; }
+dt { color: var(--muted); }
+dd { margin: 0; }
 figure { min-width: 0; margin: 16px 0; }
 figcaption, .note { color: var(--muted); font-size: 13px; }
 pre { padding: 12px; background: var(--panel); font-size: 13px; white-space: pre-wrap; overflow-wrap: anywhere; }
@@ -83,6 +89,9 @@ th:first-child, td:first-child { text-align: left; }
 .warning { padding: 8px 12px; border-left: 4px solid ${COLOURS.vermilion}; background: ${COLOURS.vermilion}1c; }
 .grid { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); gap: 0 32px; }
 .scroll { overflow-x: auto; }
+.scroll td { white-space: nowrap; }
+.legend { display: flex; flex-wrap: wrap; gap: 0 14px; font-size: 12px; }
+.legend svg { vertical-align: -2px; }
 .chart svg { display: block; max-width: 100%; height: auto; background: none !important; }
 #tooltip { position: fixed; z-index: 1; max-width: min(360px, 90vw); padding: 6px 10px; border: 1px solid var(--faint);
   background: var(--paper); font-size: 12px; white-space: pre-line; overflow-wrap: anywhere; pointer-events: none; }

@@ -7,6 +7,7 @@ import { Editor, Steps } from './editor.js';
 import { opening } from './engine.js';
 import { EXAMPLES } from './examples.js';
 import { Figures, Headline, Notes, OtherFigures } from './figures.js';
+import { Menu } from './menu.js';
 import { PinnedNote } from './pinned.js';
 import { Player } from './player.js';
 import { StatusBar } from './status.js';
@@ -44,17 +45,12 @@ export function App(): JSX.Element {
     <>
       <header>
         <h1>cobeam playground</h1>
-        <select
+        <Menu
           aria-label="Example"
           value={chosen}
-          onChange={({ currentTarget }) => choose(currentTarget.selectedIndex)}
-        >
-          {MENU.map(({ label }, index) => (
-            <option key={index} value={index}>
-              {label}
-            </option>
-          ))}
-        </select>
+          options={MENU.map(({ label }, at) => [at, label])}
+          onChoose={choose}
+        />
         <button disabled={!run || isOutdated || run === pinned} onClick={() => setPinned(run)}>
           Pin this run
         </button>

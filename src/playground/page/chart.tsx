@@ -1,15 +1,15 @@
 import type { JSX } from 'preact';
-import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { type Fault, faultShading } from '../../report/run/faults.js';
-import { legendOf, MARGINS, type Panel, specOf } from '../../report/run/panel.js';
+import { legendOf } from '../../report/run/legend.js';
+import { MARGINS, type Panel, specOf } from '../../report/run/panel.js';
+import type { Clock } from './stage/time-bar.js';
 import { StandingView } from './standing-view.js';
+import { useSize } from './use-size.js';
 
-interface ChartProps {
+interface ChartProps extends Clock {
   panel: Panel;
   faults: Fault[];
-  atMs: number;
-  endMs: number;
-  onSeek(atMs: number): void;
 }
 
 /** One of the report's panels. The cursor is an element on top of it, so that moving it draws no chart. */
@@ -17,27 +17,17 @@ export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.E
   const container = useRef<HTMLDivElement>(null);
   const tip = useRef<HTMLDivElement>(null);
   const view = useRef<StandingView | null>(null);
-  const [width, setWidth] = useState(0);
+  const width = useSize(container, { width: 0, height: 0 }).width - MARGINS.left - MARGINS.right;
 
   useLayoutEffect(() => {
-    const element = container.current!;
-    view.current = new StandingView(element, (_handler, _event, _item, text) => {
+    view.current = new StandingView(container.current!, (_handler, _event, _item, text) => {
       tip.current!.textContent = text ?? '';
     });
-    const fit = (): void => setWidth(Math.max(1, element.clientWidth - MARGINS.left - MARGINS.right));
-    const observer = new ResizeObserver(fit);
-    observer.observe(element);
-    fit();
-    return () => {
-      observer.disconnect();
-      view.current!.close();
-    };
+    return () => view.current!.close();
   }, []);
   useLayoutEffect(() => {
-    if (width > 0) view.current!.show(specOf(panel, { endMs, openingMs: endMs }, faultShading(faults)), width);
+    if (width > 0) view.current!.show(specOf(panel, { fromMs: 0, toMs: endMs }, faultShading(faults)), width);
   }, [panel, faults, endMs, width]);
-  // The report's template keeps the labels text.
-  const legend = useMemo(() => ({ __html: legendOf(panel.keys).markup }), [panel]);
 
   function seek({ buttons, clientX }: PointerEvent): void {
     const share = (clientX - container.current!.getBoundingClientRect().left - MARGINS.left) / width;
@@ -49,10 +39,7 @@ export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.E
   const { height, headroom = 8 } = panel;
   return (
     <figure id={panel.id} class="panel">
-      <figcaption>
-        <h3>{panel.title}</h3>
-        <div dangerouslySetInnerHTML={legend} />
-      </figcaption>
+      <Caption title={panel.title} keys={panel.keys} />
       <div class="plot" onPointerDown={seek} onPointerMove={seek}>
         <div class="chart" ref={container} style={{ height: `${headroom + height + MARGINS.bottom}px` }} />
         <div
@@ -66,5 +53,16 @@ export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.E
         <div class="tip" ref={tip} />
       </div>
     </figure>
+  );
+}
+
+export function Caption({ title, keys }: Pick<Panel, 'title' | 'keys'>): JSX.Element {
+  // The report's template keeps the labels text.
+  const legend = useMemo(() => ({ __html: legendOf(keys).markup }), [keys]);
+  return (
+    <figcaption>
+      <h3>{title}</h3>
+      <div dangerouslySetInnerHTML={legend} />
+    </figcaption>
   );
 }

@@ -13,6 +13,7 @@ import { DECIBELS, measure } from '../../scenario/units.js';
 import { SCHEMES, schemesFor, traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
 import type { Written } from '../edit-yaml.js';
+import { Menu } from './menu.js';
 
 interface ControlsProps {
   /** Null while the text cannot be read. */
@@ -122,7 +123,7 @@ function Field({ label, note, children }: { label: string; note?: string; childr
   const id = label.toLowerCase();
   return (
     <div class={`field ${id}`}>
-      <div>
+      <div class="one-line">
         <label for={id}>{label}</label>{' '}
         <span id={`${id}-note`} title={note}>
           {note}
@@ -151,21 +152,17 @@ function Choice({ label, value, values, unusedBy, onSet }: ChoiceProps): JSX.Ele
   const custom = useRef<unknown[]>([]);
   if (!values.some((each) => keyOf(each) === keyOf(value))) custom.current = [value];
   const offered = [...values, ...custom.current];
+  const sharesName = (one: unknown): boolean => offered.some((other) => other !== one && nameOf(other) === nameOf(one));
   return (
     <Field label={label} note={unusedBy && '(unused)'}>
-      <select
+      <Menu
         {...named(label)}
         value={keyOf(value)}
+        options={offered.map((each) => [keyOf(each), sharesName(each) ? keyOf(each) : nameOf(each)])}
         disabled={unusedBy !== undefined}
         title={unusedBy && `${unusedBy} takes no notice of it`}
-        onChange={({ currentTarget }) => onSet(offered[currentTarget.selectedIndex])}
-      >
-        {offered.map((each) => (
-          <option key={keyOf(each)} value={keyOf(each)}>
-            {offered.some((other) => other !== each && nameOf(other) === nameOf(each)) ? keyOf(each) : nameOf(each)}
-          </option>
-        ))}
-      </select>
+        onChoose={(index) => onSet(offered[index])}
+      />
     </Field>
   );
 }

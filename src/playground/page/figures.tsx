@@ -1,8 +1,9 @@
 import type { JSX } from 'preact';
-import { LOG_PREFIX, showCount } from '../../errors/wording.js';
-import { formatMargin, formatMs, formatPercent, formatSinr, significant } from '../../report/format.js';
+import { LOG_PREFIX } from '../../errors/wording.js';
+import { compact } from '../../report/compact.js';
+import { formatScalar, scalarNamed } from '../../report/format.js';
 import { courseOf, headlineOf, shownBoundW } from '../../report/run/summary.js';
-import { RESULT_SCALARS, type ResultScalar, scalarOf, type ScalarValue } from '../../scenario/result-scalars.js';
+import { RESULT_SCALARS, scalarOf } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
 import { unmetExpectations } from '../../scenario/schema/expect.js';
 import { objectiveOf } from '../../schemes/table.js';
@@ -27,15 +28,10 @@ function mainFieldsOf({ scenario, feasible, meanRateMbps }: Result): string[] {
   const objective = objectiveOf(scenario.protocol);
   if (isFading(scenario))
     return objective === 'power' ? [...FADING, mean, low, ...COSTS] : [mean, low, 'errorRate', ...FADING, ...COSTS];
-  if (objective === 'admit') return ['servedUsers', 'sumPowerW', ...(feasible ? ['gap'] : []), mean, ...COSTS];
+  if (objective === 'admit') return compact(['servedUsers', 'sumPowerW', feasible && 'gap', mean, ...COSTS]);
   if (objective === 'max-min') return ['worstMarginDb', 'servedUsers', 'sumPowerW', mean, ...COSTS];
   if (objective !== 'power') return [mean, low, 'sumPowerW', ...COSTS];
-  return [
-    ...STEADY,
-    ...(feasible ? [] : ['servedUsers']),
-    ...(feasible && meanRateMbps === null ? [] : [mean]),
-    ...COSTS,
-  ];
+  return compact([...STEADY, !feasible && 'servedUsers', (!feasible || meanRateMbps !== null) && mean, ...COSTS]);
 }
 
 export function Headline({ result, isOutdated }: { result: Result; isOutdated: boolean }): JSX.Element {
@@ -47,19 +43,15 @@ export function Headline({ result, isOutdated }: { result: Result; isOutdated: b
 }
 
 export function Figures({ result, pinned }: Compared): JSX.Element {
-  const scalars = mainFieldsOf(result).map((field) => RESULT_SCALARS.find(({ name }) => name === field)!);
   return (
     <dl id="figures">
-      {scalars.map((scalar) => (
-        <div key={scalar.name}>
-          <dt>{scalar.label}</dt>
-          <dd>
-            <Figure scalar={scalar} of={result} />
-          </dd>
+      {mainFieldsOf(result).map((name) => (
+        <div key={name}>
+          <dt>{scalarNamed(name).label}</dt>
+          <dd>{figureOf(name, result)}</dd>
           {pinned && (
             <dd class="against">
-              <Figure scalar={scalar} of={pinned} isPinned />{' '}
-              <Difference scalar={scalar} result={result} pinned={pinned} />
+              {figureOf(name, pinned, true)} {differenceOf(name, result, pinned)}
             </dd>
           )}
         </div>
@@ -87,22 +79,12 @@ export function OtherFigures({ result, pinned }: Compared): JSX.Element {
           </thead>
         )}
         <tbody>
-          {scalars.map((scalar) => (
-            <tr key={scalar.name}>
-              <th scope="row">{scalar.label}</th>
-              <td>
-                <Figure scalar={scalar} of={result} />
-              </td>
-              {pinned && (
-                <>
-                  <td>
-                    <Figure scalar={scalar} of={pinned} isPinned />
-                  </td>
-                  <td>
-                    <Difference scalar={scalar} result={result} pinned={pinned} />
-                  </td>
-                </>
-              )}
+          {scalars.map(({ name, label }) => (
+            <tr key={name}>
+              <th scope="row">{label}</th>
+              <td>{figureOf(name, result)}</td>
+              {pinned && <td>{figureOf(name, pinned, true)}</td>}
+              {pinned && <td>{differenceOf(name, result, pinned)}</td>}
             </tr>
           ))}
         </tbody>
@@ -111,19 +93,15 @@ export function OtherFigures({ result, pinned }: Compared): JSX.Element {
   );
 }
 
-/** With `inheritsExpect`, the expectations were written for another scenario, so that missing them is no fault. */
-export function Notes({
-  run: { result, notes },
-  inheritsExpect,
-}: {
+interface NotesProps {
   run: PlayedRun;
+  /** The expectations were written for another scenario, so that missing them is no fault. */
   inheritsExpect: boolean;
-}): JSX.Element {
+}
+
+export function Notes({ run: { result, notes }, inheritsExpect }: NotesProps): JSX.Element {
   const missed = unmetExpectations(result.scenario.expect, result).map(({ key, wanted }) => {
-    const found = textOf(
-      RESULT_SCALARS.find(({ name }) => name === key)!,
-      scalarOf(result, key),
-    );
+    const found = formatScalar(key, scalarOf(result, key));
     return `${inheritsExpect ? 'Written for the unedited scenario, ' : ''}expect.${key}: wanted ${wanted}, found ${found}.`;
   });
   const warnings = notes.filter((note) => note.startsWith(LOG_PREFIX.warn!));
@@ -146,52 +124,38 @@ export function Notes({
   );
 }
 
-function Figure({ scalar, of, isPinned }: { scalar: ResultScalar; of: Result; isPinned?: boolean }): JSX.Element {
-  const value = scalarOf(of, scalar.name);
-  const field = { [isPinned ? 'data-pinned' : 'data-field']: scalar.name };
+function figureOf(name: string, result: Result, isPinned = false): JSX.Element {
+  const value = scalarOf(result, name);
+  const field = { [isPinned ? 'data-pinned' : 'data-field']: name };
+  const text = value === null && wasAwaited(name, result) ? 'never' : formatScalar(name, value);
   return (
-    <span {...field} data-value={String(value)} title={`${isPinned ? 'Pinned ' : ''}${scalar.name}: ${value}`}>
-      {isEndless(scalar, of)
-        ? 'never ends'
-        : value === null && wasAwaited(scalar, of)
-          ? 'never'
-          : textOf(scalar, value)}
+    <span {...field} data-value={String(value)} title={`${isPinned ? 'Pinned ' : ''}${name}: ${value}`}>
+      {isEndless(name, result) ? 'never ends' : text}
     </span>
   );
 }
 
-/** This run minus the pinned one. */
-function Difference({ scalar, result, pinned }: Required<Compared> & { scalar: ResultScalar }): JSX.Element | null {
-  const [now, before] = [result, pinned].map((each) => scalarOf(each, scalar.name));
+function differenceOf(name: string, result: Result, pinned: Result): JSX.Element | null {
+  const [now, before] = [result, pinned].map((each) => scalarOf(each, name));
   if (typeof now !== 'number' || typeof before !== 'number' || !Number.isFinite(now - before)) return null;
-  if (isEndless(scalar, result) || isEndless(scalar, pinned)) return null;
-  const size = textOf(scalar, Math.abs(now - before)).replace('+', '');
-  const isTooSmallToShow = textOf(scalar, now) === textOf(scalar, before) || size === textOf(scalar, 0);
+  if (isEndless(name, result) || isEndless(name, pinned)) return null;
+  const textOf = (value: number): string => formatScalar(name, value);
+  const size = textOf(Math.abs(now - before)).replace('+', '');
+  const isTooSmallToShow = textOf(now) === textOf(before) || size === textOf(0);
   const words = isTooSmallToShow ? 'about the same' : `${now > before ? '+' : '-'}${size}`;
   return (
-    <span data-difference={scalar.name} data-value={now - before} title="This run minus the pinned one">
+    <span data-difference={name} data-value={now - before} title="This run minus the pinned one">
       {now === before ? 'same' : words}
     </span>
   );
 }
 
 /** An outage that outlasts the run is only as long as the run, so the sooner a scheme gave up, the better it would look. */
-const isEndless = ({ name }: ResultScalar, { feasible, scenario }: Result): boolean =>
+const isEndless = (name: string, { feasible, scenario }: Result): boolean =>
   name === 'longestOutageMs' && !feasible && !isFading(scenario);
 
 /** Whether the time is one that the run could have reached. Without a bound, nothing may be known of settling. */
-function wasAwaited({ name }: ResultScalar, result: Result): boolean {
+function wasAwaited(name: string, result: Result): boolean {
   if (name === 'servedAtMs') return objectiveOf(result.scenario.protocol) === 'power';
   return name === 'settledAtMs' && shownBoundW(result) !== null;
-}
-
-function textOf({ name, unit, isShare }: ResultScalar, value: ScalarValue): string {
-  if (value === null) return '–';
-  if (typeof value === 'boolean') return value ? 'yes' : 'no';
-  if (typeof value === 'string') return value;
-  if (isShare) return formatPercent(value);
-  if (unit === 'ms') return formatMs(value);
-  if (name.startsWith('sinr')) return formatSinr(value);
-  if (unit === 'dB') return formatMargin(value);
-  return `${Number.isInteger(value) ? showCount(value) : significant(value, 5)} ${unit}`.trim();
 }

@@ -1,8 +1,9 @@
 // The report's panels for a run, with the pinned run's curves on them.
 import { toDb } from '../../radio/network.js';
-import { type Fault, faultsOf } from '../../report/run/faults.js';
+import { compact } from '../../report/compact.js';
 import type { Span } from '../../report/run/history.js';
-import { held, type Key, lineLayer, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
+import { line } from '../../report/run/legend.js';
+import { held, keyedLine, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
 import { meanIn, rateUnitOf, smoothed } from '../../report/run/rates.js';
 import { drawable, lowestOf } from '../../report/run/service.js';
 import { axisOf, panelsOf } from '../../report/run/timeline.js';
@@ -21,28 +22,21 @@ export function commonAxisOf(runs: PlayedRun[]): TimeAxis {
   };
 }
 
-export function faultsOfRun(run: PlayedRun, axis: TimeAxis): Fault[] {
-  const { network, backhaul } = run.result.scenario;
-  return faultsOf(run.history.script, axis, network.cells, backhaul.topology);
-}
-
 /** Rates where they tell something, SINR margin, power, and what the protocol recorded. */
 export function airPanelsOf(run: PlayedRun, pinned: PlayedRun | null, common: TimeAxis): Panel[] {
   const { rates, margins, power, records } = panelsOf(run, knownAxisOf(run, common));
   margins.height = power.height = HEIGHT_PX;
-  if (!pinned) return [...rates, margins, power, ...records];
+  if (!pinned) return compact([rates, margins, power, ...records]);
   const axis = knownAxisOf(pinned, common);
   const air = cutAtWarmUp(held(pinned.history.air, axis), pinned.result);
   const pinnedRates = smoothed(held(pinned.history.rates!, axis), pinned.result);
   const { factor } = rateUnitOf(run.result);
-  return [
-    ...rates.map((panel) =>
-      withCurve(panel, "the pinned run's mean", pinnedRates, (span) => meanIn(span, factor), 'rate'),
-    ),
+  return compact([
+    rates && withCurve(rates, "the pinned run's mean", pinnedRates, (span) => meanIn(span, factor), 'rate'),
     withCurve(margins, "the pinned run's worst user", drawable(air), lowestOf),
     withCurve(power, 'the pinned run', air, ({ sumPowerW }) => (sumPowerW > 0 ? toDb(sumPowerW) : null)),
     ...records,
-  ];
+  ]);
 }
 
 /** The last beams stay on the air to the end of a longer run's axis, unless the run was stopped or its channel moves on. */
@@ -58,8 +52,8 @@ function withCurve<T extends Span>(
   valueOf: (span: T) => number | null,
   field = 'db',
 ): Panel {
-  const key: Key = { label, colour: COLOURS.purple, shape: 'line' };
+  const key = line(label, COLOURS.purple);
   const steps = stepsOf(spans, (span) => ({ [field]: valueOf(span) }));
-  const curve = lineLayer(steps, { stroke: key.colour, strokeWidth: 1.5 }, { y: quantity(field) });
+  const curve = keyedLine(key, steps, { y: quantity(field) });
   return { ...panel, keys: [...panel.keys, key], layers: [...panel.layers, { name: 'pinned', ...curve }] };
 }

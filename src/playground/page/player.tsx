@@ -1,21 +1,21 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { NS_PER_MS } from '../../kernel/duration.js';
-import { range } from '../../math/lists.js';
 import { formatMs } from '../../report/format.js';
 import type { Fault } from '../../report/run/faults.js';
 import { keysOf } from '../../report/run/keys.js';
 import { tellsOfRates } from '../../report/run/rates.js';
-import { EVERY_STATION, sequencePanel } from '../../report/run/sequence.js';
-import { axisOf, thinningOf } from '../../report/run/timeline.js';
-import { measure, TIME } from '../../scenario/units.js';
+import { receiversOf, sequencePanel } from '../../report/run/sequence.js';
+import { axisOf, deadlineMsOf, faultsOfRun, thinningOf } from '../../report/run/timeline.js';
 import type { Written } from '../edit-yaml.js';
 import type { PlayedRun } from '../messages.js';
 import { Chart } from './chart.js';
-import { airPanelsOf, commonAxisOf, faultsOfRun } from './panels.js';
+import { Menu } from './menu.js';
+import { airPanelsOf, commonAxisOf } from './panels.js';
 import { RateCdf } from './rate-cdf.js';
 import type { ScriptEdit } from './stage/clicks.js';
 import { Stage } from './stage/stage.js';
+import type { Clock } from './stage/time-bar.js';
 
 interface PlayerProps {
   run: PlayedRun;
@@ -41,7 +41,7 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
   const setting = useMemo(() => JSON.stringify({ ...run.result.scenario, script: [] }), [run]);
   const [kept, keep] = useState({ setting, endMs: 0 });
   const [zoom, setZoom] = useState(1);
-  const limitMs = Math.max(axis.endMs, deadlineMsOf(run));
+  const limitMs = Math.max(axis.endMs, deadlineMsOf(run.result.scenario));
   const usualMs = Math.min(
     limitMs,
     Math.max(showsAll ? axis.endMs : axis.openingMs, 1.1 * lastStepMs(run), kept.setting === setting ? kept.endMs : 0),
@@ -94,36 +94,23 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
 
 const lastStepMs = ({ history }: PlayedRun): number => (history.script.at(-1)?.atNs ?? 0) / NS_PER_MS;
 
-const deadlineMsOf = ({ result: { scenario } }: PlayedRun): number =>
-  scenario.stop.deadline === 'none' ? Infinity : measure(TIME, scenario.stop.deadline) / NS_PER_MS;
-
-interface SequenceProps {
+interface SequenceProps extends Clock {
   run: PlayedRun;
   faults: Fault[];
-  atMs: number;
-  endMs: number;
-  onSeek(atMs: number): void;
 }
 
 function Sequence({ run, faults, ...time }: SequenceProps): JSX.Element {
   const { result, history } = run;
-  const stations = history.states.length;
-  const [chosen, choose] = useState<number | null>(null);
+  const receivers = receiversOf(history);
+  const [chosen, choose] = useState(-1);
   const whole = useMemo(() => sequencePanel(history, keysOf(result, history), faults, axisOf(run)), [run, faults]);
-  const receiver = chosen !== null && chosen < stations && stations > 2 ? chosen : whole.params![0].value;
+  const receiver = receivers[chosen]?.[0] ?? whole.params![0].value;
   const panel = useMemo(() => ({ ...whole, params: [{ name: 'receiver', value: receiver }] }), [whole, receiver]);
   return (
     <>
-      {stations > 2 && (
+      {receivers.length > 0 && (
         <label class="note">
-          Packets to{' '}
-          <select value={receiver} onChange={({ currentTarget }) => choose(Number(currentTarget.value))}>
-            {[EVERY_STATION, ...range(stations)].map((station) => (
-              <option key={station} value={station}>
-                {station === EVERY_STATION ? 'every station' : `station ${station}`}
-              </option>
-            ))}
-          </select>
+          Packets to <Menu value={receiver} options={receivers} onChoose={choose} />
         </label>
       )}
       <Chart panel={panel} faults={faults} {...time} />

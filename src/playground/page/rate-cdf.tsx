@@ -1,14 +1,12 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { type Key, legendOf } from '../../report/run/panel.js';
+import { line } from '../../report/run/legend.js';
 import { rateCdfOf } from '../../report/run/rates.js';
 import { COLOURS, svgOf } from '../../report/vega.js';
 import type { Result } from '../../simulation/result.js';
+import { Caption } from './chart.js';
 
-const KEYS: Key[] = [
-  { label: 'this run', colour: COLOURS.blue, shape: 'line' },
-  { label: 'the pinned run', colour: COLOURS.purple, shape: 'line' },
-];
+const KEYS = [line('this run', COLOURS.blue), line('the pinned run', COLOURS.purple)];
 
 /** The report's CDF of the users' rates. It has no time axis, so a still picture does. */
 export function RateCdf({ result, pinned }: { result: Result; pinned?: Result }): JSX.Element {
@@ -21,10 +19,7 @@ export function RateCdf({ result, pinned }: { result: Result; pinned?: Result })
   }, [result, pinned]);
   return (
     <figure id="rate-cdf">
-      <figcaption>
-        <h3>Each user's mean rate</h3>
-        {pinned && <div dangerouslySetInnerHTML={{ __html: legendOf(KEYS).markup }} />}
-      </figcaption>
+      <Caption title="Each user's mean rate" keys={pinned ? KEYS : []} />
       <div class="chart" ref={picture} />
     </figure>
   );

@@ -7,7 +7,8 @@ import type { ScriptEvent } from '../../simulation/events.js';
 import { formatMs } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
 import type { Span } from './history.js';
-import { barLayer, IN_VIEW, type Key, type Layer, PLOTTED, quantity, type TimeAxis, TOOLTIP } from './panel.js';
+import { box } from './legend.js';
+import { barLayer, IN_VIEW, type Layer, PLOTTED, quantity, type TimeAxis, TOOLTIP } from './panel.js';
 
 /** A step that nothing ends, such as a change of settings, is a fault of no length. */
 export interface Fault extends Span {
@@ -15,7 +16,7 @@ export interface Fault extends Span {
   tip: string;
 }
 
-export const FAULT_KEY: Key = { label: 'scripted fault', colour: TINTS.paleYellow, shape: 'box' };
+export const FAULT_KEY = box('scripted fault', TINTS.paleYellow);
 
 /** Pairs each cut, crash and pause with the step that ends it. */
 export function faultsOf(

@@ -3,17 +3,13 @@ import { showCount } from '../../errors/wording.js';
 import { range } from '../../math/lists.js';
 import { counted, formatMs, formatPercent, significant } from '../format.js';
 import { type Content, html, type Html } from '../page.js';
+import { between, boundsOf, distance, type Point, rounded } from '../plane.js';
 import { type Column, tableOf } from '../table.js';
 import { COLOURS, TINTS } from '../vega.js';
 import type { HopLoad } from './history.js';
 import { areLevel, bottleneckOf, busiestFirst, nameOf, weigherOf } from './hops.js';
-import { legendOf } from './panel.js';
+import { box, legendOf } from './legend.js';
 import type { StoredRun } from './stored-run.js';
-
-interface Pixel {
-  x: number;
-  y: number;
-}
 
 const RADIUS_PX = { least: 130, perStation: 5.5 };
 const STATION_PX = 10;
@@ -31,11 +27,7 @@ export function graphSection({ history }: StoredRun): Content {
   const wasCut = ({ from, to }: HopLoad): boolean => cuts.has(`${from},${to}`);
   const ranked = busiestFirst(hops);
   const bottleneck = bottleneckOf(hops);
-  const keys = legendOf([
-    { label: 'bottleneck', colour: COLOURS.vermilion, shape: 'box' },
-    { label: 'used', colour: COLOURS.blue, shape: 'box' },
-    { label: 'unused', colour: IDLE, shape: 'box' },
-  ]);
+  const keys = legendOf([box('bottleneck', COLOURS.vermilion), box('used', COLOURS.blue), box('unused', IDLE)]);
   // prettier-ignore
   return html`<section id="backhaul"><h2>The backhaul</h2>
 <p>${bottleneck ? `The bottleneck is ${bottleneck}.` : 'No packet crossed it.'}</p>
@@ -89,11 +81,10 @@ function graphPicture(ranked: readonly HopLoad[], stations: number, wasCut: (hop
   // prettier-ignore
   const marks = places.map(({ x, y }, station) =>
     html`<g class="station"><circle cx="${x}" cy="${y}" r="${STATION_PX}" fill="white" stroke="${COLOURS.black}"/><text x="${x}" y="${y + 4}">${station}</text></g>`);
-  const [xs, ys] = [places.map(({ x }) => x), places.map(({ y }) => y)];
-  const [left, top] = [Math.min(...xs) - PADDING, Math.min(...ys) - PADDING];
-  const [width, height] = [Math.max(...xs) + PADDING - left, Math.max(...ys) + PADDING - top];
+  const { left, right, top, bottom } = boundsOf(places);
+  const [width, height] = [right - left + 2 * PADDING, bottom - top + 2 * PADDING];
   // prettier-ignore
-  return html`<svg role="img" aria-label="Graph of the backhaul" viewBox="${left} ${top} ${width} ${height}" width="100%" style="max-width: ${Math.round(1.2 * width)}px" font-size="12" text-anchor="middle" fill="${COLOURS.black}">
+  return html`<svg role="img" aria-label="Graph of the backhaul" viewBox="${left - PADDING} ${top - PADDING} ${width} ${height}" width="100%" style="max-width: ${Math.round(1.2 * width)}px" font-size="12" text-anchor="middle" fill="${COLOURS.black}">
 ${lines}${marks}<g font-size="10" pointer-events="none">${labels}</g></svg>`;
 }
 
@@ -104,7 +95,7 @@ function loadTextOf({ load, bytes }: HopLoad): string {
 }
 
 /** On a circle in depth-first order, in which no two edges of a ring or a tree cross. A lone hub stands in the centre. */
-export function placesOf(hops: readonly Pick<HopLoad, 'from' | 'to'>[], stations: number): Pixel[] {
+export function placesOf(hops: readonly Pick<HopLoad, 'from' | 'to'>[], stations: number): Point[] {
   const neighbours = range(stations).map((): number[] => []);
   for (const { from, to } of hops) neighbours[from].push(to);
   const hubs = range(stations).filter((station) => neighbours[station].length === stations - 1);
@@ -130,8 +121,6 @@ export function placesOf(hops: readonly Pick<HopLoad, 'from' | 'to'>[], stations
 }
 
 /** The point at `share` of the way, and `extraPx` further. */
-function towards(from: Pixel, to: Pixel, share: number, extraPx: number): Pixel {
-  const along = share + extraPx / Math.hypot(to.x - from.x, to.y - from.y);
-  const between = (a: number, b: number): number => Math.round(10 * (a + along * (b - a))) / 10;
-  return { x: between(from.x, to.x), y: between(from.y, to.y) };
+function towards(from: Point, to: Point, share: number, extraPx: number): Point {
+  return rounded(between(from, to, share + extraPx / distance(from, to)));
 }

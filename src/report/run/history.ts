@@ -43,6 +43,8 @@ export interface PacketRecord {
   lostOn?: readonly [number, number];
 }
 
+export const isLost = ({ arrivals, lostBy }: PacketRecord): boolean => arrivals === 0 && lostBy !== null;
+
 /** What was on the air; under fading, the lower of a margin's two ends. A merged span holds the highest power and each user's worst margin. */
 export interface AirSpan extends Span {
   sumPowerW: number;
@@ -207,6 +209,8 @@ export const isLeftOut = ({ leftOut }: Air, user: number): boolean => leftOut?.i
 
 export const isSilent = (air: Air, user: number): boolean =>
   air.marginsDb[user] === null && !isAbsent(air, user) && !isLeftOut(air, user);
+
+export const isAnyUser = (air: Air, is: typeof isSilent): boolean => air.marginsDb.some((_, user) => is(air, user));
 
 /** From here on the lanes are narrow, and the history keeps more states and fewer packets. */
 export const MANY_STATIONS = 20;

@@ -3,7 +3,7 @@ import { isModulePath } from '../../scenario/schema/fields.js';
 import { traitsOf } from '../../schemes/table.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { type History, isMixed, type PacketRecord, PAUSED, type StateSpan } from './history.js';
-import type { Key } from './panel.js';
+import { box, dashes, type Key, line } from './legend.js';
 
 /** How a run's states and packets are named and coloured. */
 export interface Keys {
@@ -13,9 +13,6 @@ export interface Keys {
   /** For the legend, in its order. */
   ofArrows: Key[];
 }
-
-const box = (label: string, colour: string): Key => ({ label, colour, shape: 'box' });
-const line = (label: string, colour: string): Key => ({ label, colour, shape: 'line' });
 
 const YELLOW = '#f0e442';
 const LAVENDER = '#a898d8';
@@ -36,7 +33,7 @@ const BUILT_IN_STATES = {
   settling: box('solving in full', YELLOW),
 };
 const MESSAGE = line('message', COLOURS.black);
-const REPEAT: Key = { label: 'retransmission', colour: COLOURS.purple, shape: 'dashes' };
+const REPEAT = dashes('retransmission', COLOURS.purple);
 export const ACK = line('acknowledgement', TINTS.faint);
 
 // For names not listed above. Neither list has a colour that stands for something else.

@@ -1,13 +1,15 @@
 import { range, sum } from '../../math/lists.js';
+import { compact } from '../compact.js';
 import { significant } from '../format.js';
 import { COLOURS } from '../vega.js';
 import type { CopiesSpan, LevelHistory } from './history.js';
+import { box, dashes, type Key, line } from './legend.js';
 import {
   barLayer,
   held,
   hoverLayer,
+  keyedLine,
   type Layer,
-  lineLayer,
   type Panel,
   reaching,
   roomAround,
@@ -18,7 +20,7 @@ import {
 } from './panel.js';
 
 const MOST_LEVELS = 8;
-const APART = { label: 'the copies disagree', colour: COLOURS.orange, shape: 'box' } as const;
+const APART = box('the copies disagree', COLOURS.orange);
 
 /** The levels of one pair of stations and, if there are others, how far the copies of any level are apart. */
 export function levelPanels(history: LevelHistory, cellOfUser: readonly number[], axis: TimeAxis): Panel[] {
@@ -31,8 +33,12 @@ export function levelPanels(history: LevelHistory, cellOfUser: readonly number[]
   );
   const disputes = rows.filter(({ first, second }) => first !== null && second !== null && first !== second);
   const y = (field: string): ValueAxis => valueAxis(field, 'Level over noise (dB)');
-  const line = (field: string, style: object): Layer =>
-    lineLayer(rows, { strokeWidth: 1.2, ...style }, { y: y(field), detail: { field: 'level' } });
+  const [first, second] = [
+    line(`station ${pair[0]}'s copy`, COLOURS.blue),
+    dashes(`station ${pair[1]}'s copy`, COLOURS.black),
+  ];
+  const copyLine = (key: Key, field: string): Layer =>
+    keyedLine(key, rows, { y: y(field), detail: { field: 'level' } }, 1.2);
   const tipOf = ({ copiesDb }: CopiesSpan): string =>
     [
       `The copies of stations ${pair.join(' | ')}, in dB`,
@@ -46,17 +52,13 @@ export function levelPanels(history: LevelHistory, cellOfUser: readonly number[]
   const levels: Panel = {
     id: 'levels',
     title: `Interference levels between stations ${pair.join(' and ')}${pairs > 1 ? `, one of ${pairs} pairs` : ''}${which}`,
-    keys: [
-      { label: `station ${pair[0]}'s copy`, colour: COLOURS.blue, shape: 'line' },
-      { label: `station ${pair[1]}'s copy`, colour: COLOURS.black, shape: 'dashes' },
-      ...(disputes.length > 0 ? [APART] : []),
-    ],
+    keys: compact([first, second, disputes.length > 0 && APART]),
     height: 170,
     layers: [
       barLayer(disputes, { fill: APART.colour, opacity: 0.6 }, { y: y('first'), y2: { field: 'second' } }),
       roomAround(y('first'), rows),
-      line('first', { stroke: COLOURS.blue }),
-      line('second', { stroke: COLOURS.black, strokeDash: [4, 4] }),
+      copyLine(first, 'first'),
+      copyLine(second, 'second'),
       hoverLayer(copies, tipOf),
     ],
   };

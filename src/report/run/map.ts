@@ -13,14 +13,16 @@ import { hasGeometry, toGeometry } from '../../scenario/schema/channel.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { missesTarget, type Result } from '../../simulation/result.js';
+import { compact } from '../compact.js';
 import { counted, formatRate, significant } from '../format.js';
 import { type Content, html, Html } from '../page.js';
+import { boundsOf, cross, northUp, type Point, rounded, square } from '../plane.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { colourAt } from './keys.js';
 import type { StoredRun } from './stored-run.js';
-import { areSomeWorseOff, seeksRates, worstUsersOf } from './users.js';
+import { areSomeWorseOff, presentCountOf, seeksRates, worstUsersOf } from './users.js';
 
-interface CellMap {
+export interface CellMap {
   network: Network;
   layout: Layout;
   users: Result['users'];
@@ -34,11 +36,6 @@ interface Marked {
   worst: number[];
   missed: number[];
   leftOut: number[];
-}
-
-interface Pixel {
-  x: number;
-  y: number;
 }
 
 /** Vermilion is kept for a missed target, and black for the sites. */
@@ -81,13 +78,13 @@ export function mapSection({ result }: StoredRun): Content {
     missed: usersWho((user) => !seeksRates(result) && !user.leftOut && missesTarget(user, shortfallDb)),
     leftOut: usersWho(({ leftOut }) => leftOut),
   };
-  const present = counted(usersWho(({ absent }) => !absent).length, 'user');
+  const present = counted(presentCountOf(result), 'user');
   const lacks = [
     marked.missed.length > 0 && `Short of the target: ${marked.missed.length} of ${present} at the end of the run.`,
     marked.leftOut.length > 0 && `Sent nothing: ${marked.leftOut.length} of ${present} at the end of the run.`,
     seeksRates(result) && 'The run sought rates, so no target is marked as missed.',
   ];
-  const service = lacks.filter(Boolean).join(' ') || 'Every user meets its target at the end of the run.';
+  const service = compact(lacks).join(' ') || 'Every user meets its target at the end of the run.';
   // prettier-ignore
   return html`<section id="map"><h2>Where the users are</h2>
 ${mapKeys(map, marked)}<p id="picked" role="status">Point at a user or tap it for its figures.${marked.worst.length > 0 && ' Tab reaches the worst off.'}</p>
@@ -192,17 +189,14 @@ function frameAround(
   points: Position[],
   mostWidth: number,
   mostPxPerM: number,
-): { pixelOf: (position: Position) => Pixel; pxPerM: number; width: number; height: number } {
-  const [xs, ys] = [points.map(({ xM }) => xM), points.map(({ yM }) => yM)];
-  const [westM, eastM, southM, northM] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
-  const pxPerM = Math.min(mostPxPerM, (mostWidth - 2 * PADDING) / (eastM - westM));
-  const px = (metres: number): number => Math.round(10 * (PADDING + metres * pxPerM)) / 10;
-  return {
-    pixelOf: ({ xM, yM }) => ({ x: px(xM - westM), y: px(northM - yM) }),
-    pxPerM,
-    width: Math.round(px(eastM - westM)) + PADDING,
-    height: Math.round(px(northM - southM)) + SCALE_BAR_ROOM,
-  };
+): { pixelOf: (position: Position) => Point; pxPerM: number; width: number; height: number } {
+  const { left, right, top, bottom } = boundsOf(points.map(northUp));
+  const pxPerM = Math.min(mostPxPerM, (mostWidth - 2 * PADDING) / (right - left));
+  const scaled = ({ x, y }: Point): Point =>
+    rounded({ x: PADDING + (x - left) * pxPerM, y: PADDING + (y - top) * pxPerM });
+  const corner = scaled({ x: right, y: bottom });
+  const [width, height] = [Math.round(corner.x) + PADDING, Math.round(corner.y) + SCALE_BAR_ROOM];
+  return { pixelOf: (position) => scaled(northUp(position)), pxPerM, width, height };
 }
 
 /** Of the user's group, among those of its cell. */
@@ -210,24 +204,24 @@ function placeOfGroup({ cellOfGroup, groupOfUser, cellOfUser }: Network, user: n
   return cellOfGroup.slice(0, groupOfUser[user]).filter((cell) => cell === cellOfUser[user]).length;
 }
 
-function siteMark({ x, y }: Pixel): Html {
+function siteMark({ x, y }: Point): Html {
   return html`<path d="M${x},${y}m0,-6l5.5,10h-11z" fill="${COLOURS.black}" />`;
 }
 
-function userMark({ x, y }: Pixel, place: number): Html {
+function userMark({ x, y }: Point, place: number): Html {
   return html`<circle cx="${x}" cy="${y}" r="4" fill="${colourAt(place, GROUP_COLOURS)}" />`;
 }
 
-function missedMark({ x, y }: Pixel): Html {
+function missedMark({ x, y }: Point): Html {
   return html`<circle cx="${x}" cy="${y}" r="7" fill="none" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
 }
 
-function leftOutMark({ x, y }: Pixel): Html {
-  return html`<path d="M${x},${y}m-6,-6l12,12m0,-12l-12,12" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
+function leftOutMark(at: Point): Html {
+  return html`<path d="${cross(at, 6)}" stroke="${COLOURS.vermilion}" stroke-width="2" />`;
 }
 
-function worstMark({ x, y }: Pixel): Html {
-  return html`<path d="M${x},${y}m-8,-8h16v16h-16z" fill="transparent" stroke="${COLOURS.black}" stroke-width="2" />`;
+function worstMark(at: Point): Html {
+  return html`<path d="${square(at, 8)}" fill="transparent" stroke="${COLOURS.black}" stroke-width="2" />`;
 }
 
 function tipOf({ network, layout, servingSites, users }: CellMap, user: number): string {

@@ -1,7 +1,8 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { formatMs } from '../format.js';
-import { html, type Html } from '../page.js';
+import { COLOURS } from '../vega.js';
 import type { Span } from './history.js';
+import type { Key } from './legend.js';
 
 export type Layer = Extract<TopLevelSpec, { layer: unknown }>['layer'][number];
 
@@ -18,13 +19,6 @@ export interface Panel {
   layers: Layer[];
 }
 
-/** An entry of a legend. */
-export interface Key {
-  label: string;
-  colour: string;
-  shape: 'box' | 'line' | 'dashes' | 'cross';
-}
-
 export interface TimeAxis {
   /** A little past the end of the run, so that how it ended can be seen, but never past a deadline or a stall. */
   endMs: number;
@@ -38,15 +32,24 @@ export const WIDTH = 1006;
 
 export const IN_VIEW = { filter: 'datum.toMs >= span[0] && datum.fromMs <= span[1]' };
 export const TOOLTIP = { tooltip: { field: 'tip' } };
+export const OWN_COLOUR = { field: 'colour', scale: null };
+export const DASH = [5, 3];
+export const LOSS_MARK = {
+  type: 'point',
+  shape: 'M-1,-1L1,1M-1,1L1,-1',
+  stroke: COLOURS.vermilion,
+  opacity: 1,
+} as const;
 /** Labels for screen readers on thousands of marks would double the page. */
 export const PLOTTED = { clip: true, aria: false } as const;
 
 export const quantity = (field: string) => ({ field, type: 'quantitative' }) as const;
 export const DURING = { x: quantity('fromMs'), x2: { field: 'toMs' } };
 
+/** It opens on the given span of time. */
 export function specOf(
   { title, height, headroom = 8, params = [], layers }: Panel,
-  { openingMs }: TimeAxis,
+  { fromMs, toMs }: Span,
   under: Layer[],
 ): TopLevelSpec {
   return {
@@ -55,7 +58,7 @@ export function specOf(
     height,
     autosize: { type: 'none' },
     padding: { ...MARGINS, top: headroom },
-    params: [{ name: 'span', value: [0, openingMs] }, ...params],
+    params: [{ name: 'span', value: [fromMs, toMs] }, ...params],
     encoding: {
       x: {
         type: 'quantitative',
@@ -127,6 +130,27 @@ export function lineLayer(steps: Span[], style: object, encoding: object): Layer
   };
 }
 
+/** A step line in the look of its key. */
+export function keyedLine({ colour, shape }: Key, steps: Span[], encoding: object, strokeWidth = 1.5): Layer {
+  return lineLayer(steps, { stroke: colour, strokeWidth, ...(shape === 'dashes' && { strokeDash: DASH }) }, encoding);
+}
+
+/** A row for each station or user, with bars from `top` to `bottom` in their own `colour`. Rows count downwards. */
+export function rowsLayer(bars: object[], noun: string, labelled: number[], domain: number[], axis?: object): Layer {
+  const labels = {
+    values: labelled,
+    labelExpr: `'${noun} ' + datum.value`,
+    tickCount: labelled.length,
+    labelOverlap: false,
+  };
+  const y = {
+    ...quantity('top'),
+    scale: { domain, nice: false, zero: false },
+    axis: { title: null, grid: false, domain: false, ...labels, ...axis },
+  };
+  return barLayer(bars, {}, { y, y2: { field: 'bottom' }, fill: OWN_COLOUR, ...TOOLTIP });
+}
+
 /** Invisible columns that give a line chart its tooltips. */
 export function hoverLayer<T extends Span>(spans: readonly T[], tipOf: (span: T) => string): Layer {
   const values = spans.map((span) => ({
@@ -141,10 +165,7 @@ export type ValueAxis = ReturnType<typeof quantity> & { scale: object; axis: obj
 
 /** Draws nothing, but makes the vertical axis take in `values`. */
 export function reaching(y: ValueAxis, values: number[]): Layer {
-  return {
-    data: { values: values.map((value) => ({ [y.field]: value })) },
-    ...unseenAt(y),
-  };
+  return { data: { values: values.map((value) => ({ [y.field]: value })) }, ...unseenAt(y) };
 }
 
 /** Draws nothing, but gives a flat line in dB an axis with ticks that are short enough to read. */
@@ -173,27 +194,4 @@ export function valueAxis(field: string, title: string): ValueAxis {
     scale,
     axis: { title, tickCount: 4, titleX: -52, titleBaseline: 'bottom' as const, titlePadding: 0 },
   };
-}
-
-export const SWATCH = { width: 20, height: 12 };
-
-const SWATCH_PATHS = {
-  box: 'M0,1H20V11H0Z',
-  line: 'M0,6H20',
-  dashes: 'M0,6H5M7.5,6H12.5M15,6H20',
-  cross: 'M6,2L14,10M6,10L14,2',
-};
-
-/** A key's picture, as an SVG element. */
-export function swatchOf({ colour, shape }: Key): Html {
-  return shape === 'box'
-    ? html`<path d="${SWATCH_PATHS.box}" fill="${colour}" />`
-    : html`<path d="${SWATCH_PATHS[shape]}" stroke="${colour}" stroke-width="2" />`;
-}
-
-/** In HTML, not in the chart, so that it wraps on a narrow screen. */
-export function legendOf(keys: readonly Key[]): Html {
-  const { width, height } = SWATCH;
-  // prettier-ignore
-  return html`<div class="legend">${keys.map((key) => html`<span><svg width="${width}" height="${height}">${swatchOf(key)}</svg> ${key.label}</span>`)}</div>`;
 }

@@ -1,7 +1,8 @@
 import { InputError } from '../../errors/input-error.js';
 import { html, Html } from '../page.js';
 import { svgOf } from '../vega.js';
-import { MARGINS, SWATCH, swatchOf } from './panel.js';
+import { SWATCH, swatchOf } from './legend.js';
+import { MARGINS } from './panel.js';
 import { readRun, RUN_FILES } from './stored-run.js';
 import { timelineOf } from './timeline.js';
 

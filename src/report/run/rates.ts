@@ -6,12 +6,13 @@ import { objectiveOf } from '../../schemes/table.js';
 import type { Result } from '../../simulation/result.js';
 import { formatMs, significant } from '../format.js';
 import { COLOURS } from '../vega.js';
-import { meanRatesOf, type RatesSpan } from './history.js';
+import { meanRatesOf, type RatesSpan, type Span } from './history.js';
+import { dashes, type Key, line } from './legend.js';
 import {
   hoverLayer,
-  type Key,
-  lineLayer,
+  keyedLine,
   MARGINS,
+  OWN_COLOUR,
   type Panel,
   quantity,
   reaching,
@@ -39,6 +40,8 @@ export function smoothed(spans: readonly RatesSpan[], result: Result): readonly 
   return windowsOf(spans, WINDOWS).map(({ parts, ...window }) => ({ ...window, rates: meanRatesOf(parts) }));
 }
 
+type RateIn = (span: RatesSpan) => number | null;
+
 const presentIn = ({ rates }: RatesSpan): number[] => rates.filter((rate) => rate !== null);
 
 export const meanIn = (span: RatesSpan, factor = 1): number | null =>
@@ -53,39 +56,29 @@ function lowIn(span: RatesSpan): number | null {
 export function ratePanel(measured: readonly RatesSpan[], result: Result, user: number): Panel {
   const spans = smoothed(measured, result);
   const { unit, factor } = rateUnitOf(result);
-  const lines: (Key & { rateIn: (span: RatesSpan) => number | null })[] = [
-    { label: 'mean', colour: COLOURS.blue, shape: 'line', rateIn: meanIn },
-    { label: '5th percentile', colour: COLOURS.black, shape: 'dashes', rateIn: lowIn },
-    {
-      label: `user ${user}, of cell ${result.users[user].cell}, who is worst off`,
-      colour: COLOURS.vermilion,
-      shape: 'line',
-      rateIn: ({ rates }) => rates[user],
-    },
+  const lines: [Key, RateIn][] = [
+    [line('mean', COLOURS.blue), meanIn],
+    [dashes('5th percentile', COLOURS.black), lowIn],
+    [
+      line(`user ${user}, of cell ${result.users[user].cell}, who is worst off`, COLOURS.vermilion),
+      ({ rates }) => rates[user],
+    ],
   ];
   const scaled = (rate: number | null): number | null => rate && rate * factor;
+  const stepsIn = (rateIn: RateIn): Span[] => stepsOf(spans, (span) => ({ rate: scaled(rateIn(span)) }));
+  const textOf = (rate: number | null): string =>
+    rate === null ? 'has left' : `${significant(rate * factor)} ${unit}`;
   const y = valueAxis('rate', `Rate (${unit})`);
   const over = spans === measured ? '' : `, averaged over each ${formatMs(spans[0].toMs - spans[0].fromMs, 3)}`;
   return {
     id: 'rates',
     title: `The users' rates${over}`,
-    keys: lines.map(({ label, colour, shape }) => ({ label, colour, shape })),
+    keys: lines.map(([key]) => key),
     height: 140,
     layers: [
       reaching(y, [0]),
-      ...lines.map(({ colour, shape, rateIn }) =>
-        lineLayer(
-          stepsOf(spans, (span) => ({ rate: scaled(rateIn(span)) })),
-          { stroke: colour, strokeWidth: 1.5, ...(shape === 'dashes' && { strokeDash: [5, 3] }) },
-          { y },
-        ),
-      ),
-      hoverLayer(spans, (span) =>
-        lines
-          .map(({ label, rateIn }) => [label, scaled(rateIn(span))] as const)
-          .map(([label, rate]) => `${label}: ${rate === null ? 'has left' : `${significant(rate)} ${unit}`}`)
-          .join('\n'),
-      ),
+      ...lines.map(([key, rateIn]) => keyedLine(key, stepsIn(rateIn), { y })),
+      hoverLayer(spans, (span) => lines.map(([{ label }, rateIn]) => `${label}: ${textOf(rateIn(span))}`).join('\n')),
     ],
   };
 }
@@ -115,7 +108,7 @@ export function rateCdfOf(runs: readonly { result: Result; colour: string }[]): 
     encoding: {
       x: { ...quantity('rate'), scale: { zero: true }, axis: { title: `A user's rate (${unit})`, tickCount: 6 } },
       y: { ...quantity('share'), axis: { title: 'Share of users at or below', format: '%', tickCount: 5 } },
-      color: { field: 'colour', scale: null },
+      color: OWN_COLOUR,
     },
     layer: [
       { name: 'cdf', mark: { type: 'line', interpolate: 'step-after' }, encoding: { order: quantity('share') } },

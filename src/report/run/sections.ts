@@ -8,8 +8,8 @@ import { type Column, foldedIf, tableOf } from '../table.js';
 import { COLOURS } from '../vega.js';
 import { isWaiting, type TimeSpent } from './history.js';
 import { keysOf } from './keys.js';
+import { box, type Key, legendOf } from './legend.js';
 import { notesOf } from './notes.js';
-import { type Key, legendOf } from './panel.js';
 import { settingsOf } from './settings.js';
 import type { StoredRun } from './stored-run.js';
 import { courseOf, figuresOf, headlineOf, subjectOf } from './summary.js';
@@ -18,15 +18,13 @@ export const RUN_STYLE = `
 h3 { margin: 12px 0 0; font-size: 14px; }
 #subject { margin: 0; font-weight: bold; }
 #settings { display: grid; grid-template-columns: auto 1fr; gap: 0 12px; margin: 2px 0 20px; }
-#settings dd { margin: 0; color: var(--ink); }
+#settings dd { color: var(--ink); }
 #settings span { display: inline-block; }
 #command { white-space: pre; overflow-x: auto; }
-summary { cursor: pointer; font-size: 13px; }
+summary { font-size: 13px; }
 .figures { display: flex; flex-wrap: wrap; gap: 8px 28px; margin: 16px 0; }
-.figures dt { color: var(--muted); font-size: 12px; }
-.figures dd { margin: 0; font-weight: bold; }
-.legend { display: flex; flex-wrap: wrap; gap: 0 14px; font-size: 12px; }
-.legend svg { vertical-align: -2px; }
+.figures dt { font-size: 12px; }
+.figures dd { font-weight: bold; }
 .controls { position: sticky; top: 0; z-index: 1; padding: 4px 0; background: var(--paper); }
 #timeline label { font-size: 12px; }
 #timeline p { margin: 4px 0; }
@@ -35,7 +33,6 @@ summary { cursor: pointer; font-size: 13px; }
 .bars { display: grid; grid-template-columns: auto 1fr; gap: 10px 8px; margin: 14px 0; font-size: 12px; }
 .bars.many { row-gap: 2px; line-height: 1; }
 .bars div { display: flex; print-color-adjust: exact; }
-td { white-space: nowrap; }
 .beside { display: flex; flex-wrap: wrap; gap: 0 24px; }
 .beside > * { max-width: 100%; margin: 0; }
 #worst a { display: inline-block; padding: 4px 8px 4px 0; }
@@ -51,7 +48,7 @@ interface TimeUse {
   msOf: (time: TimeSpent) => number;
 }
 
-const RETRANSMITTING: Key = { label: 'retransmitting', colour: COLOURS.purple, shape: 'box' };
+const RETRANSMITTING = box('retransmitting', COLOURS.purple);
 /** The figures of more stations than this are folded away. */
 const MOST_ROWS = 12;
 const COUNTS = ['packets', 'repeats', 'lost', 'scalars', 'bytes'] as const;

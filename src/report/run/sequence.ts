@@ -1,27 +1,38 @@
 import { range } from '../../math/lists.js';
+import { compact } from '../compact.js';
 import { counted, formatMs } from '../format.js';
 import { type Content, html } from '../page.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { type Fault, FAULT_KEY, faultLabels } from './faults.js';
-import { type History, isMixed, MANY_STATIONS, type PacketRecord, type Span, type StateSpan } from './history.js';
-import { ACK, type Keys } from './keys.js';
 import {
-  barLayer,
+  type History,
+  isLost,
+  isMixed,
+  MANY_STATIONS,
+  type PacketRecord,
+  type Span,
+  type StateSpan,
+} from './history.js';
+import { ACK, type Keys } from './keys.js';
+import { cross, type Key } from './legend.js';
+import {
   DURING,
   held,
   IN_VIEW,
   joined,
-  type Key,
   type Layer,
+  LOSS_MARK,
+  OWN_COLOUR,
   type Panel,
   PLOTTED,
   quantity,
+  rowsLayer,
   type TimeAxis,
   TOOLTIP,
   WIDTH,
 } from './panel.js';
 
-const LOST: Key = { label: 'lost', colour: COLOURS.vermilion, shape: 'cross' };
+const LOST = cross('lost', COLOURS.vermilion);
 const CAUSES: Record<string, string> = {
   loss: 'on the link',
   queue: 'in a full queue',
@@ -53,11 +64,11 @@ const LABEL_PX = 14;
 /** How many arrows can be told apart in a pixel of width: with their acknowledgements, and at all. */
 const PER_PX = { withAcks: 0.2, most: 0.4 };
 /** As the signal `receiver`. */
-export const EVERY_STATION = -1;
+const EVERY_STATION = -1;
 /** From here on, even one round's arrows between all pairs are a hatching. */
 const CROWDED_STATIONS = 7;
 
-const matters = ({ kind, arrivals, lostBy }: PacketRecord): boolean => kind !== 'ack' || (arrivals === 0 && !!lostBy);
+const matters = (packet: PacketRecord): boolean => packet.kind !== 'ack' || isLost(packet);
 
 /** A crowded chart opens on the station that lost most, or else heard most, or else lies in the middle. */
 function firstReceiverOf({ states: { length: stations }, packets }: History): number {
@@ -76,15 +87,22 @@ function firstReceiverOf({ states: { length: stations }, packets }: History): nu
   return tallies.sort((a, b) => b.lost - a.lost || b.all - a.all || a.aside - b.aside)[0].station;
 }
 
-/** Sets the signal `receiver`. Hidden until the charts are live. */
+/** The values of the signal `receiver`, with their names. None where there is nothing to choose. */
+export function receiversOf({ states, packets }: History): [station: number, name: string][] {
+  if (states.length < 3 || packets.length === 0) return [];
+  return [EVERY_STATION, ...range(states.length)].map((station) => [
+    station,
+    station === EVERY_STATION ? 'every station' : `station ${station}`,
+  ]);
+}
+
+/** Hidden until the charts are live. */
 export function receiverChoice(history: History): Content {
-  if (history.states.length < 3 || history.packets.length === 0) return null;
   const first = firstReceiverOf(history);
   // prettier-ignore
-  const options = [EVERY_STATION, ...range(history.states.length)].map((station) =>
-    html`<option value="${station}"${station === first && ' selected'}>${station === EVERY_STATION ? 'every station' : `station ${station}`}</option>`);
+  const options = receiversOf(history).map(([station, name]) => html`<option value="${station}"${station === first && ' selected'}>${name}</option>`);
   // prettier-ignore
-  return html`<label hidden>Packets to <select id="receiver" autocomplete="off">${options}</select></label>`;
+  return options.length > 0 && html`<label hidden>Packets to <select id="receiver" autocomplete="off">${options}</select></label>`;
 }
 
 /** A lane for each station, and an arrow for each packet. */
@@ -101,47 +119,29 @@ export function sequencePanel(history: History, keys: Keys, faults: readonly Fau
   const arrows = history.packets.map((packet) => arrowRow(packet, keys.ofPacket(packet), halfLane, history.endMs));
   const headroom = 4 + (faults.length > 0 ? LABEL_PX : 0) + (arrows.length > 0 ? LABEL_PX : 0);
   const stateKeys = new Set(history.states.flat().map(keys.ofSpan));
-  const y = {
-    ...quantity('top'),
-    scale: { domain: [stations - 1 + 2 * halfLane, -2 * halfLane], nice: false, zero: false },
-    axis: {
-      title: null,
-      values: range(stations),
-      labelExpr: "'station ' + datum.value",
-      grid: false,
-      domain: false,
-      ticks: false,
-      labelPadding: 6,
-      tickCount: stations,
-      labelOverlap: false,
-    },
-  };
+  const domain = [stations - 1 + 2 * halfLane, -2 * halfLane];
   return {
     id: 'sequence',
     title: 'What the stations did',
-    keys: [
+    keys: compact([
       ...stateKeys,
       ...keys.ofArrows,
-      ...(arrows.some(({ fate }) => fate === 'lost') ? [LOST] : []),
-      ...(faults.length > 0 ? [FAULT_KEY] : []),
-    ],
+      history.packets.some(isLost) && LOST,
+      faults.length > 0 && FAULT_KEY,
+    ]),
     height: (stations - 1) * pitchPx + 2 * lanePx,
     headroom,
     params: [{ name: 'receiver', value: firstReceiverOf(history) }],
-    layers: [
-      {
-        name: 'lanes',
-        ...barLayer(lanes, {}, { y, y2: { field: 'bottom' }, fill: { field: 'colour', scale: null }, ...TOOLTIP }),
-      },
-      ...(arrows.length > 0 ? [arrowLayers(arrows, history.sampled, pitchPx, headroom)] : []),
+    layers: compact([
+      { name: 'lanes', ...rowsLayer(lanes, 'station', range(stations), domain, { ticks: false, labelPadding: 6 }) },
+      arrows.length > 0 && arrowLayers(arrows, history.sampled, pitchPx, headroom),
       ...faultLabels(faults, axis),
-    ],
+    ]),
   };
 }
 
 /** As the view gets crowded, acknowledgements go first, then all but the crosses. A line above the plot says so. */
 function arrowLayers(values: Arrow[], sampled: Span | null, pitchPx: number, headroom: number): Layer {
-  const colour = { field: 'colour', scale: null };
   const tip = { x: quantity('toMs'), y: quantity('end'), ...TOOLTIP };
   const runPx = '(datum.toMs - datum.fromMs) / (span[1] - span[0]) * width';
   const angle = { expr: `atan2(${runPx}, (datum.start - datum.end) * ${pitchPx}) * 180 / PI` };
@@ -153,6 +153,7 @@ function arrowLayers(values: Arrow[], sampled: Span | null, pitchPx: number, hea
   const hasRoomForAcks = `datum.packets <= ${PER_PX.withAcks} * width`;
   const isDrawn = `(datum.matters ? ${hasRoom} : ${hasRoomForAcks})`;
   const opacity = { expr: `clamp(${PER_PX.withAcks} * width / datum.messages, 0.5, 1)` };
+  const strokeDash = { expr: 'datum.isRepeat ? [5, 2] : [1, 0]' };
   const leftOut = `!(${hasRoom}) ? 'Zoom in for arrows.' : datum.packets > datum.messages && !(${hasRoomForAcks}) ? 'Zoom in for acks.' : ''`;
   const whose = `receiver === ${EVERY_STATION} ? '' : 'To station ' + receiver + ' only. '`;
   const sample = sampled
@@ -169,34 +170,20 @@ function arrowLayers(values: Arrow[], sampled: Span | null, pitchPx: number, hea
       {
         name: 'arrows',
         transform: [{ filter: isDrawn }],
-        mark: {
-          type: 'rule',
-          ...PLOTTED,
-          opacity,
-          strokeWidth: 1.2,
-          strokeDash: { expr: 'datum.isRepeat ? [5, 2] : [1, 0]' },
-        },
-        encoding: { ...DURING, y: quantity('start'), y2: { field: 'end' }, stroke: colour, ...TOOLTIP },
+        mark: { type: 'rule', ...PLOTTED, opacity, strokeWidth: 1.2, strokeDash },
+        encoding: { ...DURING, y: quantity('start'), y2: { field: 'end' }, stroke: OWN_COLOUR, ...TOOLTIP },
       },
       {
         name: 'heads',
         transform: [{ filter: `datum.fate === 'arrived' && ${isDrawn}` }],
         // The tip of the shape is its origin, so that it touches the lane.
         mark: { type: 'point', ...PLOTTED, shape: 'M0,0L0.7,2L-0.7,2Z', size: 64, filled: true, opacity: 1, angle },
-        encoding: { ...tip, fill: colour },
+        encoding: { ...tip, fill: OWN_COLOUR },
       },
       {
         name: 'crosses',
         transform: [{ filter: "datum.fate === 'lost'" }],
-        mark: {
-          type: 'point',
-          ...PLOTTED,
-          shape: 'M-1,-1L1,1M-1,1L1,-1',
-          size: { expr: `${hasRoom} ? 64 : 24` },
-          stroke: LOST.colour,
-          strokeWidth: 1.8,
-          opacity: 1,
-        },
+        mark: { ...LOSS_MARK, ...PLOTTED, size: { expr: `${hasRoom} ? 64 : 24` }, strokeWidth: 1.8 },
         encoding: tip,
       },
       {
@@ -252,11 +239,11 @@ function arrowRow(packet: PacketRecord, { colour }: Key, halfLane: number, runEn
 
 function tipOf(packet: PacketRecord): string {
   const { from, to, kind, round, attempt, bytes, sentMs } = packet;
-  const what = [
+  const what = compact([
     kind === 'ack' ? ACK.label : kind,
-    ...(round === null ? [] : [`round ${round}`]),
-    ...(attempt > 0 ? [`retransmission ${attempt}`] : []),
-  ];
+    round !== null && `round ${round}`,
+    attempt > 0 && `retransmission ${attempt}`,
+  ]);
   return `${from} → ${to}: ${what.join(', ')}\n${counted(bytes, 'byte')}, sent at ${formatMs(sentMs, 7)}\n${fateOf(packet)}`;
 }
 

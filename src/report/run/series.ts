@@ -1,14 +1,15 @@
 // Numbers that each station keeps: its prices, and what its protocol records.
 import { indicesOf, range, sum } from '../../math/lists.js';
 import { fromDb } from '../../radio/network.js';
+import { compact } from '../compact.js';
 import { formatMs } from '../format.js';
 import { COLOURS } from '../vega.js';
 import type { PricesSpan, Recorded, Span } from './history.js';
+import { line } from './legend.js';
 import {
   barLayer,
   held,
-  type Key,
-  lineLayer,
+  keyedLine,
   type Panel,
   roomAround,
   stepsOf,
@@ -17,16 +18,8 @@ import {
   valueAxis,
 } from './panel.js';
 
-const LINE_COLOURS = [
-  COLOURS.blue,
-  COLOURS.orange,
-  COLOURS.green,
-  COLOURS.purple,
-  COLOURS.sky,
-  COLOURS.vermilion,
-  COLOURS.black,
-  '#997700',
-];
+const { blue, orange, green, purple, sky, vermilion, black } = COLOURS;
+const LINE_COLOURS = [blue, orange, green, purple, sky, vermilion, black, '#997700'];
 
 interface Series {
   label: string;
@@ -65,14 +58,14 @@ export function recordPanels(records: readonly Recorded[], axis: TimeAxis): Pane
       longest > Math.max(...counts) && `the first ${Math.max(...counts)} of ${longest} entries`,
       all.length > LINE_COLOURS.length && `the ${LINE_COLOURS.length} of ${all.length} lines that moved furthest`,
     ];
-    return { id: `record-${index}`, title: title.filter(Boolean).join(', '), ...chartOf(all, 'Value', '') };
+    return { id: `record-${index}`, title: compact(title).join(', '), ...chartOf(all, 'Value', '') };
   });
 }
 
 function chartOf(all: Series[], axisTitle: string, unit: string): Pick<Panel, 'keys' | 'height' | 'layers'> {
   const heaviest = all.toSorted((a, b) => b.weight - a.weight).slice(0, LINE_COLOURS.length);
   const shown = all.filter((series) => heaviest.includes(series));
-  const keys = shown.map(({ label }, at): Key => ({ label, colour: LINE_COLOURS[at], shape: 'line' }));
+  const keys = shown.map(({ label }, at) => line(label, LINE_COLOURS[at]));
   const y = valueAxis('value', axisTitle);
   const tips = shown.flatMap(({ label, steps }) =>
     steps
@@ -83,7 +76,7 @@ function chartOf(all: Series[], axisTitle: string, unit: string): Pick<Panel, 'k
     keys,
     height: 170,
     layers: [
-      ...shown.map(({ steps }, at) => lineLayer(steps, { strokeWidth: 1.2, stroke: keys[at].colour }, { y })),
+      ...shown.map(({ steps }, at) => keyedLine(keys[at], steps, { y }, 1.2)),
       // A protocol's own numbers may be of any size, so only a scale in dB is widened.
       ...(unit ? [roomAround(y, tips)] : []),
       // Unseen and wide, so that a line is easy to point at.

@@ -1,40 +1,55 @@
 import { quantile, range } from '../../math/lists.js';
 import { toDb } from '../../radio/network.js';
 import { isShort } from '../../simulation/result.js';
+import { lowestOf as lowestAmong } from '../../simulation/timeline.js';
+import { compact } from '../compact.js';
 import { counted, formatMargin, formatMs, formatWatts } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
-import { type AirSpan, isAbsent, isLeftOut, isSilent, type PacketRecord, type Span, worseAir } from './history.js';
+import {
+  type AirSpan,
+  isAbsent,
+  isAnyUser,
+  isLeftOut,
+  isLost,
+  isSilent,
+  type PacketRecord,
+  type Span,
+  worseAir,
+} from './history.js';
+import { box, cross, dashes, type Key, line } from './legend.js';
 import {
   barLayer,
+  DASH,
   hoverLayer,
   IN_VIEW,
   joined,
-  type Key,
+  keyedLine,
   type Layer,
   lineLayer,
+  LOSS_MARK,
   type Panel,
   PLOTTED,
   quantity,
   reaching,
   roomAround,
+  rowsLayer,
   stepsOf,
   TOOLTIP,
   valueAxis,
   windowsOf,
 } from './panel.js';
 
-const POWER: Key = { label: 'on the air', colour: COLOURS.blue, shape: 'line' };
-const PARTIAL: Key = { label: 'with a station silent', colour: COLOURS.grey, shape: 'line' };
-const SELECTIVE: Key = { label: 'with a user sent nothing', colour: COLOURS.orange, shape: 'line' };
-const BOUND: Key = { label: 'lower bound', colour: COLOURS.black, shape: 'dashes' };
+const POWER = line('on the air', COLOURS.blue);
+const PARTIAL = line('with a station silent', COLOURS.grey);
+const SELECTIVE = line('with a user sent nothing', COLOURS.orange);
 
 const SERVICE = {
-  met: { label: 'target met', colour: TINTS.paleBlue, shape: 'box' },
-  near: { label: 'short by up to 0.1 dB', colour: TINTS.paleRed, shape: 'box' },
-  short: { label: 'short by over 0.1 dB', colour: COLOURS.vermilion, shape: 'box' },
-  silent: { label: 'station silent', colour: COLOURS.grey, shape: 'box' },
-  leftOut: { label: 'sent nothing', colour: COLOURS.orange, shape: 'box' },
-  absent: { label: 'has left', colour: TINTS.rule, shape: 'box' },
+  met: box('target met', TINTS.paleBlue),
+  near: box('short by up to 0.1 dB', TINTS.paleRed),
+  short: box('short by over 0.1 dB', COLOURS.vermilion),
+  silent: box('station silent', COLOURS.grey),
+  leftOut: box('sent nothing', COLOURS.orange),
+  absent: box('has left', TINTS.rule),
 } satisfies Record<string, Key>;
 const NEAR_DB = 0.1;
 const FOOT_DB = 3;
@@ -47,8 +62,9 @@ const MOST_STRETCHES = 6000;
 const LEGIBLE_STEPS = 1500;
 const WINDOWS = 80;
 const MOST_LOSSES = 200;
-const BAND: Key = { label: 'from the 5th to the 95th percentile', colour: TINTS.paleBlue, shape: 'box' };
-const LOSS: Key = { label: 'message lost', colour: COLOURS.vermilion, shape: 'cross' };
+const BAND = box('from the 5th to the 95th percentile', TINTS.paleBlue);
+const LOWEST = line('lowest', COLOURS.black);
+const LOSS = cross('message lost', COLOURS.vermilion);
 
 /** Sum power, against the lower bound. That holds from `changedAtMs`, and `when` says what it is for. */
 export function powerPanel(
@@ -57,32 +73,32 @@ export function powerPanel(
   when: string,
   changedAtMs: number,
 ): Panel {
-  const boundKey = { ...BOUND, label: BOUND.label + when };
+  const boundKey = dashes(`lower bound${when}`, COLOURS.black);
   const y = valueAxis('db', 'Sum power (dBW)');
   const keyOf = (span: AirSpan): Key | null => {
     if (span.sumPowerW === 0) return null;
-    return span.marginsDb.some((_, user) => isSilent(span, user)) ? PARTIAL : span.leftOut ? SELECTIVE : POWER;
+    return isAnyUser(span, isSilent) ? PARTIAL : span.leftOut ? SELECTIVE : POWER;
   };
   const keys = [POWER, PARTIAL, SELECTIVE].filter((key) => air.some((span) => keyOf(span) === key));
-  const line = (key: Key): Layer[] => {
+  const curve = (key: Key): Layer[] => {
     const steps = stepsOf(air, (span) => ({ db: keyOf(span) === key ? toDb(span.sumPowerW) : null }));
-    return [lineLayer(steps, { stroke: key.colour, strokeWidth: 2 }, { y }), roomAround(y, steps)];
+    return [keyedLine(key, steps, { y }, 2), roomAround(y, steps)];
   };
   const bound = (boundW: number): Layer => ({
     data: { values: [{ db: toDb(boundW), fromMs: changedAtMs }] },
-    mark: { type: 'rule', ...PLOTTED, stroke: BOUND.colour, strokeDash: [5, 3] },
+    mark: { type: 'rule', ...PLOTTED, stroke: boundKey.colour, strokeDash: DASH },
     encoding: { x: changedAtMs > 0 ? quantity('fromMs') : { value: 0 }, x2: { value: 'width' }, y },
   });
   return {
     id: 'power',
     title: 'What it cost',
-    keys: [...keys, ...(lowerBoundW ? [boundKey] : [])],
+    keys: compact([...keys, lowerBoundW && boundKey]),
     height: 130,
-    layers: [
-      ...[PARTIAL, ...keys.filter((key) => key === SELECTIVE), POWER].flatMap(line),
-      ...(lowerBoundW ? [bound(lowerBoundW)] : []),
+    layers: compact([
+      ...compact([PARTIAL, keys.includes(SELECTIVE) && SELECTIVE, POWER]).flatMap(curve),
+      lowerBoundW && bound(lowerBoundW),
       hoverLayer(air, ({ sumPowerW }) => `Sum power ${formatWatts(sumPowerW)}`),
-    ],
+    ]),
   };
 }
 
@@ -119,23 +135,20 @@ export function marginPanel(measured: readonly AirSpan[], context: MarginContext
     layers.map((layer) => ({ ...layer, transform: [{ filter }, ...layer.transform!] }));
   const whose = isCrowded ? 'the best, the median and the worst user' : cellOfUser ? 'a user' : 'the worst user';
   const lacks = cellOfUser ? lacksOf(air) : [];
-  const losses = packets.filter(({ kind, arrivals, lostBy }) => kind !== 'ack' && arrivals === 0 && lostBy);
+  const losses = packets.filter((packet) => packet.kind !== 'ack' && isLost(packet));
   const hasCrosses = losses.length > 0 && losses.length <= MOST_LOSSES;
   return {
     id: 'margins',
     title: 'What the users got: SINR minus target',
-    keys: [
-      { label: isMass ? `median; zoomed in, ${whose}` : whose, colour: COLOURS.blue, shape: 'line' },
-      ...(isMass ? [BAND, { label: 'lowest', colour: COLOURS.black, shape: 'line' } as const] : []),
-      ...(shortfalls.length > 0
-        ? [{ ...SERVICE.short, label: `${isMass ? 'zoomed in, ' : ''}the worst shortfall` }]
-        : []),
-      ...(air === measured
-        ? []
-        : [{ ...SERVICE.short, label: `no signal, or under ${FAINT_DB} dB, drawn at the foot` }]),
+    keys: compact([
+      line(isMass ? `median; zoomed in, ${whose}` : whose, COLOURS.blue),
+      isMass && BAND,
+      isMass && LOWEST,
+      shortfalls.length > 0 && box(`${isMass ? 'zoomed in, ' : ''}the worst shortfall`, COLOURS.vermilion),
+      air !== measured && box(`no signal, or under ${FAINT_DB} dB, drawn at the foot`, COLOURS.vermilion),
       ...lacks.map(({ key }) => key),
-      ...(hasCrosses ? [LOSS] : []),
-    ],
+      hasCrosses && LOSS,
+    ]),
     height: 140,
     layers: [
       reaching(y, [-NEAR_DB, NEAR_DB]),
@@ -163,35 +176,24 @@ function bandLayers(air: readonly AirSpan[], y: object): Layer[] {
     return { ...window, low, median, high, lowest: lows.length > 0 ? Math.min(...lows) : null };
   });
   const at = (field: string): object => ({ y: { ...y, field } });
+  const band = barLayer(rows, { fill: BAND.colour, stroke: BAND.colour }, { ...at('low'), y2: { field: 'high' } });
   return [
-    {
-      name: 'band',
-      ...barLayer(rows, { fill: BAND.colour, stroke: BAND.colour }, { ...at('low'), y2: { field: 'high' } }),
-    },
+    { name: 'band', ...band },
     lineLayer(rows, { stroke: COLOURS.blue, strokeWidth: 1.5 }, at('median')),
-    lineLayer(rows, { stroke: COLOURS.black, strokeWidth: 1 }, at('lowest')),
+    keyedLine(LOWEST, rows, at('lowest'), 1),
   ];
 }
 
 /** When some users had no margin to draw. The silence before the first transmission needs no mark. */
 function lacksOf(air: readonly AirSpan[]): { key: Key; spans: Span[] }[] {
-  const later = air.slice(
-    Math.max(
-      0,
-      air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user))),
-    ),
-  );
+  const first = air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user)));
+  const later = air.slice(Math.max(0, first));
+  const spansWhere = (lacks: typeof isSilent): Span[] =>
+    stepsOf(later, (span) => ({ isSo: isAnyUser(span, lacks) })).filter(({ isSo }) => isSo);
   return [
-    { key: { ...SERVICE.silent, label: 'users of a silent station' }, lacks: isSilent },
-    { key: { ...SERVICE.leftOut, label: 'users sent nothing' }, lacks: isLeftOut },
-  ]
-    .map(({ key, lacks }) => ({
-      key,
-      spans: stepsOf(later, (span) => ({ isSo: span.marginsDb.some((_, user) => lacks(span, user)) })).filter(
-        ({ isSo }) => isSo,
-      ),
-    }))
-    .filter(({ spans }) => spans.length > 0);
+    { key: box('users of a silent station', COLOURS.grey), spans: spansWhere(isSilent) },
+    { key: box('users sent nothing', COLOURS.orange), spans: spansWhere(isLeftOut) },
+  ].filter(({ spans }) => spans.length > 0);
 }
 
 const lossInWords = ({ from, to, kind, round, sentMs, endMs }: PacketRecord): string =>
@@ -203,7 +205,7 @@ function lossLayer(losses: readonly PacketRecord[]): Layer {
     name: 'losses',
     data: { values },
     transform: [IN_VIEW],
-    mark: { type: 'point', aria: false, shape: 'M-1,-1L1,1M-1,1L1,-1', size: 40, stroke: LOSS.colour, opacity: 1 },
+    mark: { ...LOSS_MARK, aria: false, size: 40 },
     encoding: { x: quantity('fromMs'), y: { value: -3 }, ...TOOLTIP },
   };
 }
@@ -222,15 +224,13 @@ function marginTipOf(
   const loss =
     isShort(lowestDb, shortfallDb) &&
     losses.findLast(({ from, to, endMs }) => (from === cell || to === cell) && endMs! <= span.fromMs);
-  return [
+  return compact([
     `Lowest margin ${formatMargin(lowestDb)}${cell === undefined ? '' : ` (user ${user}, cell ${cell})`}`,
     loss && `Its station's last loss: ${lossInWords(loss)}`,
     silent.size > 0 &&
       `Silent: ${silent.size > 4 ? counted(silent.size, 'station') : `station ${[...silent].join(', ')}`}`,
     span.leftOut && `${counted(span.leftOut.length, 'user')} sent nothing`,
-  ]
-    .filter(Boolean)
-    .join('\n');
+  ]).join('\n');
 }
 
 /** A row for each user, coloured by whether it is served. */
@@ -255,25 +255,13 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
       tip: `User ${user}, cell ${cell}: ${db === null ? key.label : `at worst ${formatMargin(db)}`}\nfrom ${formatMs(fromMs, 7)}`,
     })),
   );
-  const y = {
-    ...quantity('top'),
-    scale: { domain: [users - 0.5, -0.5], nice: false, zero: false },
-    axis: {
-      title: null,
-      values: range(users).filter((user) => user % labelStep === 0),
-      labelExpr: "'user ' + datum.value",
-      tickCount: users,
-      labelOverlap: false,
-      grid: false,
-      domain: false,
-    },
-  };
+  const labelled = range(users).filter((user) => user % labelStep === 0);
   return {
     id: 'service',
     title: `Who was served${spans === air ? '' : `, thinned to the worst in each of ${spans.length} steps`}`,
     keys: Object.values(SERVICE).filter((key) => rows.some(({ colour }) => colour === key.colour)),
     height: Math.round(users * rowPx),
-    layers: [barLayer(rows, {}, { y, y2: { field: 'bottom' }, fill: { field: 'colour', scale: null }, ...TOOLTIP })],
+    layers: [rowsLayer(rows, 'user', labelled, [users - 0.5, -0.5], { tickCount: users })],
   };
 }
 
@@ -309,17 +297,13 @@ function stretchesOf(
   user: number,
   shortfallDb: number,
 ): (Span & { db: number | null; key: Key })[] {
-  return joined(
-    air.map((span) => {
-      const {
-        fromMs,
-        toMs,
-        marginsDb: { [user]: db },
-      } = span;
-      return { fromMs, toMs, db, key: serviceOf(span, user, shortfallDb) };
-    }),
-    (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b),
-  );
+  const own = air.map((span) => ({
+    fromMs: span.fromMs,
+    toMs: span.toMs,
+    db: span.marginsDb[user],
+    key: serviceOf(span, user, shortfallDb),
+  }));
+  return joined(own, (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b));
 }
 
 /** Merges the spans in pairs, but for the last: that is how the run ended. */
@@ -340,9 +324,5 @@ function serviceOf(span: AirSpan, user: number, shortfallDb: number): Key {
   return marginDb < -NEAR_DB ? SERVICE.short : SERVICE.near;
 }
 
-export function lowestOf({ marginsDb, maskedDb }: AirSpan): number | null {
-  return marginsDb.reduce(
-    (lowest, db) => (lowest === null || (db !== null && db < lowest) ? db : lowest),
-    maskedDb ?? null,
-  );
-}
+export const lowestOf = ({ marginsDb, maskedDb }: AirSpan): number | null =>
+  lowestAmong([maskedDb ?? null, ...marginsDb]);

@@ -6,6 +6,7 @@ import { toProbability, isModulePath } from '../../scenario/schema/fields.js';
 import { strayOptionsOf } from '../../scenario/warnings.js';
 import { traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
+import { compact } from '../compact.js';
 import { counted, fileNameOf, formatPercent, oneLineOf, significant } from '../format.js';
 
 type Setting = string | false;
@@ -21,7 +22,7 @@ export function settingsOf(scenario: Scenario): [part: string, settings: string[
     ['Backhaul', talks ? backhaulSettings(scenario) : []],
   ];
   return parts
-    .map(([part, settings]): [string, string[]] => [part, settings.filter((setting) => setting !== false)])
+    .map(([part, settings]): [string, string[]] => [part, compact(settings)])
     .filter(([, settings]) => settings.length > 0);
 }
 

@@ -1,9 +1,10 @@
 import { showCount } from '../../errors/wording.js';
-import { NS_PER_MS } from '../../kernel/duration.js';
+import { scalarOf } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
 import { measureOf, shortfallDbOf } from '../../scenario/schema/measure.js';
 import { objectiveOf, traitsOf } from '../../schemes/table.js';
 import { isBoundBy, isShort, missesTarget, type Result } from '../../simulation/result.js';
+import { compact } from '../compact.js';
 import {
   counted,
   fileNameOf,
@@ -11,12 +12,14 @@ import {
   formatMs,
   formatPercent,
   formatRate,
+  formatScalar,
   formatSinr,
   formatWatts,
   oneLineOf,
   significant,
 } from '../format.js';
-import { areSomeWorseOff, lackOf, worstUsersOf } from './users.js';
+import { areSomeWorseOff, lackOf, presentCountOf, worstUsersOf } from './users.js';
+import { warmUpMsOf } from './warm-up.js';
 
 /** What was run. */
 export function subjectOf({ scenario, realization, users, beamformers }: Result): string {
@@ -48,41 +51,34 @@ export function courseOf(result: Result): string {
     isSteady && hasDipped(result) && 'Some users fell short on the way',
     endingOf(result),
   ];
-  return `${sentences.filter(Boolean).join('. ')}.`;
+  return `${compact(sentences).join('. ')}.`;
 }
 
 /** The few figures that matter, each with its label. */
 export function figuresOf(result: Result): [label: string, text: string][] {
-  const { signalling, lowestMarginDb, worstMarginDb, settledAtMs, outage, meanPowerW, ranks } = result;
+  const { signalling, lowerBoundW, meanPowerW, ranks } = result;
   const { messages, lost, retransmissions, bytes } = signalling;
   const traffic = `${counted(messages, 'packet')}, ${counted(bytes, 'byte')}; ${showCount(lost)} lost, ${showCount(retransmissions)} repeated`;
   const { options = {} } = result.scenario.protocol;
-  // A result stored by an earlier release lacks the newer fields.
-  const timeOf = (ms: number | null = null): string | null => (ms === null ? null : formatMs(ms));
-  const { warmUpNs, bound } = measureOf(result.scenario);
   // On a fading channel nothing lasts, so these times would only tell of the last fade.
-  const sinceOf = (ms?: number | null): string | null => (isFading(result.scenario) ? null : timeOf(ms));
-  const warmUpMs = warmUpNs / NS_PER_MS;
-  const boundText =
-    result.lowerBoundW === null
-      ? bound
-        ? 'none'
-        : 'skipped'
-      : formatWatts(result.lowerBoundW) + boundCaveatOf(result);
+  const sinceOf = (name: string): string | null => (isFading(result.scenario) ? null : textOf(result, name));
+  const warmUpMs = warmUpMsOf(result);
+  const noBound = measureOf(result.scenario).bound ? 'none' : 'skipped';
+  const bound = lowerBoundW === null ? noBound : formatWatts(lowerBoundW) + boundCaveatOf(result);
   const figures: [string, string | null][] = [
     ['Sum power', formatWatts(result.sumPowerW)],
-    ['Lower bound', hasBound(result) ? boundText : null],
-    ['Gap', result.gap === null ? null : formatPercent(result.gap)],
-    ['Margin at the end', worstMarginDb === null ? lackInWords(result) : formatMargin(worstMarginDb)],
-    ['Bound on the margin', typeof result.marginBoundDb === 'number' ? formatMargin(result.marginBoundDb) : null],
-    ['Lowest margin', lowestMarginDb === null ? null : formatMargin(lowestMarginDb)],
-    ['Served from', sinceOf(result.servedAtMs)],
-    ['Settled at', sinceOf(settledAtMs)],
-    ['Recovered in', sinceOf(result.recoveredInMs)],
-    ['Settled again in', sinceOf(result.resettledInMs)],
-    ['Longest outage', timeOf(result.longestOutageMs)],
+    ['Lower bound', hasBound(result) ? bound : null],
+    ['Gap', textOf(result, 'gap')],
+    ['Margin at the end', textOf(result, 'worstMarginDb') ?? lackInWords(result)],
+    ['Bound on the margin', textOf(result, 'marginBoundDb')],
+    ['Lowest margin', textOf(result, 'lowestMarginDb')],
+    ['Served from', sinceOf('servedAtMs')],
+    ['Settled at', sinceOf('settledAtMs')],
+    ['Recovered in', sinceOf('recoveredInMs')],
+    ['Settled again in', sinceOf('resettledInMs')],
+    ['Longest outage', textOf(result, 'longestOutageMs')],
     ['Warm-up left out', warmUpMs > 0 ? formatMs(warmUpMs) : null],
-    ['Outage', outage === null ? null : formatPercent(outage)],
+    ['Outage', textOf(result, 'outage')],
     ...userFiguresOf(result),
     ['Time-average power', meanPowerW === null ? null : formatWatts(meanPowerW)],
     ['Ranks', ranks && (result.rankOne ? 'all one' : ranksInWords(ranks))],
@@ -96,11 +92,16 @@ export function figuresOf(result: Result): [label: string, text: string][] {
   return figures.filter((figure): figure is [string, string] => figure[1] !== null);
 }
 
+/** Null if the result has no value, as one that an earlier release stored has none of the newer scalars. */
+function textOf(result: Result, name: string): string | null {
+  const value = scalarOf(result, name);
+  return value === null ? null : formatScalar(name, value);
+}
+
 /** Each only where it adds to the others. */
 function userFiguresOf(result: Result): [string, string | null][] {
   if (result.servedUsers === undefined) return [];
-  const { servedUsers, users, feasible, outage, groupOutage, errorRate, meanRate, rateP5, sinrP5Db, sinrP50Db } =
-    result;
+  const { servedUsers, feasible, outage, groupOutage, errorRate, meanRate, rateP5, sinrP5Db, sinrP50Db } = result;
   const shareOf = (share: number | null): string | null => (share ? formatPercent(share) : null);
   const mean = meanRate === null ? null : formatRate(meanRate, result.meanRateMbps);
   const low = rateP5 === null ? null : formatRate(rateP5, result.rateP5Mbps);
@@ -109,10 +110,7 @@ function userFiguresOf(result: Result): [string, string | null][] {
   return [
     ['Group outage', shareOf(groupOutage) === shareOf(outage) ? null : shareOf(groupOutage)],
     ['Error rate', shareOf(errorRate) === shareOf(outage) ? null : shareOf(errorRate)],
-    [
-      'Users on target',
-      feasible ? null : `${servedUsers} of ${users.filter(({ absent }) => !absent).length} at the end`,
-    ],
+    ['Users on target', feasible ? null : `${servedUsers} of ${presentCountOf(result)} at the end`],
     ['Worst user', worst ? `user ${worst.user} of cell ${worst.cell}: ${worst.figure}` : null],
     ['Mean rate', mean],
     ['5th-pct. rate', low === mean ? null : low],
@@ -130,7 +128,7 @@ function lackInWords(result: Result): string {
     usersWho('sent nothing', 'sent nothing'),
     usersWho('no signal', 'with no signal'),
   ];
-  return parts.filter(Boolean).join('; ') || 'every user has left';
+  return compact(parts).join('; ') || 'every user has left';
 }
 
 function endingOf({ outcome, finishedAtMs, rounds, scenario }: Result): string {
@@ -171,10 +169,10 @@ const costOf = ({ scenario, meanPowerW, sumPowerW }: Result): string =>
   isFading(scenario) ? `at a mean power of ${shortWatts(meanPowerW!)}` : `at a power of ${shortWatts(sumPowerW)}`;
 
 function admissionOf(result: Result, tolerance: string): string {
-  const { scenario, outage, users, servedUsers } = result;
+  const { scenario, outage, servedUsers } = result;
   if (isFading(scenario))
     return `Users were admitted and within ${tolerance} of target for ${formatPercent(1 - outage!)} of the time, ${costOf(result)}`;
-  const present = counted(users.filter(({ absent }) => !absent).length, 'user');
+  const present = counted(presentCountOf(result), 'user');
   return `At the end, ${servedUsers} of ${present} ${servedUsers === 1 ? 'is' : 'are'} admitted and within ${tolerance} of target, ${costOf(result)}`;
 }
 
@@ -196,11 +194,12 @@ function ratesOf(result: Result): string {
 }
 
 /** On a fading channel the last instant says little. */
-function trackingOf({ outage, meanPowerW }: Result, tolerance: string): string {
-  return `Users were more than ${tolerance} below target for ${formatPercent(outage!)} of the time, at a mean power of ${shortWatts(meanPowerW!)}`;
+function trackingOf(result: Result, tolerance: string): string {
+  return `Users were more than ${tolerance} below target for ${formatPercent(result.outage!)} of the time, ${costOf(result)}`;
 }
 
-function serviceOf({ feasible, servedAtMs, sumPowerW, gap, users, scenario }: Result, tolerance: string): string {
+function serviceOf(result: Result, tolerance: string): string {
+  const { feasible, servedAtMs, sumPowerW, gap, users, scenario } = result;
   const power = shortWatts(sumPowerW);
   if (feasible) {
     // Results of the first release do not say since when.
@@ -209,7 +208,7 @@ function serviceOf({ feasible, servedAtMs, sumPowerW, gap, users, scenario }: Re
     return `${since}, every user meets its target to within ${tolerance}; the power ends at ${power}${cost}`;
   }
   const unserved = users.filter((user) => missesTarget(user, shortfallDbOf(scenario))).length;
-  const present = counted(users.filter(({ absent }) => !absent).length, 'user');
+  const present = counted(presentCountOf(result), 'user');
   return `At the end, ${unserved} of ${present} ${unserved === 1 ? 'misses its' : 'miss their'} target by more than ${tolerance}; the power is ${power}`;
 }
 

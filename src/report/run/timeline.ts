@@ -1,22 +1,24 @@
 import type { TopLevelSpec } from 'vega-lite';
 import { showCount } from '../../errors/wording.js';
 import { NS_PER_MS } from '../../kernel/duration.js';
-import { isFading } from '../../scenario/scenario.js';
+import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { toNetwork } from '../../scenario/schema/network.js';
 import { inOrderOfPlay } from '../../scenario/schema/script.js';
 import { measure, TIME } from '../../scenario/units.js';
 import type { Result, TimelinePoint } from '../../simulation/result.js';
 import { isModulePath } from '../../scenario/schema/fields.js';
+import { compact } from '../compact.js';
 import { counted, formatMs } from '../format.js';
 import { chartBlock, type Content, html, Html, scriptJson } from '../page.js';
 import { drawn } from '../vega.js';
 import { type Fault, faultShading, faultsOf } from './faults.js';
 import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
+import { legendOf } from './legend.js';
 import { levelPanels } from './levels.js';
 import { MOST_RECORDS } from './logs.js';
-import { held, legendOf, MARGINS, type Panel, specOf, type TimeAxis } from './panel.js';
+import { held, MARGINS, type Panel, specOf, type TimeAxis } from './panel.js';
 import { ratePanel, tellsOfRates } from './rates.js';
 import { receiverChoice, sequencePanel } from './sequence.js';
 import { pricePanel, recordPanels } from './series.js';
@@ -39,35 +41,37 @@ const MOST_FAULTS_LISTED = 8;
 
 export function timelineOf({ result, history }: StoredRun): Timeline {
   const axis = axisOf({ result, history });
-  const { cells, cellOfUser } = toNetwork(result.scenario.network);
-  const faults = faultsOf(history?.script ?? [], axis, cells, result.scenario.backhaul.topology ?? 'mesh');
+  const { cellOfUser } = toNetwork(result.scenario.network);
+  const faults = faultsOfRun({ result, history }, axis);
   const { power, margins, rates, service, records } = panelsOf({ result, history }, axis);
   const hasMargins = (history?.air ?? marginsOfResult(result)).some((span) => lowestOf(span) !== null);
-  const panels = [
-    ...(history ? [sequencePanel(history, keysOf(result, history), faults, axis)] : []),
-    ...(result.timeline.some(({ sumPowerW }) => sumPowerW > 0) ? [power] : []),
-    ...rates,
-    ...(hasMargins ? [margins] : []),
-    ...service(),
-    ...(history?.prices ? [pricePanel(history.prices, cellOfUser, axis)] : []),
+  const panels = compact([
+    history && sequencePanel(history, keysOf(result, history), faults, axis),
+    result.timeline.some(({ sumPowerW }) => sumPowerW > 0) && power,
+    rates,
+    hasMargins && margins,
+    service(),
+    history?.prices && pricePanel(history.prices, cellOfUser, axis),
     ...(history?.levels ? levelPanels(history.levels, cellOfUser, axis) : []),
     ...records,
-  ];
-  return {
-    axis,
-    faults,
-    charts: panels.map((panel) => ({ ...panel, spec: specOf(panel, axis, faultShading(faults)) })),
-  };
+  ]);
+  const opening = { fromMs: 0, toMs: axis.openingMs };
+  const charts = panels.map((panel) => ({ ...panel, spec: specOf(panel, opening, faultShading(faults)) }));
+  return { axis, faults, charts };
 }
 
+export function faultsOfRun({ result: { scenario }, history }: StoredRun, axis: TimeAxis): Fault[] {
+  return faultsOf(history?.script ?? [], axis, scenario.network.cells, scenario.backhaul.topology ?? 'mesh');
+}
+
+/** Null where the run has nothing to show in one. */
 interface Panels {
   power: Panel;
   margins: Panel;
-  /** A list is empty where the run has nothing to show in it. */
-  rates: Panel[];
+  rates: Panel | null;
   records: Panel[];
   /** Drawn on demand, since it is slow and the playground has its stage instead. */
-  service(): Panel[];
+  service(): Panel | null;
 }
 
 /** The panels that the report and the playground share. */
@@ -92,9 +96,9 @@ export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels
         packets: history && !history.sampled ? history.packets : [],
       }),
     ),
-    rates: history?.rates && worst ? [veiled(ratePanel(held(history.rates, axis), result, worst.user))] : [],
+    rates: history?.rates && worst ? veiled(ratePanel(held(history.rates, axis), result, worst.user)) : null,
     records: recordPanels(history?.records ?? [], axis),
-    service: () => (history && !seeksRates(result) ? [veiled(servicePanel(air, cellOfUser, shortfallDb))] : []),
+    service: () => (history && !seeksRates(result) ? veiled(servicePanel(air, cellOfUser, shortfallDb)) : null),
   };
 }
 
@@ -117,13 +121,15 @@ export function axisOf({ result: { timeline, finishedAtMs, outcome, scenario }, 
   const activeMs = history
     ? landedByMs(packets.filter(isOfInterest), history.lastChangeMs)
     : (timeline.at(-1)?.atMs ?? 0);
-  const { deadline } = scenario.stop;
   // Nothing is known of the time after the run was stopped.
-  const knownMs = outcome === 'stalled' ? runMs : deadline === 'none' ? Infinity : measure(TIME, deadline) / NS_PER_MS;
+  const knownMs = outcome === 'stalled' ? runMs : deadlineMsOf(scenario);
   // A scheme that solves once goes on the air as it ends, and that needs room too.
   const endMs = Math.min(knownMs, Math.max(1.06 * runMs, 1.5 * (timeline[0]?.atMs ?? 0)) || 1);
   return { endMs, openingMs: activeMs > 0 && runMs > 2 * activeMs ? 1.3 * activeMs : endMs };
 }
+
+export const deadlineMsOf = ({ stop: { deadline } }: Scenario): number =>
+  deadline === 'none' ? Infinity : measure(TIME, deadline) / NS_PER_MS;
 
 export const isOfInterest = ({ kind, attempt }: PacketRecord): boolean =>
   kind !== 'ack' && attempt <= REPEATS_OF_INTEREST;
@@ -176,7 +182,7 @@ function notesOf(run: StoredRun, { axis, faults }: Timeline): string[] {
   const { result, history } = run;
   const more = faults.length - MOST_FAULTS_LISTED;
   const script = faults.slice(0, MOST_FAULTS_LISTED).map(({ tip }) => `${tip}.`);
-  return [
+  return compact([
     !history &&
       `The folder holds no history.json of this run. Repeat the run to see its states${isModulePath(result.scenario.protocol.scheme) ? ' and messages' : ', messages and levels'}.`,
     faults.length > 0 && `The script. ${script.join(' ')}${more > 0 ? ` And ${more} more.` : ''}`,
@@ -185,7 +191,7 @@ function notesOf(run: StoredRun, { axis, faults }: Timeline): string[] {
     axis.openingMs < axis.endMs &&
       `The charts open on the first ${formatMs(axis.openingMs, 3)} of ${formatMs(history?.endMs ?? result.finishedAtMs)}. Nothing new happened after that.`,
     thinningOf(run),
-  ].filter((note) => typeof note === 'string');
+  ]);
 }
 
 export function thinningOf({ result, history }: StoredRun): string | null {
@@ -193,7 +199,7 @@ export function thinningOf({ result, history }: StoredRun): string | null {
   const { packets, sampled, grainMs } = history;
   const merged = (what: string, ms: number, how: string): string | false =>
     ms > 0 && `${what} are merged over up to ${formatMs(ms, 2)}, ${how}.`;
-  const parts = [
+  const parts = compact([
     sampled &&
       `${showCount(packets.length)} of ${counted(result.signalling.messages, 'packet')} are kept: all before ${formatMs(sampled.fromMs)} and after ${formatMs(sampled.toMs)}, and an even sample between.`,
     grainMs.states > 0 && `States shorter than ${formatMs(grainMs.states, 2)} are merged.`,
@@ -203,7 +209,7 @@ export function thinningOf({ result, history }: StoredRun): string | null {
     tellsOfRates(result) && merged('Rates', grainMs.rates ?? 0, 'keeping the mean'),
     merged('Records', grainMs.records ?? 0, 'keeping the last'),
     history.hasMoreRecords && `Only the first ${MOST_RECORDS} names that the protocol recorded are drawn.`,
-  ].filter(Boolean);
+  ]);
   return parts.length > 0 ? `Thinned out: ${parts.join(' ')} The tables count everything.` : null;
 }
 

@@ -30,6 +30,9 @@ export function lackOf(
   return sinrDb !== null || stationPowersW?.[cell] > 0 ? 'no signal' : 'station silent';
 }
 
+/** At the end of the run. */
+export const presentCountOf = ({ users }: Result): number => users.filter(({ absent }) => !absent).length;
+
 /** Whether the run sought rates, so that the targets are no yardstick for it. */
 export const seeksRates = ({ scenario }: Result): boolean =>
   ['proportional-fair', 'sum-rate'].includes(objectiveOf(scenario.protocol));

@@ -4,11 +4,12 @@ import { measureOf } from '../../scenario/schema/measure.js';
 import type { Result } from '../../simulation/result.js';
 import { TINTS } from '../vega.js';
 import type { AirSpan } from './history.js';
-import { barLayer, type Key, type Panel } from './panel.js';
+import { box } from './legend.js';
+import { barLayer, type Panel } from './panel.js';
 
-const WARM_UP: Key = { label: 'warm-up, left out of the figures', colour: TINTS.faint, shape: 'box' };
+const WARM_UP = box('warm-up, left out of the figures', TINTS.faint);
 
-const warmUpMsOf = ({ scenario }: Result): number => measureOf(scenario).warmUpNs / NS_PER_MS;
+export const warmUpMsOf = ({ scenario }: Result): number => measureOf(scenario).warmUpNs / NS_PER_MS;
 
 export function withWarmUp(panel: Panel, result: Result): Panel {
   const toMs = warmUpMsOf(result);

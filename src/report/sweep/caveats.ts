@@ -3,6 +3,7 @@ import { sum } from '../../math/lists.js';
 import type { Objective } from '../../radio/network.js';
 import { hitsOf, type PointSummary } from '../../study/sweep/statistics.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
+import { compact } from '../compact.js';
 import { counted, percentOf } from '../format.js';
 import type { Measure } from './measures.js';
 import type { ShownPoint } from './points.js';
@@ -81,11 +82,11 @@ export function warningsOf({ points, missing, versions }: SweepResult): string[]
     shards.length > 0
       ? `Missing or unfinished shards: ${shards.join(', ')}. When they are done, cobeam report merges them.`
       : 'Run the sweep again to finish it.';
-  return [
+  return compact([
     missing.runs > 0 && `The sweep is unfinished: it lacks ${counted(missing.runs, 'run')}. ${cure}`,
     failed > 0 &&
       `${counted(failed, 'run')} failed, and no mean or median counts them; see the column "error" of runs.csv.`,
     runawayWarning(points),
     versions.length > 1 && `The runs were made by several versions: ${versions.join(', ')}.`,
-  ].filter((warning) => warning !== false);
+  ]);
 }

@@ -1,5 +1,5 @@
 import { toDb } from '../../radio/network.js';
-import { PLOTTED, USER_NUMBERS } from '../../scenario/result-scalars.js';
+import { USER_NUMBERS } from '../../scenario/result-scalars.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import type { Difference } from '../../study/sweep/comparisons.js';
 import {
@@ -10,7 +10,7 @@ import {
   pooledOf,
   UNSTALLED_FINISH,
 } from '../../study/sweep/statistics.js';
-import { counted, significant } from '../format.js';
+import { counted, scalarNamed, significant } from '../format.js';
 
 /** Something to draw, in the unit it is shown in. */
 export interface Measure {
@@ -68,7 +68,7 @@ export function measuresOf(name: string, points: PointSummary[], isFading = fals
     countsNever: false,
     resolution: 0,
   };
-  const { type, label: plain, unit, values, isShare, mayNeverCome } = PLOTTED.find((scalar) => scalar.name === name)!;
+  const { type, label: plain, unit, values, isShare, mayNeverCome } = scalarNamed(name);
   const label = isFading && AT_DEADLINE.includes(name) ? `${plain} at the deadline` : plain;
   const share = { ...usual, unit: '%', isShare: true };
   if (values)

@@ -31,7 +31,7 @@ import { comparisonTable, summaryTable } from './tables.js';
 const CHARTS = 'charts';
 
 const STYLE = `
-td { vertical-align: top; white-space: nowrap; }
+td { vertical-align: top; }
 .varied { min-width: 5.5em; overflow-wrap: anywhere; white-space: normal; }
 td small { display: block; color: var(--muted); }
 .chart svg { width: 430px; }

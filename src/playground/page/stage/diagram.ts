@@ -1,8 +1,8 @@
 // A statechart's boxes and arrows, placed by dagre.
 import { type Edge, Graph, layout } from '@dagrejs/dagre';
 import { groupsOf } from '../../../math/lists.js';
+import { between, type Point, type Size, textOf } from '../../../report/plane.js';
 import type { Statechart } from '../../messages.js';
-import { type Point, type Size, textOf } from './layout.js';
 
 export interface Box extends Point, Size {
   /** As a History names it; null for the box that stands for any state. */
@@ -137,7 +137,7 @@ export function diagramOf(chart: Statechart, hasLabels: boolean, widthOf: Ruler)
 function smooth(points: Point[]): string {
   const bends = points.slice(1, -1).map((bend, at, all) => {
     const next = points[at + 2];
-    return `Q${textOf(bend)} ${textOf(at === all.length - 1 ? next : { x: (bend.x + next.x) / 2, y: (bend.y + next.y) / 2 })}`;
+    return `Q${textOf(bend)} ${textOf(at === all.length - 1 ? next : between(bend, next, 0.5))}`;
   });
   return `M${textOf(points[0])}${bends.join('')}`;
 }

@@ -2,7 +2,7 @@
 import type { Hop } from '../../../backhaul/packet.js';
 import { Routes, routesOf } from '../../../backhaul/routing.js';
 import { NS_PER_MS } from '../../../kernel/duration.js';
-import type { History, PacketRecord } from '../../../report/run/history.js';
+import { type History, isLost, type PacketRecord } from '../../../report/run/history.js';
 import type { Scenario } from '../../../scenario/scenario.js';
 import { measure, TIME } from '../../../scenario/units.js';
 import type { Pace } from './pace.js';
@@ -11,7 +11,6 @@ export interface Flight {
   packet: PacketRecord;
   /** As far as it got. */
   hops: Hop[];
-  isLost: boolean;
   landsMs: number;
   /** When it has left the picture, in seconds of play. */
   goneS: number;
@@ -32,28 +31,27 @@ const LINGER_S = { lost: 0.7, instant: 0.2 };
 export function flightsOf(history: History, scenario: Scenario, pace: Pace): Flight[] {
   const routesAt = routesOverTime(history, scenario);
   return history.packets.map((packet) => {
-    const { from, to, sentMs, endMs, arrivals, lostBy, lostOn } = packet;
+    const { from, to, sentMs, endMs, lostOn } = packet;
     const routes = routesAt(sentMs);
-    const isLost = arrivals === 0 && lostBy !== null;
-    const hops = isLost && lostOn ? [...routes.path(from, lostOn[0]), lostOn as Hop] : routes.path(from, to);
+    const hops = isLost(packet) && lostOn ? [...routes.path(from, lostOn[0]), lostOn as Hop] : routes.path(from, to);
     // One that the end of the run overtook must not be seen to arrive.
     const landsMs = endMs ?? sentMs + Math.max(pace.beatMs, 1.25 * (history.endMs - sentMs));
-    const lingerS = isLost ? LINGER_S.lost : landsMs === sentMs ? LINGER_S.instant : 0;
-    return { packet, hops, isLost, landsMs, goneS: lingerS && pace.secondsAt(landsMs) + lingerS };
+    const lingerS = isLost(packet) ? LINGER_S.lost : landsMs === sentMs ? LINGER_S.instant : 0;
+    return { packet, hops, landsMs, goneS: lingerS && pace.secondsAt(landsMs) + lingerS };
   });
 }
 
 export function sightingsAt(flights: readonly Flight[], pace: Pace, atMs: number): Sighting[] {
   const nowS = pace.secondsAt(atMs);
   const sightings: Sighting[] = [];
-  for (const { packet, hops, isLost, landsMs, goneS } of flights) {
+  for (const { packet, hops, landsMs, goneS } of flights) {
     if (packet.sentMs > atMs) break;
     if (atMs < landsMs) {
       // A lost one ends in the middle of its last hop.
-      const done = ((atMs - packet.sentMs) / (landsMs - packet.sentMs)) * (hops.length - (isLost ? 0.5 : 0));
+      const done = ((atMs - packet.sentMs) / (landsMs - packet.sentMs)) * (hops.length - (isLost(packet) ? 0.5 : 0));
       const at = Math.min(Math.floor(done), hops.length - 1);
       sightings.push({ packet, hop: hops[at], share: done - at, isLost: false });
-    } else if (nowS < goneS) sightings.push({ packet, hop: hops.at(-1)!, share: 0.5, isLost });
+    } else if (nowS < goneS) sightings.push({ packet, hop: hops.at(-1)!, share: 0.5, isLost: isLost(packet) });
   }
   return sightings;
 }

@@ -1,22 +1,13 @@
 // Where everything lies in the picture, in CSS pixels, so that marks and targets keep their size on any screen.
 import { type Edge, edgesOf, type Topology } from '../../../backhaul/topology.js';
 import { indicesOf, range } from '../../../math/lists.js';
-import { cornersOf, type Position } from '../../../radio/geometry.js';
+import { cornersOf } from '../../../radio/geometry.js';
+import { between, boundsOf, distance, northUp, type Point, type Size, textOf } from '../../../report/plane.js';
 import { placesOf } from '../../../report/run/graph.js';
-import type { cellMapOf } from '../../../report/run/map.js';
+import type { CellMap } from '../../../report/run/map.js';
 import type { Scenario } from '../../../scenario/scenario.js';
 import { toNetwork } from '../../../scenario/schema/network.js';
 import type { Aim } from './clicks.js';
-
-export interface Point {
-  x: number;
-  y: number;
-}
-
-export interface Size {
-  width: number;
-  height: number;
-}
 
 export interface Layout {
   stations: Point[];
@@ -32,22 +23,12 @@ export interface Layout {
 /** A quadratic Bézier curve. */
 export type Curve = [from: Point, control: Point, to: Point];
 
-type CellMap = NonNullable<ReturnType<typeof cellMapOf>>;
-
 /** Half of a finger's 44 px. */
 const REACH_PX = 22;
 const STATION_PX = { least: 6, most: 19, mostOnMap: 15 };
 const FAN = { gapPx: 11, pitchPx: 11, deepestPx: 12, radians: 2.6 };
 const WIDEST_PX_PER_STATION = 240;
 const MOST_IN_A_ROW = 6;
-
-const distance = (a: Point, b: Point): number => Math.hypot(a.x - b.x, a.y - b.y);
-const between = (a: Point, b: Point, share: number): Point => ({
-  x: a.x + share * (b.x - a.x),
-  y: a.y + share * (b.y - a.y),
-});
-
-export const textOf = ({ x, y }: Point): string => `${x.toFixed(1)},${y.toFixed(1)}`;
 
 export const isInARow = (cells: number, topology: Topology): boolean =>
   cells <= 2 || (topology === 'line' && cells <= MOST_IN_A_ROW);
@@ -57,7 +38,6 @@ export function layoutOf(scenario: Scenario, map: CellMap | null, size: Size): L
 }
 
 function mapLayout({ layout, geometry, network }: CellMap, size: Size): Layout {
-  const northUp = ({ xM, yM }: Position): Point => ({ x: xM, y: -yM });
   const outlines = range(network.cells).map((cell) => cornersOf(layout, geometry, cell).map(northUp));
   const fit = fitting(outlines.flat(), size, 4, 1);
   const cells = outlines.map((corners) => corners.map(fit));
@@ -117,8 +97,7 @@ function fitting(
   paddingPx: number,
   stretch: number,
 ): (point: Point) => Point {
-  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
-  const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const { left, right, top, bottom } = boundsOf(points);
   const scaleOf = (px: number, span: number): number => Math.max(1, px - 2 * paddingPx) / Math.max(span, 1e-6);
   const [across, down] = [scaleOf(width, right - left), scaleOf(height, bottom - top)];
   return ({ x, y }) => ({

@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { cssColourOf } from '../../../report/page.js';
+import { isLost } from '../../../report/run/history.js';
 import { PacketMarks, SERVICES, UserMarks } from './marks.js';
 import { servicesOf } from './moment.js';
 import { LOST, type Scene } from './scene.js';
@@ -7,10 +8,10 @@ import { LOST, type Scene } from './scene.js';
 const CENTRE = [{ x: 7, y: 7 }];
 
 /** A key for each mark that the run has at any time, so that the legend holds still while it plays. */
-export function Legend({ scene: { history, result, keys, flights, styleOf } }: { scene: Scene }): JSX.Element {
+export function Legend({ scene: { history, result, keys, styleOf } }: { scene: Scene }): JSX.Element {
   const states = new Map(history.states.flat().map((span) => [keys.ofSpan(span).label, keys.ofSpan(span).colour]));
   const services = new Set(history.air.flatMap((air) => servicesOf(air, result.scenario)));
-  const packets = [...new Set(styleOf.values()), ...(flights.some(({ isLost }) => isLost) ? [LOST] : [])];
+  const packets = [...new Set(styleOf.values()), ...(history.packets.some(isLost) ? [LOST] : [])];
   const rows: [string, JSX.Element[]][] = [
     [
       'Stations',
@@ -55,7 +56,7 @@ export function Legend({ scene: { history, result, keys, flights, styleOf } }: {
 
 function entry(label: string, mark: JSX.Element): JSX.Element {
   return (
-    <span title={label}>
+    <span class="one-line" title={label}>
       <svg width="14" height="14" aria-hidden="true">
         {mark}
       </svg>

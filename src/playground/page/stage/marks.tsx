@@ -2,16 +2,8 @@
 import type { JSX } from 'preact';
 import { cssColourOf } from '../../../report/page.js';
 import { groupsOf } from '../../../math/lists.js';
-import { type Point, textOf } from './layout.js';
+import { cross, dash, disc, type Point, square, textOf, triangle } from '../../../report/plane.js';
 import type { Service } from './moment.js';
-
-const disc = (at: Point, r: number): string =>
-  `M${textOf(at)}m${-r},0a${r},${r} 0 1 0 ${2 * r},0a${r},${r} 0 1 0 ${-2 * r},0`;
-const triangle = (at: Point, r: number): string => `M${textOf(at)}m0,${1.3 * r}l${1.3 * r},${-2.2 * r}h${-2.6 * r}z`;
-const dash = (at: Point, r: number): string => `M${textOf(at)}m${-r},0h${2 * r}`;
-const square = (at: Point, r: number): string => `M${textOf(at)}m${-r},${-r}h${2 * r}v${2 * r}h${-2 * r}z`;
-export const cross = (at: Point, r: number): string =>
-  `M${textOf(at)}m${-r},${-r}l${2 * r},${2 * r}m0,${-2 * r}l${-2 * r},${2 * r}`;
 
 const USER_SHAPES = {
   'on target': disc,

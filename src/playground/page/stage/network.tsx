@@ -1,25 +1,16 @@
 // The picture of the network, and the pointing at it. The packets have a layer of their own, so a frame repaints no more.
 import type { JSX } from 'preact';
-import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import { useMemo, useRef, useState } from 'preact/hooks';
 import type { Edge } from '../../../backhaul/topology.js';
 import { indicesOf, range } from '../../../math/lists.js';
 import { cssColourOf } from '../../../report/page.js';
+import { between, cross, type Point, textOf } from '../../../report/plane.js';
+import { useSize } from '../use-size.js';
 import { actionOn, type Aim, cutsOf, nameOf, type Target } from './clicks.js';
 import { sightingsAt } from './flights.js';
-import {
-  type Curve,
-  curveOf,
-  isInARow,
-  type Layout,
-  layoutOf,
-  pathOf,
-  type Point,
-  pointOn,
-  targetAt,
-  textOf,
-} from './layout.js';
+import { type Curve, curveOf, isInARow, type Layout, layoutOf, pathOf, pointOn, targetAt } from './layout.js';
 import type { ShownLinks } from './links.js';
-import { cross, LossCounts, PacketMarks, type PacketStyle, SERVICES, UserMarks } from './marks.js';
+import { LossCounts, PacketMarks, type PacketStyle, SERVICES, UserMarks } from './marks.js';
 import { type Faults, hopKey, type Service } from './moment.js';
 import { LOST, type Scene, type StationNow } from './scene.js';
 
@@ -56,31 +47,10 @@ const MOVES: Partial<Record<string, (at: number, count: number) => number>> = {
 const isSame = (a: Aim | null, b: Aim | null): boolean => JSON.stringify(a) === JSON.stringify(b);
 
 export function Network(props: NetworkProps): JSX.Element {
-  const {
-    scene,
-    atMs,
-    faults,
-    stations,
-    services,
-    links,
-    selected,
-    traced,
-    selectedUser,
-    aimed,
-    onAim,
-    onSelect,
-    onPress,
-  } = props;
+  const { scene, atMs, faults, stations, services, links, selected, traced, selectedUser, aimed } = props;
+  const { wouldSelect, onAim, onSelect, onPress } = props;
   const frame = useRef<HTMLDivElement>(null);
-  const [size, setSize] = useState({ width: 480, height: 280 });
-  useLayoutEffect(() => {
-    const element = frame.current!;
-    const measure = (): void => setSize({ width: element.clientWidth, height: element.clientHeight });
-    const observer = new ResizeObserver(measure);
-    measure();
-    observer.observe(element);
-    return () => observer.disconnect();
-  }, []);
+  const size = useSize(frame, { width: 480, height: 280 });
   const layout = useMemo(() => layoutOf(scene.result.scenario, scene.map, size), [scene, size]);
   const curveAt = useMemo(() => curvesOf(layout), [layout]);
 
@@ -165,12 +135,8 @@ export function Network(props: NetworkProps): JSX.Element {
       </g>
     );
   }, [layout, selectedUser]);
-  const ties =
-    traced === null
-      ? []
-      : indicesOf(scene.cellOfUser, traced).map(
-          (user) => `M${textOf(layout.stations[traced])}L${textOf(layout.users[user])}`,
-        );
+  const tied = traced === null ? [] : indicesOf(scene.cellOfUser, traced);
+  const ties = tied.map((user) => `M${textOf(layout.stations[traced!])}L${textOf(layout.users[user])}`);
 
   const packetPx = Math.max(2, 0.22 * layout.stationPx);
   const inFront = useMemo(() => new Set(links.clickable.flatMap(([a, b]) => [hopKey(a, b), hopKey(b, a)])), [links]);
@@ -214,7 +180,7 @@ export function Network(props: NetworkProps): JSX.Element {
               data-station={station}
               data-aimed={station === aimed || undefined}
               data-state={now.key.label}
-              aria-label={`${props.wouldSelect(station) ? 'select' : actionOn(station, faults)} ${nameOf(station)}`}
+              aria-label={`${wouldSelect(station) ? 'select' : actionOn(station, faults)} ${nameOf(station)}`}
               transform={`translate(${textOf(layout.stations[station])})`}
               {...buttonIn(indices, selected ?? stops.station, station)}
             >
@@ -263,7 +229,7 @@ function curvesOf(layout: Layout): (hop: readonly [number, number]) => Curve {
 /** Each half of a link is the hop that leaves that end, as in the report. */
 function LinkMark({ curve, cutCurves }: { curve: Curve; cutCurves: Curve[] }): JSX.Element {
   const firstHalfOf = ([from, control, to]: Curve): string =>
-    pathOf([from, { x: (from.x + control.x) / 2, y: (from.y + control.y) / 2 }, pointOn([from, control, to], 0.5)]);
+    pathOf([from, between(from, control, 0.5), pointOn([from, control, to], 0.5)]);
   return (
     <>
       <path class="halo" d={pathOf(curve)} />

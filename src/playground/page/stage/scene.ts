@@ -1,8 +1,8 @@
 // A run as the stage shows it: what is worked out once, and what at each time.
-import { cellMapOf } from '../../../report/run/map.js';
+import type { Key } from '../../../report/run/legend.js';
+import { type CellMap, cellMapOf } from '../../../report/run/map.js';
 import { isMixed, type PacketRecord, PAUSED } from '../../../report/run/history.js';
 import { type Keys, keysOf } from '../../../report/run/keys.js';
-import type { Key } from '../../../report/run/panel.js';
 import { type WorstUser, worstUsersOf } from '../../../report/run/users.js';
 import { COLOURS } from '../../../report/vega.js';
 import { toNetwork } from '../../../scenario/schema/network.js';
@@ -14,7 +14,7 @@ import { Pace } from './pace.js';
 
 export interface Scene extends PlayedRun {
   keys: Keys;
-  map: ReturnType<typeof cellMapOf>;
+  map: CellMap | null;
   cellOfUser: readonly number[];
   worst: WorstUser[];
   pace: Pace;

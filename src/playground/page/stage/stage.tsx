@@ -23,14 +23,11 @@ import { Network } from './network.js';
 import { sceneOf, stationsAt } from './scene.js';
 import './stage.css';
 import { Statecharts } from './statecharts.js';
-import { TimeBar } from './time-bar.js';
+import { type Clock, TimeBar } from './time-bar.js';
 import { WorstUsers } from './worst-users.js';
 
-interface StageProps {
+interface StageProps extends Clock {
   run: PlayedRun;
-  atMs: number;
-  endMs: number;
-  onSeek(atMs: number): void;
   /** The scenario as it is written now; null if cobeam refuses it. */
   written: Written | null;
   onEdit(edit: ScriptEdit): void;

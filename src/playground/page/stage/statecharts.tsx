@@ -3,6 +3,7 @@ import { useMemo, useState } from 'preact/hooks';
 import { range } from '../../../math/lists.js';
 import { cssColourOf } from '../../../report/page.js';
 import { FONT } from '../../../report/vega.js';
+import { Menu } from '../menu.js';
 import { type Diagram, diagramOf, LINE_PX, type Ruler, shortened } from './diagram.js';
 import type { Scene, StationNow } from './scene.js';
 
@@ -27,15 +28,7 @@ export function Statecharts({ scene, stations, selected, onSelect }: Statecharts
     () => statechart && diagramOf(statechart, hasLabels, rulerOf(hasCounts ? COUNT_ROOM : '')),
     [JSON.stringify(statechart), hasLabels, hasCounts],
   );
-  const options = useMemo(
-    () =>
-      range(stations.length).map((station) => (
-        <option key={station} value={station}>
-          Station {station}
-        </option>
-      )),
-    [stations.length],
-  );
+  const options = range(stations.length).map((station) => [station, `Station ${station}`] as const);
   if (!diagram) return <p class="stage-charts note">No station ever started, so there is no statechart.</p>;
 
   const countOf = (state: string | null): number => stations.filter((now) => now.state === state).length;
@@ -46,15 +39,7 @@ export function Statecharts({ scene, stations, selected, onSelect }: Statecharts
   return (
     <div class="stage-charts" role="group" aria-label="Statecharts">
       <div class="stage-charts-bar">
-        {hasCounts && (
-          <select
-            aria-label="Selected station"
-            value={selected}
-            onChange={(event) => onSelect(+event.currentTarget.value)}
-          >
-            {options}
-          </select>
-        )}
+        {hasCounts && <Menu aria-label="Selected station" value={selected} options={options} onChoose={onSelect} />}
         <label>
           <input type="checkbox" checked={hasLabels} onChange={() => setHasLabels(!hasLabels)} /> Label the arrows
         </label>
@@ -102,7 +87,7 @@ function Chart({ station, now, diagram, colourOf, countOf }: ChartProps): JSX.El
   return (
     <figure data-chart={station} style={{ '--width': `${width}px` }}>
       <figcaption title={words}>
-        <b>Station {station}</b> <span>{words}</span>
+        <b class="one-line">Station {station}</b> <span class="one-line">{words}</span>
       </figcaption>
       <svg
         role="img"

@@ -1,15 +1,20 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { formatMs } from '../../../report/format.js';
+import { Menu } from '../menu.js';
 import type { Pace } from './pace.js';
 
-interface TimeBarProps {
-  pace: Pace;
+/** The time shown, on an axis from 0 to `endMs`. */
+export interface Clock {
   atMs: number;
   endMs: number;
+  onSeek(atMs: number): void;
+}
+
+interface TimeBarProps extends Clock {
+  pace: Pace;
   isPlaying: boolean;
   onPlaying(isPlaying: boolean): void;
-  onSeek(atMs: number): void;
 }
 
 const NOTCHES = 1000;
@@ -57,13 +62,13 @@ export function TimeBar(props: TimeBarProps): JSX.Element {
       <span class="stage-clock" data-at-ms={atMs}>
         {words}
       </span>
-      <select aria-label="Speed" title="Speed" value={speed} onChange={(event) => setSpeed(+event.currentTarget.value)}>
-        {SPEEDS.map((each) => (
-          <option key={each} value={each}>
-            {each}×
-          </option>
-        ))}
-      </select>
+      <Menu
+        aria-label="Speed"
+        title="Speed"
+        value={speed}
+        options={SPEEDS.map((each) => [each, `${each}×`])}
+        onChoose={(index) => setSpeed(SPEEDS[index])}
+      />
     </div>
   );
 }
