@@ -63,6 +63,8 @@ export function formatScalar(name: string, value: ScalarValue): string {
 
 export { counted } from '../errors/wording.js';
 
+export const capitalized = (text: string): string => text[0].toUpperCase() + text.slice(1);
+
 /** The last `parts` of a path, which another system may have written. */
 export function fileNameOf(path: string, parts = 1): string {
   return path.split(/[\\/]/).slice(-parts).join('/');

@@ -102,8 +102,8 @@ test('stations and users are as the events last left them', () => {
   }
   expect(at(5).map(({ key }) => key.label)).toEqual(['paused', 'down', 'waiting for messages']);
   const servicesAt = (atMs) => servicesOf(spanAt(history.air, atMs), scenarioOf(2));
-  expect(servicesAt(0)).toEqual(Array(6).fill('silent'));
-  expect(servicesAt(4).slice(2, 5)).toEqual(['silent', 'silent', 'absent']);
+  expect(servicesAt(0)).toEqual(Array(6).fill('station silent'));
+  expect(servicesAt(4).slice(2, 5)).toEqual(['station silent', 'station silent', 'has left']);
   expect(servicesOf({ marginsDb: [-0.0005, -0.002] }, scenarioOf(2))).toEqual(['on target', 'short']);
 });
 

@@ -78,7 +78,7 @@ test('the charts of 152 restless users stay small, and say so', () => {
     marginsDb: users.map((user) => Math.sin(ms + user)),
   }));
   const context = { shortfallDb: 0.001, isFading: false, cellOfUser: users, packets: [] };
-  const panels = [marginPanel(air, context), servicePanel(air, users, 0.001)];
+  const panels = [marginPanel(air, context), servicePanel(air, users, context)];
   expect(JSON.stringify(panels).length).toBeLessThan(1.5e6);
   expect(panels[0].keys[0].label).toContain('the worst user');
   expect(panels[1].title).toContain('thinned');
@@ -178,7 +178,7 @@ test('pauses, absent users and chosen packets are drawn and listed', async () =>
   ]);
   expect(run.history.states[1][0]).toMatchObject({ state: PAUSED, fromMs: 0, toMs: 5 });
   expect(run.history.time[1].msByState[PAUSED]).toBe(5);
-  const rows = servicePanel(run.history.air, range(6), 0.001).layers[0].data.values;
+  const rows = servicePanel(run.history.air, range(6), { shortfallDb: 0.001 }).layers[0].data.values;
   expect(rows.filter(({ tip }) => tip.includes('has left'))).toMatchObject([
     { fromMs: 0, toMs: 20, tip: expect.stringContaining('User 3') },
   ]);

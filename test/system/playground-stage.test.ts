@@ -47,7 +47,7 @@ test('time moves by steps, by the slider and by playing, and never by itself', a
   const packets = stage.locator('.stage-picture [data-form=message]');
   await frames();
   expect([await atMs(), await current()]).toEqual([0, ['solving', 'solving']]);
-  expect(await stage.locator('.stage-picture [data-service=silent]').getAttribute('data-count')).toBe('4');
+  expect(await stage.locator('.stage-picture [data-service="station silent"]').getAttribute('data-count')).toBe('4');
 
   await button('Next event').click();
   expect([await atMs(), await current()]).toEqual([1, ['exchanging', 'exchanging']]);

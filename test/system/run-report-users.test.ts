@@ -56,11 +56,15 @@ test('under a rate objective, the lowest rates are named, mapped and reached wit
 
 test('users who were not admitted are crossed out, and a missed expectation is shown', async () => {
   const protocol = { scheme: 'uncoordinated', objective: 'admit' };
-  const { result, page } = await opened({ ...CELLS, protocol, expect: { feasible: true } });
+  const { stdout, result, page } = await opened({ ...CELLS, protocol, expect: { feasible: true } });
   const leftOut = result.users.filter(({ leftOut }) => leftOut).length;
   expect(leftOut).toBeGreaterThan(0);
   expect(await page.locator('.user.left-out').count()).toBe(leftOut);
-  expect(await page.innerText('#timeline')).toContain('users sent nothing');
+  expect(await page.innerText('#timeline')).toContain('users not admitted');
+  expect(await page.locator('#users td', { hasText: 'not admitted' }).count()).toBe(leftOut);
+  expect(await page.innerText('#map')).toContain(`Not admitted: ${leftOut} of 12 users`);
+  expect(stdout).toContain(`${leftOut} users not admitted`);
+  expect(stdout + (await page.textContent('body'))).not.toMatch(/sent nothing/i);
   expect(await page.locator('.warning').allInnerTexts()).toContain('expect.feasible: wanted true, found false.');
 });
 

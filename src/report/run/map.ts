@@ -11,22 +11,21 @@ import {
 import type { Network } from '../../radio/network.js';
 import { hasGeometry, toGeometry } from '../../scenario/schema/channel.js';
 import { toNetwork } from '../../scenario/schema/network.js';
-import { shortfallDbOf } from '../../scenario/schema/measure.js';
 import { missesTarget, type Result } from '../../simulation/result.js';
 import { compact } from '../compact.js';
-import { counted, formatRate, significant } from '../format.js';
+import { capitalized, counted, formatRate, significant } from '../format.js';
 import { type Content, html, Html } from '../page.js';
 import { boundsOf, cross, northUp, type Point, rounded, square } from '../plane.js';
 import { COLOURS, TINTS } from '../vega.js';
 import { colourAt } from './keys.js';
+import { type Yardstick, yardstickOf } from './lacks.js';
 import type { StoredRun } from './stored-run.js';
 import { areSomeWorseOff, presentCountOf, seeksRates, worstUsersOf } from './users.js';
 
-export interface CellMap {
+export interface CellMap extends Yardstick {
   network: Network;
   layout: Layout;
   users: Result['users'];
-  shortfallDb: number;
   geometry: Geometry;
   servingSites: Position[];
 }
@@ -56,7 +55,7 @@ export function cellMapOf({ scenario, realization, users }: Result): CellMap | n
   const geometry = toGeometry(scenario.channel);
   const layout = drawLayout(geometry, network, randomStreams(scenario.seed, realization));
   const servingSites = servingSitesOf(layout, geometry, network);
-  return { network, layout, users, shortfallDb: shortfallDbOf(scenario), geometry, servingSites };
+  return { network, layout, users, geometry, servingSites, ...yardstickOf(scenario) };
 }
 
 /** A title shows only under a mouse, so a tap or the keyboard's focus copies it above the map. */
@@ -81,7 +80,8 @@ export function mapSection({ result }: StoredRun): Content {
   const present = counted(presentCountOf(result), 'user');
   const lacks = [
     marked.missed.length > 0 && `Short of the target: ${marked.missed.length} of ${present} at the end of the run.`,
-    marked.leftOut.length > 0 && `Sent nothing: ${marked.leftOut.length} of ${present} at the end of the run.`,
+    marked.leftOut.length > 0 &&
+      `${capitalized(map.leftOut)}: ${marked.leftOut.length} of ${present} at the end of the run.`,
     seeksRates(result) && 'The run sought rates, so no target is marked as missed.',
   ];
   const service = compact(lacks).join(' ') || 'Every user meets its target at the end of the run.';
@@ -99,7 +99,7 @@ function linksNote({ attach, wrapAround }: Geometry): string {
 }
 
 /** A key for each mark that the map has, and no other. */
-function mapKeys({ network }: CellMap, { worst, missed, leftOut }: Marked): Html {
+function mapKeys({ network, leftOut: leftOutWords }: CellMap, { worst, missed, leftOut }: Marked): Html {
   const centre = { x: 9, y: 9 };
   const key = (mark: Html, label: string): Html =>
     html`<span><svg width="18" height="18" style="vertical-align: -5px">${mark}</svg> ${label}</span>`;
@@ -113,7 +113,7 @@ function mapKeys({ network }: CellMap, { worst, missed, leftOut }: Marked): Html
         key(userMark(centre, place), hasOneEach ? 'user' : `user in its cell's ${ordinal(place + 1)} group`),
       ),
     missed.length > 0 && key(missedMark(centre), 'target missed'),
-    leftOut.length > 0 && key(leftOutMark(centre), 'sent nothing'),
+    leftOut.length > 0 && key(leftOutMark(centre), leftOutWords),
     worst.length > 0 && key(worstMark(centre), `the ${worst.length} worst off`),
   ];
   return html`<div class="legend">${keys}</div>`;
@@ -224,13 +224,13 @@ function worstMark(at: Point): Html {
   return html`<path d="${square(at, 8)}" fill="transparent" stroke="${COLOURS.black}" stroke-width="2" />`;
 }
 
-function tipOf({ network, layout, servingSites, users }: CellMap, user: number): string {
+function tipOf({ network, layout, servingSites, users, leftOut: leftOutWords }: CellMap, user: number): string {
   const cell = network.cellOfUser[user];
   const { sinrDb, targetDb, leftOut, rate, rateMbps } = users[user];
   const metres = distanceM(servingSites[user], layout.users[user]);
   return [
     `User ${user}, cell ${cell}, group ${network.groupOfUser[user]}`,
     `${metres.toFixed(0)} m from station ${cell}, loss ${layout.lossDb[cell][user].toFixed(1)} dB`,
-    `${leftOut ? 'Sent nothing' : sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB${typeof rate === 'number' ? `, rate ${formatRate(rate, rateMbps)}` : ''}`,
+    `${leftOut ? capitalized(leftOutWords) : sinrDb === null ? 'No signal' : `SINR ${sinrDb.toFixed(2)} dB`}, target ${targetDb} dB${typeof rate === 'number' ? `, rate ${formatRate(rate, rateMbps)}` : ''}`,
   ].join('\n');
 }

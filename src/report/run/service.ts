@@ -3,11 +3,10 @@ import { toDb } from '../../radio/network.js';
 import { isShort } from '../../simulation/result.js';
 import { lowestOf as lowestAmong } from '../../simulation/timeline.js';
 import { compact } from '../compact.js';
-import { counted, formatMargin, formatMs, formatWatts } from '../format.js';
+import { capitalized, counted, formatMargin, formatMs, formatWatts } from '../format.js';
 import { COLOURS, TINTS } from '../vega.js';
 import {
   type AirSpan,
-  isAbsent,
   isAnyUser,
   isLeftOut,
   isLost,
@@ -16,6 +15,7 @@ import {
   type Span,
   worseAir,
 } from './history.js';
+import { type LeftOut, type Service, serviceIn, type Yardstick } from './lacks.js';
 import { box, cross, dashes, type Key, line } from './legend.js';
 import {
   barLayer,
@@ -41,16 +41,17 @@ import {
 
 const POWER = line('on the air', COLOURS.blue);
 const PARTIAL = line('with a station silent', COLOURS.grey);
-const SELECTIVE = line('with a user sent nothing', COLOURS.orange);
 
-const SERVICE = {
-  met: box('target met', TINTS.paleBlue),
+/** In the legend's order. */
+const SERVICE_KEYS: Record<Service | 'near', Key> = {
+  'on target': box('target met', TINTS.paleBlue),
   near: box('short by up to 0.1 dB', TINTS.paleRed),
   short: box('short by over 0.1 dB', COLOURS.vermilion),
-  silent: box('station silent', COLOURS.grey),
-  leftOut: box('sent nothing', COLOURS.orange),
-  absent: box('has left', TINTS.rule),
-} satisfies Record<string, Key>;
+  'station silent': box('station silent', COLOURS.grey),
+  'sent nothing': box('sent nothing', COLOURS.orange),
+  'not admitted': box('not admitted', COLOURS.orange),
+  'has left': box('has left', TINTS.rule),
+};
 const NEAR_DB = 0.1;
 const FOOT_DB = 3;
 /** A beam that dwindles can reach -800 dB, and would flatten every other line. */
@@ -69,17 +70,19 @@ const LOSS = cross('message lost', COLOURS.vermilion);
 /** Sum power, against the lower bound. That holds from `changedAtMs`, and `when` says what it is for. */
 export function powerPanel(
   air: readonly AirSpan[],
+  leftOut: LeftOut,
   lowerBoundW: number | null,
   when: string,
   changedAtMs: number,
 ): Panel {
+  const selective = line(`with a user ${leftOut}`, COLOURS.orange);
   const boundKey = dashes(`lower bound${when}`, COLOURS.black);
   const y = valueAxis('db', 'Sum power (dBW)');
   const keyOf = (span: AirSpan): Key | null => {
     if (span.sumPowerW === 0) return null;
-    return isAnyUser(span, isSilent) ? PARTIAL : span.leftOut ? SELECTIVE : POWER;
+    return isAnyUser(span, isSilent) ? PARTIAL : span.leftOut ? selective : POWER;
   };
-  const keys = [POWER, PARTIAL, SELECTIVE].filter((key) => air.some((span) => keyOf(span) === key));
+  const keys = [POWER, PARTIAL, selective].filter((key) => air.some((span) => keyOf(span) === key));
   const curve = (key: Key): Layer[] => {
     const steps = stepsOf(air, (span) => ({ db: keyOf(span) === key ? toDb(span.sumPowerW) : null }));
     return [keyedLine(key, steps, { y }, 2), roomAround(y, steps)];
@@ -95,16 +98,14 @@ export function powerPanel(
     keys: compact([...keys, lowerBoundW && boundKey]),
     height: 130,
     layers: compact([
-      ...compact([PARTIAL, keys.includes(SELECTIVE) && SELECTIVE, POWER]).flatMap(curve),
+      ...compact([PARTIAL, keys.includes(selective) && selective, POWER]).flatMap(curve),
       lowerBoundW && bound(lowerBoundW),
       hoverLayer(air, ({ sumPowerW }) => `Sum power ${formatWatts(sumPowerW)}`),
     ]),
   };
 }
 
-interface MarginContext {
-  /** Infinity where the targets are no yardstick. */
-  shortfallDb: number;
+interface MarginContext extends Yardstick {
   isFading: boolean;
   /** Null where the spans hold only the worst user. */
   cellOfUser: readonly number[] | null;
@@ -134,7 +135,7 @@ export function marginPanel(measured: readonly AirSpan[], context: MarginContext
   const only = (filter: string, layers: Layer[]): Layer[] =>
     layers.map((layer) => ({ ...layer, transform: [{ filter }, ...layer.transform!] }));
   const whose = isCrowded ? 'the best, the median and the worst user' : cellOfUser ? 'a user' : 'the worst user';
-  const lacks = cellOfUser ? lacksOf(air) : [];
+  const lacks = cellOfUser ? lacksOf(air, context.leftOut) : [];
   const losses = packets.filter((packet) => packet.kind !== 'ack' && isLost(packet));
   const hasCrosses = losses.length > 0 && losses.length <= MOST_LOSSES;
   return {
@@ -185,14 +186,14 @@ function bandLayers(air: readonly AirSpan[], y: object): Layer[] {
 }
 
 /** When some users had no margin to draw. The silence before the first transmission needs no mark. */
-function lacksOf(air: readonly AirSpan[]): { key: Key; spans: Span[] }[] {
+function lacksOf(air: readonly AirSpan[], leftOut: LeftOut): { key: Key; spans: Span[] }[] {
   const first = air.findIndex((span) => !span.marginsDb.every((_, user) => isSilent(span, user)));
   const later = air.slice(Math.max(0, first));
   const spansWhere = (lacks: typeof isSilent): Span[] =>
     stepsOf(later, (span) => ({ isSo: isAnyUser(span, lacks) })).filter(({ isSo }) => isSo);
   return [
     { key: box('users of a silent station', COLOURS.grey), spans: spansWhere(isSilent) },
-    { key: box('users sent nothing', COLOURS.orange), spans: spansWhere(isLeftOut) },
+    { key: box(`users ${leftOut}`, COLOURS.orange), spans: spansWhere(isLeftOut) },
   ].filter(({ spans }) => spans.length > 0);
 }
 
@@ -213,11 +214,11 @@ function lossLayer(losses: readonly PacketRecord[]): Layer {
 /** A dip comes with the last loss at its station, which is the first suspect. */
 function marginTipOf(
   span: AirSpan,
-  { cellOfUser, shortfallDb }: MarginContext,
+  { cellOfUser, shortfallDb, leftOut }: MarginContext,
   losses: readonly PacketRecord[],
 ): string {
   const lowestDb = lowestOf(span);
-  if (lowestDb === null) return span.leftOut ? 'Sent nothing' : 'Silence';
+  if (lowestDb === null) return span.leftOut ? capitalized(leftOut) : 'Silence';
   const user = span.marginsDb.indexOf(lowestDb);
   const cell = cellOfUser?.[user];
   const silent = new Set(cellOfUser?.filter((_, each) => isSilent(span, each)));
@@ -229,24 +230,25 @@ function marginTipOf(
     loss && `Its station's last loss: ${lossInWords(loss)}`,
     silent.size > 0 &&
       `Silent: ${silent.size > 4 ? counted(silent.size, 'station') : `station ${[...silent].join(', ')}`}`,
-    span.leftOut && `${counted(span.leftOut.length, 'user')} sent nothing`,
+    span.leftOut && `${counted(span.leftOut.length, 'user')} ${leftOut}`,
   ]).join('\n');
 }
 
 /** A row for each user, coloured by whether it is served. */
-export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly number[], shortfallDb: number): Panel {
+export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly number[], yardstick: Yardstick): Panel {
   const users = cellOfUser.length;
   const rowPx = Math.max(Math.min(2, 600 / users), Math.min(12, Math.floor(200 / users)));
   const half = rowPx > 4 ? 0.44 : 0.5;
   const labelStep = [1, 2, 5, 10, 20, 50, 100, 200].find((step) => step * rowPx >= 12) ?? 500;
+  const stretchesIn = (spans: readonly AirSpan[]): Stretch[][] =>
+    range(users).map((user) => stretchesOf(spans, user, yardstick));
   let spans = air;
-  while (
-    spans.length > 2 &&
-    range(users).flatMap((user) => stretchesOf(spans, user, shortfallDb)).length > MOST_STRETCHES
-  )
-    spans = halved(spans, shortfallDb);
+  while (spans.length > 2 && stretchesIn(spans).flat().length > MOST_STRETCHES)
+    spans = halved(spans, yardstick.shortfallDb);
+  const stretches = stretchesIn(spans);
+  const drawn = new Set(stretches.flat().map(({ key }) => key));
   const rows = cellOfUser.flatMap((cell, user) =>
-    stretchesOf(spans, user, shortfallDb).map(({ fromMs, toMs, db, key }) => ({
+    stretches[user].map(({ fromMs, toMs, db, key }) => ({
       fromMs,
       toMs,
       top: user - half,
@@ -259,7 +261,7 @@ export function servicePanel(air: readonly AirSpan[], cellOfUser: readonly numbe
   return {
     id: 'service',
     title: `Who was served${spans === air ? '' : `, thinned to the worst in each of ${spans.length} steps`}`,
-    keys: Object.values(SERVICE).filter((key) => rows.some(({ colour }) => colour === key.colour)),
+    keys: Object.values(SERVICE_KEYS).filter((key) => drawn.has(key)),
     height: Math.round(users * rowPx),
     layers: [rowsLayer(rows, 'user', labelled, [users - 0.5, -0.5], { tickCount: users })],
   };
@@ -291,17 +293,15 @@ function spreadOf({ marginsDb }: AirSpan): (number | null)[] {
   return [0, 0.5, 1].map((share) => sorted[Math.floor(share * (sorted.length - 1))] ?? null);
 }
 
-/** The spans in which a user's service stays the same, each with its worst margin. */
-function stretchesOf(
-  air: readonly AirSpan[],
-  user: number,
-  shortfallDb: number,
-): (Span & { db: number | null; key: Key })[] {
+/** A span in which a user's service stays the same, with its worst margin. */
+type Stretch = Span & { db: number | null; key: Key };
+
+function stretchesOf(air: readonly AirSpan[], user: number, yardstick: Yardstick): Stretch[] {
   const own = air.map((span) => ({
     fromMs: span.fromMs,
     toMs: span.toMs,
     db: span.marginsDb[user],
-    key: serviceOf(span, user, shortfallDb),
+    key: serviceKeyOf(span, user, yardstick),
   }));
   return joined(own, (a, b) => (a.key !== b.key ? null : (a.db ?? 0) < (b.db ?? 0) ? a : b));
 }
@@ -315,13 +315,9 @@ function halved(air: readonly AirSpan[], shortfallDb: number): AirSpan[] {
   return [...pairs, ...air.slice(2 * pairs.length)];
 }
 
-function serviceOf(span: AirSpan, user: number, shortfallDb: number): Key {
-  const marginDb = span.marginsDb[user];
-  if (isAbsent(span, user)) return SERVICE.absent;
-  if (isLeftOut(span, user)) return SERVICE.leftOut;
-  if (marginDb === null) return SERVICE.silent;
-  if (!isShort(marginDb, shortfallDb)) return SERVICE.met;
-  return marginDb < -NEAR_DB ? SERVICE.short : SERVICE.near;
+function serviceKeyOf(span: AirSpan, user: number, yardstick: Yardstick): Key {
+  const service = serviceIn(span, user, yardstick);
+  return SERVICE_KEYS[service === 'short' && span.marginsDb[user]! >= -NEAR_DB ? 'near' : service];
 }
 
 export const lowestOf = ({ marginsDb, maskedDb }: AirSpan): number | null =>

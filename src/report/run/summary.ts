@@ -18,7 +18,8 @@ import {
   oneLineOf,
   significant,
 } from '../format.js';
-import { areSomeWorseOff, lackOf, presentCountOf, worstUsersOf } from './users.js';
+import { lackOf, type LeftOut, leftOutOf } from './lacks.js';
+import { areSomeWorseOff, presentCountOf, worstUsersOf } from './users.js';
 import { warmUpMsOf } from './warm-up.js';
 
 /** What was run. */
@@ -121,11 +122,11 @@ function userFiguresOf(result: Result): [string, string | null][] {
 /** Why a run ends with no worst margin. */
 function lackInWords(result: Result): string {
   const lacks = result.users.map((user) => lackOf(user, result));
-  const usersWho = (lack: (typeof lacks)[number], what: string): string | false =>
+  const usersWho = (lack: LeftOut | 'no signal', what: string = lack): string | false =>
     lacks.includes(lack) && `${counted(lacks.filter((each) => each === lack).length, 'user')} ${what}`;
   const parts = [
     lacks.includes('station silent') && 'a station is silent',
-    usersWho('sent nothing', 'sent nothing'),
+    usersWho(leftOutOf(result.scenario)),
     usersWho('no signal', 'with no signal'),
   ];
   return compact(parts).join('; ') || 'every user has left';

@@ -15,6 +15,7 @@ import { drawn } from '../vega.js';
 import { type Fault, faultShading, faultsOf } from './faults.js';
 import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.js';
 import { keysOf } from './keys.js';
+import { yardstickOf } from './lacks.js';
 import { legendOf } from './legend.js';
 import { levelPanels } from './levels.js';
 import { MOST_RECORDS } from './logs.js';
@@ -80,16 +81,16 @@ export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels
   const { cellOfUser } = toNetwork(scenario.network);
   const air = history ? cutAtWarmUp(held(history.air, axis), result) : held(powersOfResult(result), axis);
   const margins = history ? air : cutAtWarmUp(held(marginsOfResult(result), axis), result, [result]);
-  const shortfallDb = seeksRates(result) ? Infinity : shortfallDbOf(scenario);
+  const yardstick = { ...yardstickOf(scenario), ...(seeksRates(result) && { shortfallDb: Infinity }) };
   const changedAtMs = lastChangeOfNetworkMs(result);
   const when = isFading(scenario) ? ' at the deadline' : changedAtMs > 0 ? ' for the last users and targets' : '';
   const [worst] = tellsOfRates(result) ? worstUsersOf(result, 1) : [];
   const veiled = (panel: Panel): Panel => withWarmUp(panel, result);
   return {
-    power: veiled(powerPanel(air, shownBoundW(result), when + boundCaveatOf(result), changedAtMs)),
+    power: veiled(powerPanel(air, yardstick.leftOut, shownBoundW(result), when + boundCaveatOf(result), changedAtMs)),
     margins: veiled(
       marginPanel(margins, {
-        shortfallDb,
+        ...yardstick,
         isFading: isFading(scenario),
         cellOfUser: history && cellOfUser,
         // A sample of the losses would pass for all of them.
@@ -98,7 +99,7 @@ export function panelsOf({ result, history }: StoredRun, axis: TimeAxis): Panels
     ),
     rates: history?.rates && worst ? veiled(ratePanel(held(history.rates, axis), result, worst.user)) : null,
     records: recordPanels(history?.records ?? [], axis),
-    service: () => (history && !seeksRates(result) ? veiled(servicePanel(air, cellOfUser, shortfallDb)) : null),
+    service: () => (history && !seeksRates(result) ? veiled(servicePanel(air, cellOfUser, yardstick)) : null),
   };
 }
 

@@ -10,6 +10,7 @@ import { formatMargin, formatPercent, formatRate, significant } from '../format.
 import { chartBlock, type Content, html, type Html } from '../page.js';
 import { foldedIf, tableOf } from '../table.js';
 import { COLOURS, drawn } from '../vega.js';
+import { lackOf, leftOutOf } from './lacks.js';
 import { rateCdfOf, tellsOfRates } from './rates.js';
 import type { StoredRun } from './stored-run.js';
 
@@ -17,18 +18,6 @@ type User = Result['users'][number];
 
 /** A longer table is folded away. */
 const MOST_ROWS = 16;
-
-/** Why a user ends with no margin; null if it has one. */
-export function lackOf(
-  { absent, leftOut, sinrDb, cell }: User,
-  { stationPowersW }: Result,
-): 'has left' | 'sent nothing' | 'no signal' | 'station silent' | null {
-  if (absent) return 'has left';
-  if (leftOut) return 'sent nothing';
-  if (Number.isFinite(sinrDb)) return null;
-  // Earlier releases stored a zero beam's -Infinity as null, and no cell.
-  return sinrDb !== null || stationPowersW?.[cell] > 0 ? 'no signal' : 'station silent';
-}
 
 /** At the end of the run. */
 export const presentCountOf = ({ users }: Result): number => users.filter(({ absent }) => !absent).length;
@@ -99,7 +88,7 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
       : objectiveOf(scenario.protocol) === 'max-min'
         ? 'the margin at the end'
         : 'the shortfall at the end, and then by the lowest margin';
-  const caption = 'Each user counts once, with its own mean rate. One that is sent nothing has 0.';
+  const caption = `Each user counts once, with its own mean rate. One that is ${leftOutOf(scenario)} has 0.`;
   const cdf =
     tellsOfRates(result) && chartBlock('rate-cdf', await drawn(rateCdfOf([{ result, colour: COLOURS.blue }])), caption);
   // prettier-ignore

@@ -3,15 +3,15 @@ import type { JSX } from 'preact';
 import { cssColourOf } from '../../../report/page.js';
 import { groupsOf } from '../../../math/lists.js';
 import { cross, dash, disc, type Point, square, textOf, triangle } from '../../../report/plane.js';
-import type { Service } from './moment.js';
+import type { Service } from '../../../report/run/lacks.js';
 
 const USER_SHAPES = {
   'on target': disc,
   short: triangle,
-  silent: disc,
+  'station silent': disc,
   'sent nothing': square,
   'not admitted': square,
-  absent: dash,
+  'has left': dash,
 };
 export const SERVICES = Object.keys(USER_SHAPES) as Service[];
 

@@ -1,11 +1,9 @@
 // What holds at one time of a run. A change counts from its own instant on.
 import { NS_PER_MS } from '../../../kernel/duration.js';
-import { type AirSpan, isAbsent, isLeftOut, PAUSED, type Span, type StateSpan } from '../../../report/run/history.js';
+import { type AirSpan, PAUSED, type Span, type StateSpan } from '../../../report/run/history.js';
+import { type Service, serviceIn, yardstickOf } from '../../../report/run/lacks.js';
 import type { Scenario } from '../../../scenario/scenario.js';
-import { shortfallDbOf } from '../../../scenario/schema/measure.js';
 import { directionsOf, inOrderOfPlay, linksAcross } from '../../../scenario/schema/script.js';
-import { objectiveOf } from '../../../schemes/table.js';
-import { meetsTarget } from '../../../simulation/result.js';
 
 export type Step = Scenario['script'][number];
 
@@ -15,8 +13,6 @@ export interface Faults {
   crashed: Set<number>;
   paused: Set<number>;
 }
-
-export type Service = 'on target' | 'short' | 'silent' | 'sent nothing' | 'not admitted' | 'absent';
 
 export const hopKey = (from: number, to: number): string => `${from} ${to}`;
 
@@ -69,11 +65,6 @@ export function faultsAt({ script, network, backhaul }: Scenario, atMs: number):
 
 /** By user. */
 export function servicesOf(air: AirSpan, scenario: Scenario): Service[] {
-  const shortfallDb = shortfallDbOf(scenario);
-  return air.marginsDb.map((marginDb, user) => {
-    if (isAbsent(air, user)) return 'absent';
-    if (isLeftOut(air, user)) return objectiveOf(scenario.protocol) === 'admit' ? 'not admitted' : 'sent nothing';
-    if (marginDb === null) return 'silent';
-    return meetsTarget(marginDb, shortfallDb) ? 'on target' : 'short';
-  });
+  const yardstick = yardstickOf(scenario);
+  return air.marginsDb.map((_, user) => serviceIn(air, user, yardstick));
 }

@@ -5,13 +5,14 @@ import type { Edge } from '../../../backhaul/topology.js';
 import { indicesOf, range } from '../../../math/lists.js';
 import { cssColourOf } from '../../../report/page.js';
 import { between, cross, type Point, textOf } from '../../../report/plane.js';
+import type { Service } from '../../../report/run/lacks.js';
 import { useSize } from '../use-size.js';
 import { actionOn, type Aim, cutsOf, nameOf, type Target } from './clicks.js';
 import { sightingsAt } from './flights.js';
 import { type Curve, curveOf, isInARow, type Layout, layoutOf, pathOf, pointOn, targetAt } from './layout.js';
 import type { ShownLinks } from './links.js';
 import { LossCounts, PacketMarks, type PacketStyle, SERVICES, UserMarks } from './marks.js';
-import { type Faults, hopKey, type Service } from './moment.js';
+import { type Faults, hopKey } from './moment.js';
 import { LOST, type Scene, type StationNow } from './scene.js';
 
 interface NetworkProps {

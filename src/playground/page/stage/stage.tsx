@@ -104,7 +104,7 @@ export function Stage({ run, atMs, endMs, onSeek, written, onEdit }: StageProps)
       const cuts = cutsOf(faults, target);
       return cuts.length === 1 ? `Cut from ${cuts[0].join(' to ')} only. ${words}` : words;
     }
-    const own = indicesOf(scene.cellOfUser, target).filter((user) => services[user] !== 'absent');
+    const own = indicesOf(scene.cellOfUser, target).filter((user) => services[user] !== 'has left');
     const served = own.filter((user) => services[user] === 'on target');
     return `${wouldSelect(target) ? `Click to select station ${target}.` : words} Users on target: ${served.length} of ${own.length}.`;
   }
