@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { sparklineOf } from '../../src/cli/commands/run.js';
 import { range, sum } from '../../src/math/lists.js';
 import { faultsOf } from '../../src/report/run/faults.js';
 import { HistoryRecorder } from '../../src/report/run/recorder.js';
+import { sparklineOf } from '../../src/report/run/terminal-summary.js';
 import { toNetwork } from '../../src/scenario/schema/network.js';
 import { playWithEvents } from '../support/runs.js';
 
@@ -118,10 +118,14 @@ test('a fault lasts until it is undone, or to the end', () => {
   ]);
 });
 
-test('the sparkline is even in time and in dB, and shows silence', () => {
-  const at = (atMs, sumPowerW, worstMarginDb = 0) => ({ atMs, sumPowerW, worstMarginDb });
+test('the sparkline is even in time and in dB, and shows silence, but not for a user who is left out', () => {
+  const at = (fromMs, sumPowerW, marginDb = 0) => ({ fromMs, sumPowerW, marginsDb: [0, marginDb] });
   expect(sparklineOf([at(0, 128), at(8.5, 8), at(16.5, 0.5, null), at(24.5, 1), at(32, 1)])).toBe(
     '████████▄▄▄▄▄▄▄▄········▁▁▁▁▁▁▁▁  1–128 W over 32 ms',
+  );
+  const leftOut = { ...at(16.5, 2, null), leftOut: [1] };
+  expect(sparklineOf([at(0, 128), at(8.5, 8), leftOut, at(24.5, 1), at(32, 1)])).toBe(
+    '████████▄▄▄▄▄▄▄▄▂▂▂▂▂▂▂▂▁▁▁▁▁▁▁▁  1–128 W over 32 ms',
   );
   expect(sparklineOf([at(1, 5)])).toBeNull();
   expect(sparklineOf([])).toBeNull();

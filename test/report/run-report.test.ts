@@ -5,6 +5,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { range } from '../../src/math/lists.js';
 import { PAUSED, worseAir } from '../../src/report/run/history.js';
 import { sequenceChartSvg } from '../../src/report/run/picture.js';
+import { HistoryRecorder } from '../../src/report/run/recorder.js';
 import { writeRunReport } from '../../src/report/run/run-report.js';
 import { RunWriter } from '../../src/report/run/run-writer.js';
 import { marginPanel, servicePanel } from '../../src/report/run/service.js';
@@ -22,13 +23,9 @@ async function stored(scenario) {
 
 async function write(result, events) {
   const path = folderWith();
-  const writer = new RunWriter(path, {
-    trace: false,
-    network: toNetwork(result.scenario.network),
-    shortfallDb: shortfallDbOf(result.scenario),
-  });
-  for (const event of events) writer.record(event);
-  await writer.finish(result);
+  const recorder = new HistoryRecorder(toNetwork(result.scenario.network), shortfallDbOf(result.scenario));
+  for (const event of events) recorder.record(event);
+  await new RunWriter(path, false).finish({ result, history: recorder.finish(result) });
   return path;
 }
 

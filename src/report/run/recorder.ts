@@ -24,7 +24,7 @@ const MOST_STATE_SPANS = 3000;
 const MOST_RATES = 50_000;
 
 /** The backhaul and what changes it, and the warnings that a result alone does not tell of. */
-export type Links = Pick<Settings, 'backhaul' | 'script'> & Partial<Pick<Settings, 'warnings'>>;
+type Links = Pick<Settings, 'backhaul' | 'script'> & Partial<Pick<Settings, 'warnings'>>;
 
 /** Boils the events of a run down to its History, in memory that does not grow with the run. */
 export class HistoryRecorder {
@@ -102,12 +102,7 @@ export class HistoryRecorder {
     }
   }
 
-  hopsOf({ finishedAtMs }: Result): History['hops'] {
-    return this.hops?.finish(Math.max(finishedAtMs, this.lastEventMs));
-  }
-
-  finish(result: Result): History {
-    const { fingerprint, finishedAtMs } = result;
+  finish({ fingerprint, finishedAtMs }: Result): History {
     const { stations, air, script, lastChangeMs } = this;
     const endMs = Math.max(finishedAtMs, this.lastEventMs);
     const { levels, grainMs } = this.levels.finish(endMs);
@@ -120,7 +115,7 @@ export class HistoryRecorder {
       lastChangeMs,
       states: stations.map(({ track }) => track.until(endMs)),
       ...this.packets.finish(),
-      ...(this.hops && { hops: this.hopsOf(result) }),
+      ...(this.hops && { hops: this.hops.finish(endMs) }),
       script,
       air: air.until(endMs),
       levels,

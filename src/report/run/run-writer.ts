@@ -1,50 +1,29 @@
-import type { Network } from '../../radio/network.js';
 import type { RunEvent } from '../../simulation/events.js';
-import type { Result } from '../../simulation/result.js';
 import { OutputFolder } from '../../study/output-folder.js';
 import { allOrNone, type Batch, jsonOf, type TextWriter } from '../../study/output.js';
-import { bottleneckOf } from './hops.js';
-import { HistoryRecorder, type Links } from './recorder.js';
-import { RUN_FILES } from './stored-run.js';
+import { RUN_FILES, type StoredRun } from './stored-run.js';
 
 /** Writes the files of one run, which stored-run.ts reads back. */
 export class RunWriter {
   private readonly folder: OutputFolder;
   private readonly trace: TextWriter | null;
-  private readonly history: HistoryRecorder;
 
   /** Fails before the run, not after it, if the folder cannot be written. */
-  constructor(
-    path: string,
-    {
-      trace,
-      network,
-      shortfallDb,
-      links,
-      onNote,
-    }: { trace: boolean; network: Network; shortfallDb: number; links?: Links; onNote?: (message: string) => void },
-  ) {
+  constructor(path: string, trace: boolean, onNote?: (message: string) => void) {
     const names = Object.values(RUN_FILES).filter((name) => trace || name !== RUN_FILES.trace);
     this.folder = new OutputFolder(path, names, onNote);
-    this.history = new HistoryRecorder(network, shortfallDb, links);
     this.trace = trace ? this.folder.open(RUN_FILES.trace) : null;
   }
 
   record(event: RunEvent): void {
-    this.history.record(event);
     this.trace?.write(`${jsonOf(event)}\n`);
   }
 
-  /** The busiest hop in words, if the report draws the backhaul. */
-  bottleneck(result: Result): string | null {
-    return bottleneckOf(this.history.hopsOf(result) ?? []);
-  }
-
   /** Replaces all of the files or none, those that `more` adds among them. Returns the paths that a user would open. */
-  finish(result: Result, more?: (batch: Batch) => void): Promise<string[]> {
+  finish({ result, history }: StoredRun, more?: (batch: Batch) => void): Promise<string[]> {
     return allOrNone(async (batch) => {
       const { folder, trace } = this;
-      const texts = [jsonOf(result, 2), JSON.stringify(this.history.finish(result))];
+      const texts = [jsonOf(result, 2), JSON.stringify(history)];
       const resultPath = folder.write(RUN_FILES.result, `${texts[0]}\n`, batch);
       if (trace) trace.close(batch);
       // An earlier run's trace would pass for this one's.
