@@ -40,6 +40,6 @@ export type Answer =
   | { type: 'error'; message: string };
 
 /** `files` is the JSON of the BundledFiles. */
-export type WorkerRequest = { type: 'open'; fileName: string; files: string } | { type: 'run'; yaml: string };
+export type WorkerRequest = { type: 'open'; files: string } | { type: 'run'; yaml: string; fileName: string };
 
 export type WorkerReply = Answer | { type: 'started' };

@@ -227,6 +227,17 @@ describe('the examples', () => {
     await ui.choose('Example', 's.yaml');
     expect(await ui.text()).toBe(edited);
   });
+
+  it('are named in their own errors', async () => {
+    const ui = await play(SMALL);
+    await ui.choose('Example', 'A crash and a restart');
+    await ui.fill('Scenario YAML', `${SMALL}seed: none\nrealization: none\n`);
+    expect(await ui.page.innerText('#error-count')).toBe('2 errors');
+    expect((await ui.page.innerText('#error')).match(/^\S+\.yaml/gm)).toEqual(Array(2).fill('crash-and-restart.yaml'));
+    await ui.choose('Example', 's.yaml');
+    await ui.fill('Scenario YAML', `${SMALL}seed: none\n`);
+    expect(await ui.page.innerText('#error')).toMatch(/^s\.yaml:\d+: seed/);
+  });
 });
 
 describe('edits', () => {

@@ -14,8 +14,8 @@ import { readText, settleText } from '../read-text.js';
 import { statechartOf } from './statechart.js';
 
 export function play(
-  yaml: string,
-  { fileName, store }: { fileName: string; store: FileStore },
+  { yaml, fileName }: { yaml: string; fileName: string },
+  store: FileStore,
   tell: (progress: Progress) => void,
 ): PlayedRun {
   const { scenario, settings } = settleText(readText(yaml, fileName), store);

@@ -6,7 +6,7 @@ import { messageOf, play } from './play.js';
 
 const PROGRESS_EVERY_MS = 100;
 
-let opened: { fileName: string; store: FileStore };
+let store: FileStore;
 
 const reply: (message: WorkerReply) => void = postMessage.bind(self);
 // Called from a user's module, these would pass for an answer, or end the worker without a word. Node has neither.
@@ -14,12 +14,12 @@ for (const name of ['postMessage', 'close']) Reflect.deleteProperty(self, name);
 
 addEventListener('message', ({ data: request }: MessageEvent<WorkerRequest>) => {
   if (request.type === 'open') {
-    opened = { fileName: request.fileName, store: storeOf(JSON.parse(request.files)) };
+    store = storeOf(JSON.parse(request.files));
     return;
   }
   reply({ type: 'started' });
   try {
-    reply({ type: 'run', run: play(request.yaml, opened, throttledProgress()) });
+    reply({ type: 'run', run: play(request, store, throttledProgress()) });
   } catch (error) {
     reply({ type: 'error', message: messageOf(error) });
   }

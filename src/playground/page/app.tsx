@@ -23,14 +23,14 @@ export function App(): JSX.Element {
   const { yaml, chosen, source, remark, edit: change, choose, undo, redo, download } = useTexts(MENU);
   const [pinned, setPinned] = useState<PlayedRun | null>(null);
   const { run, status, isBusy, start, cancel } = useRuns();
-  const original = MENU[chosen].yaml;
+  const { yaml: original, fileName } = MENU[chosen];
   const written = useMemo(() => writtenIn(yaml), [yaml]);
   const expected = useMemo(() => JSON.stringify(writtenIn(original)?.expect), [original]);
   useLayoutEffect(() => {
-    if (source !== 'typing') return start(yaml);
-    const timer = setTimeout(() => start(yaml), TYPING_MS);
+    if (source !== 'typing') return start(yaml, fileName);
+    const timer = setTimeout(() => start(yaml, fileName), TYPING_MS);
     return () => clearTimeout(timer);
-  }, [yaml]);
+  }, [yaml, fileName]);
 
   function set(key: string, value: unknown, needs: Record<string, string> = {}): void {
     const others = Object.entries(needs);
@@ -69,7 +69,13 @@ export function App(): JSX.Element {
         <button onClick={download}>Download YAML</button>
       </header>
       <Controls key={chosen} written={written} ownSchemes={chosen === 0 ? opening.ownSchemes : []} onSet={set} />
-      <StatusBar status={status} run={run} onCancel={cancel} onRetry={() => start(yaml)} />
+      <StatusBar
+        status={status}
+        run={run}
+        fileName={fileName}
+        onCancel={cancel}
+        onRetry={() => start(yaml, fileName)}
+      />
       <main aria-busy={isBusy} class={isOutdated && run ? 'outdated' : undefined}>
         <div id="desk">
           <Editor yaml={yaml} isRefused={status.type === 'error'} onType={(text) => change(text, 'typing')} />

@@ -15,7 +15,7 @@ export class Engine {
   );
   private worker: Worker | null = null;
   private underway: { isLong: boolean; timer?: number } | null = null;
-  private waiting: string | null = null;
+  private waiting: WorkerRequest | null = null;
 
   constructor(private readonly onAnswer: (answer: Answer) => void) {}
 
@@ -24,9 +24,10 @@ export class Engine {
     return this.underway !== null || this.waiting !== null;
   }
 
-  run(yaml: string): void {
+  /** Errors name `fileName`. */
+  run(yaml: string, fileName = opening.fileName): void {
     if (this.underway?.isLong) this.end();
-    this.waiting = yaml;
+    this.waiting = { type: 'run', yaml, fileName };
     this.sendWaiting();
   }
 
@@ -40,7 +41,7 @@ export class Engine {
 
   private sendWaiting(): void {
     if (this.underway || this.waiting === null) return;
-    const request: WorkerRequest = { type: 'run', yaml: this.waiting };
+    const request = this.waiting;
     this.waiting = null;
     try {
       (this.worker ??= this.start()).postMessage(request);
@@ -58,8 +59,7 @@ export class Engine {
       event.preventDefault();
       if (worker === this.worker) this.die(event.message || 'it could not be started');
     };
-    const files = embedded('cobeam-files');
-    worker.postMessage({ type: 'open', fileName: opening.fileName, files } satisfies WorkerRequest);
+    worker.postMessage({ type: 'open', files: embedded('cobeam-files') } satisfies WorkerRequest);
     return worker;
   }
 
@@ -78,7 +78,9 @@ export class Engine {
 
   private turnLong(): void {
     this.underway!.isLong = true;
-    if (this.waiting !== null) this.run(this.waiting);
+    if (this.waiting === null) return;
+    this.end();
+    this.sendWaiting();
   }
 
   private die(cause: string): void {

@@ -2,7 +2,7 @@
 
 export interface Example {
   label: string;
-  /** Of its download. */
+  /** What messages and the download call it. */
   fileName: string;
   yaml: string;
 }

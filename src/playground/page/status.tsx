@@ -2,24 +2,23 @@ import type { JSX } from 'preact';
 import { headlineOf } from '../../report/run/summary.js';
 import { activityOf } from '../../simulation/progress.js';
 import type { PlayedRun, Progress } from '../messages.js';
-import { opening } from './engine.js';
 import type { Status } from './use-runs.js';
 
 interface StatusProps {
   status: Status;
   run: PlayedRun | null;
+  /** With which each error's line begins. */
+  fileName: string;
   onCancel(): void;
   onRetry(): void;
 }
 
 /** At the foot of the window, where it is seen from the controls and from the editor, and moves neither. */
-export function StatusBar({ status, run, onCancel, onRetry }: StatusProps): JSX.Element {
+export function StatusBar({ status, run, fileName, onCancel, onRetry }: StatusProps): JSX.Element {
   const isRunning = status.type === 'running';
   const told = { running: 'Running', cancelled: 'Cancelled.', error: '', done: run && headlineOf(run.result) };
-  const errors =
-    status.type === 'error'
-      ? status.message.split('\n').filter((line) => line.startsWith(`${opening.fileName}:`)).length
-      : 0;
+  const lines = status.type === 'error' ? status.message.split('\n') : [];
+  const errors = lines.filter((line) => line.startsWith(`${fileName}:`)).length;
   return (
     <div id="status" class={status.type}>
       <span role="status" aria-live="polite">

@@ -15,7 +15,7 @@ interface Runs {
   status: Status;
   /** Whether an answer is still to come. */
   isBusy: boolean;
-  start(yaml: string): void;
+  start(yaml: string, fileName: string): void;
   cancel(): void;
 }
 
@@ -50,9 +50,9 @@ export function useRuns(): Runs {
       if (engine.isBusy) watch();
     });
     return {
-      start(yaml: string): void {
+      start(yaml: string, fileName: string): void {
         watch();
-        engine.run(yaml);
+        engine.run(yaml, fileName);
       },
       cancel(): void {
         engine.cancel();
