@@ -241,6 +241,29 @@ test('a crash leaves the time axis and the clock, so that a late restart can be 
   expect([parseFloat(restart.at), await atMs()]).toEqual([expect.closeTo(shownMs, 5), shownMs]);
 });
 
+test('the charts zoom about the time shown, and follow it', async () => {
+  const { page, stage, atMs } = await open(TWO_CELLS);
+  const slider = stage.getByRole('slider');
+  await slider.press('End');
+  const endMs = await atMs();
+  const timeAt = async (share) => {
+    const { width } = await page.locator('#margins .chart').boundingBox();
+    await page.locator('#margins .chart').click({ position: { x: 66 + share * (width - 82), y: 60 } });
+    return (await atMs()) / endMs;
+  };
+  const ticks = async () =>
+    (await page.locator('#margins [aria-label^=X-axis] .role-axis-label text').allTextContents()).map(Number);
+  await timeAt(0.6);
+  for (let times = 0; times < 2; times++) await page.getByRole('button', { name: 'Zoom in' }).click();
+  await expect.poll(async () => Math.min(...(await ticks())) / endMs).toBeGreaterThan(0.47);
+  expect(Math.max(...(await ticks())) / endMs).toBeLessThan(0.73);
+  expect([await timeAt(0), await timeAt(1)]).toEqual([expect.closeTo(0.475, 2), expect.closeTo(0.725, 2)]);
+  await slider.press('Home');
+  expect(await timeAt(1)).toBeCloseTo(0.25, 2);
+  for (let times = 0; times < 2; times++) await page.getByRole('button', { name: 'Zoom out' }).click();
+  expect(await timeAt(1)).toBeCloseTo(1, 2);
+});
+
 test('two losses on one hop are counted', async () => {
   const { stage, button } = await open(`${TWO_CELLS.replace('5 ms }', '5 ms, retransmitAfter: 1 ms }')}
 script: [{ at: 0 ms, cut: { from: 0, to: 1 } }]

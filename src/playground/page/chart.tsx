@@ -1,23 +1,31 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef } from 'preact/hooks';
 import { type Fault, faultShading } from '../../report/run/faults.js';
+import type { Span } from '../../report/run/history.js';
 import { legendOf } from '../../report/run/legend.js';
 import { MARGINS, type Panel, specOf } from '../../report/run/panel.js';
 import type { Clock } from './stage/time-bar.js';
 import { StandingView } from './standing-view.js';
 import { useSize } from './use-size.js';
 
-interface ChartProps extends Clock {
-  panel: Panel;
+export interface ChartTime extends Omit<Clock, 'endMs'> {
+  /** The part of the time axis that is drawn. */
+  shown: Span;
   faults: Fault[];
 }
 
+interface ChartProps extends ChartTime {
+  panel: Panel;
+}
+
 /** One of the report's panels. The cursor is an element on top of it, so that moving it draws no chart. */
-export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.Element {
+export function Chart({ panel, faults, atMs, shown, onSeek }: ChartProps): JSX.Element {
+  const { fromMs, toMs } = shown;
   const container = useRef<HTMLDivElement>(null);
   const tip = useRef<HTMLDivElement>(null);
   const view = useRef<StandingView | null>(null);
   const width = useSize(container, { width: 0, height: 0 }).width - MARGINS.left - MARGINS.right;
+  const pxPerMs = width / (toMs - fromMs);
 
   useLayoutEffect(() => {
     view.current = new StandingView(container.current!, (_handler, _event, _item, text) => {
@@ -26,14 +34,14 @@ export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.E
     return () => view.current!.close();
   }, []);
   useLayoutEffect(() => {
-    if (width > 0) view.current!.show(specOf(panel, { fromMs: 0, toMs: endMs }, faultShading(faults)), width);
-  }, [panel, faults, endMs, width]);
+    if (width > 0) view.current!.show(specOf(panel, shown, faultShading(faults)), width);
+  }, [panel, faults, fromMs, toMs, width]);
 
   function seek({ buttons, clientX }: PointerEvent): void {
-    const share = (clientX - container.current!.getBoundingClientRect().left - MARGINS.left) / width;
+    const ms = fromMs + (clientX - container.current!.getBoundingClientRect().left - MARGINS.left) / pxPerMs;
     // No more digits than a pixel is worth, since the time may become a step's.
-    const decimals = Math.max(0, Math.ceil(Math.log10(width / endMs)));
-    if (buttons === 1) onSeek(Math.max(0, Math.min(endMs, Number((share * endMs).toFixed(decimals)))));
+    const decimals = Math.max(0, Math.ceil(Math.log10(pxPerMs)));
+    if (buttons === 1) onSeek(Math.max(fromMs, Math.min(toMs, Number(ms.toFixed(decimals)))));
   }
 
   const { height, headroom = 8 } = panel;
@@ -47,7 +55,7 @@ export function Chart({ panel, faults, atMs, endMs, onSeek }: ChartProps): JSX.E
           style={{
             top: `${headroom}px`,
             height: `${height}px`,
-            transform: `translateX(${MARGINS.left + (width * atMs) / endMs}px)`,
+            transform: `translateX(${MARGINS.left + pxPerMs * (atMs - fromMs)}px)`,
           }}
         />
         <div class="tip" ref={tip} />

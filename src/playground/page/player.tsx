@@ -2,20 +2,19 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useMemo, useState } from 'preact/hooks';
 import { NS_PER_MS } from '../../kernel/duration.js';
 import { formatMs } from '../../report/format.js';
-import type { Fault } from '../../report/run/faults.js';
 import { keysOf } from '../../report/run/keys.js';
 import { tellsOfRates } from '../../report/run/rates.js';
 import { receiversOf, sequencePanel } from '../../report/run/sequence.js';
 import { axisOf, deadlineMsOf, faultsOfRun, thinningOf } from '../../report/run/timeline.js';
 import type { Written } from '../edit-yaml.js';
 import type { PlayedRun } from '../messages.js';
-import { Chart } from './chart.js';
+import { Chart, type ChartTime } from './chart.js';
 import { Menu } from './menu.js';
 import { airPanelsOf, commonAxisOf } from './panels.js';
 import { RateCdf } from './rate-cdf.js';
 import type { ScriptEdit } from './stage/clicks.js';
 import { Stage } from './stage/stage.js';
-import type { Clock } from './stage/time-bar.js';
+import { useZoom } from './use-zoom.js';
 
 interface PlayerProps {
   run: PlayedRun;
@@ -27,7 +26,7 @@ interface PlayerProps {
   children: ComponentChildren;
 }
 
-const MOST_ZOOM = 1024;
+const MOST_STRETCH = 1024;
 
 /** All that follows the time shown, so that playing redraws nothing else. */
 export function Player({ run, pinned, written, onEdit, children }: PlayerProps): JSX.Element {
@@ -40,26 +39,28 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
   // A click's step may end the run early. The axis then stays, until more than the script changes.
   const setting = useMemo(() => JSON.stringify({ ...run.result.scenario, script: [] }), [run]);
   const [kept, keep] = useState({ setting, endMs: 0 });
-  const [zoom, setZoom] = useState(1);
+  const [stretch, setStretch] = useState(1);
   const limitMs = Math.max(axis.endMs, deadlineMsOf(run.result.scenario));
   const usualMs = Math.min(
     limitMs,
     Math.max(showsAll ? axis.endMs : axis.openingMs, 1.1 * lastStepMs(run), kept.setting === setting ? kept.endMs : 0),
   );
-  const endMs = Math.min(limitMs, zoom * usualMs);
+  const endMs = Math.min(limitMs, stretch * usualMs);
   const time = { atMs: Math.min(soughtMs, endMs), endMs, onSeek };
   const drawn = { ...axis, endMs: Math.max(axis.endMs, endMs) };
   const panels = useMemo(() => airPanelsOf(run, pinned, drawn), [run, pinned, drawn.endMs]);
   const faults = useMemo(() => faultsOfRun(run, drawn), [run, drawn.endMs]);
+  const { shown, zoomIn, zoomOut } = useZoom(time.atMs, endMs);
+  const charted = { atMs: time.atMs, onSeek, shown, faults };
 
   function edit(scriptEdit: ScriptEdit): void {
     onSeek(time.atMs);
     keep({ setting, endMs: Math.max(usualMs, endMs) });
-    setZoom(Math.min(zoom, 1));
+    setStretch(Math.min(stretch, 1));
     onEdit(scriptEdit);
   }
-  const zoomBy = (factor: number): void =>
-    setZoom(Math.max(1 / MOST_ZOOM, Math.min(MOST_ZOOM, (factor * endMs) / usualMs)));
+  const stretchBy = (factor: number): void =>
+    setStretch(Math.max(1 / MOST_STRETCH, Math.min(MOST_STRETCH, (factor * endMs) / usualMs)));
 
   return (
     <>
@@ -67,11 +68,18 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
         <Stage run={run} {...time} written={written} onEdit={edit} />
         <div>
           {panels.map((panel) => (
-            <Chart key={panel.id} panel={panel} faults={faults} {...time} />
+            <Chart key={panel.id} panel={panel} {...charted} />
           ))}
           <p class="note stage-zoom">
-            Time axis <button onClick={() => zoomBy(0.5)}>Halve</button>{' '}
-            <button onClick={() => zoomBy(2)}>Double</button>
+            About the time shown{' '}
+            <button disabled={!zoomIn} onClick={zoomIn}>
+              Zoom in
+            </button>{' '}
+            <button disabled={!zoomOut} onClick={zoomOut}>
+              Zoom out
+            </button>{' '}
+            · Time axis <button onClick={() => stretchBy(0.5)}>Halve</button>{' '}
+            <button onClick={() => stretchBy(2)}>Double</button>
           </p>
           {axis.openingMs < axis.endMs && (
             <label class="note">
@@ -86,7 +94,7 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
       </div>
       <details onToggle={({ currentTarget }) => setShowsSequence(currentTarget.open)}>
         <summary>Sequence chart</summary>
-        {showsSequence && <Sequence run={run} faults={faults} {...time} />}
+        {showsSequence && <Sequence run={run} {...charted} />}
       </details>
     </>
   );
@@ -94,12 +102,7 @@ export function Player({ run, pinned, written, onEdit, children }: PlayerProps):
 
 const lastStepMs = ({ history }: PlayedRun): number => (history.script.at(-1)?.atNs ?? 0) / NS_PER_MS;
 
-interface SequenceProps extends Clock {
-  run: PlayedRun;
-  faults: Fault[];
-}
-
-function Sequence({ run, faults, ...time }: SequenceProps): JSX.Element {
+function Sequence({ run, faults, ...time }: ChartTime & { run: PlayedRun }): JSX.Element {
   const { result, history } = run;
   const receivers = receiversOf(history);
   const [chosen, choose] = useState(-1);
