@@ -9,7 +9,7 @@ import { pathsOf } from '../scenario/schema/channel-file.js';
 import { type LoadedTrace, parseTrace, readingKeyOf } from '../scenario/trace.js';
 
 /** Bytes are in base 64. */
-export type BundledArray = Omit<NamedArray, 're' | 'im' | 'firstGap'> & { re: string; im?: string; firstGap?: string };
+type BundledArray = Omit<NamedArray, 're' | 'im' | 'firstGap'> & { re: string; im?: string; firstGap?: string };
 export type BundledChannel = { table: string } | { arrays: BundledArray[]; skipped: Contents['skipped'] };
 
 /** Each under its `plainPath`. */

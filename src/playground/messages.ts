@@ -1,5 +1,6 @@
 // What passes between the page and the engine, which runs in a web worker.
 import type { History } from '../report/run/history.js';
+import type { Note } from '../report/run/notes.js';
 import type { RunLimits, RunProgress } from '../simulation/progress.js';
 import type { Result } from '../simulation/result.js';
 
@@ -28,7 +29,7 @@ export interface PlayedRun {
   /** Null if no station ever started. */
   statechart: Statechart | null;
   /** What `cobeam run` would log: files read, warnings, and expectations missed. */
-  notes: string[];
+  notes: Note[];
 }
 
 export type Progress = RunProgress & RunLimits;

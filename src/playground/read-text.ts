@@ -6,7 +6,7 @@ import type { Scenario } from '../scenario/scenario.js';
 import type { Settings } from '../scenario/settings.js';
 import { readYaml } from '../scenario/yaml.js';
 
-export interface ReadText {
+interface ReadText {
   scenario: Scenario;
   locate: Locate;
 }

@@ -20,7 +20,7 @@ const POLICY =
 // Made by scripts/build-playground.js. The path also holds when this file runs from its source.
 const BUNDLES = new URL('../../dist/playground/bundles/', import.meta.url);
 
-export interface PageOptions {
+interface PageOptions {
   out: string;
   set: readonly string[];
   warn(message: string): void;

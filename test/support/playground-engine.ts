@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
+import { LOG_PREFIX } from '../../src/errors/wording.js';
 import { cobeam, ROOT } from './cli.js';
 import { openPlayground, writePlayground } from './playground.js';
 
@@ -26,6 +27,9 @@ export async function openEngine(browser, folder, ...args) {
   }
   return { ...opened, ask, opening: await page.evaluate(() => window.cobeam.opening) };
 }
+
+/** A run's notes as the command line logs them. */
+export const logOf = ({ notes }) => notes.map(({ level, message }) => (LOG_PREFIX[level] ?? '') + message).join('\n');
 
 /** What `cobeam run` makes of a text saved in the folder, with the folder taken out of every path. */
 export function ranOnCommandLine(folder, yaml, name = 's.yaml') {

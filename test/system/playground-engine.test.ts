@@ -8,7 +8,7 @@ import { fitFor } from '../support/runs.js';
 import { launchChromium } from '../support/browser.js';
 import { folderWith, ROOT } from '../support/cli.js';
 import { ownProtocol } from '../support/own-protocol.js';
-import { differences, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
+import { differences, logOf, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
 
 let browser;
 beforeAll(async () => void (browser = await launchChromium()));
@@ -61,7 +61,7 @@ test('every scheme and model gives the result and the log of the command line, a
     const { result, log } = ranOnCommandLine(folder, yaml);
     expect(message, name).toBeUndefined();
     expect.soft(differences(run.result, result), name).toEqual([]);
-    expect(run.notes.join('\n'), name).toBe(log);
+    expect(logOf(run), name).toBe(log);
     // `updating` takes no time, and is no state of the chart.
     const drawn = ['down', 'updating', ...run.statechart.states.map(({ shownAs }) => shownAs)];
     const entered = run.history.states.flat().map(({ state }) => state);

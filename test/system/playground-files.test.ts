@@ -10,7 +10,7 @@ import { launchChromium } from '../support/browser.js';
 import { fixture, truth } from '../support/channel-files.js';
 import { cobeam, folderWith, ROOT } from '../support/cli.js';
 import { ownProtocol } from '../support/own-protocol.js';
-import { differences, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
+import { differences, logOf, openEngine, ranOnCommandLine } from '../support/playground-engine.js';
 import { writePlayground } from '../support/playground.js';
 import { AXES, snapshotsOf } from '../support/snapshots.js';
 
@@ -30,7 +30,7 @@ async function expectAsOnCommandLine(folder, ...scenarios) {
   for (const yaml of scenarios.map(yamlOf)) {
     const { type, run, message } = await opened.ask(yaml);
     const { result, log } = ranOnCommandLine(folder, yaml);
-    expect(run ? run.notes.join('\n') : `error: ${message}`, yaml).toBe(run ? log : log.replace(/^Read .*\n/gm, ''));
+    expect(run ? logOf(run) : `error: ${message}`, yaml).toBe(run ? log : log.replace(/^Read .*\n/gm, ''));
     expect(differences(run?.result ?? '', result), yaml).toEqual([]);
     types.push(type);
   }

@@ -1,8 +1,7 @@
 // One run of the page's text, as `cobeam run` would make it.
 import { type AnyStateMachine, type InspectionEvent, isMachineSnapshot } from 'xstate';
 import { InputError } from '../../errors/input-error.js';
-import { LOG_PREFIX } from '../../errors/wording.js';
-import { notesOf } from '../../report/run/notes.js';
+import { type Note, notesOf } from '../../report/run/notes.js';
 import { HistoryRecorder } from '../../report/run/recorder.js';
 import type { FileStore } from '../../scenario/decode.js';
 import { checkRealization } from '../../scenario/settings.js';
@@ -36,13 +35,11 @@ export function play(
     result,
     history: recorder.finish(result),
     statechart: chart ? statechartOf(chart, settings.modules.scheme !== undefined) : null,
-    notes: [
-      ...settings.readings,
-      ...settings.warnings.map((line) => LOG_PREFIX.warn + line),
-      ...notesOf(result).map(({ level, message }) => (LOG_PREFIX[level] ?? '') + message),
-    ],
+    notes: [...notesAt('info', settings.readings), ...notesAt('warn', settings.warnings), ...notesOf(result)],
   };
 }
+
+const notesAt = (level: Note['level'], lines: string[]): Note[] => lines.map((message) => ({ level, message }));
 
 const NODE_GLOBAL = /ReferenceError: .*\b(process|Buffer)\b.*$/;
 

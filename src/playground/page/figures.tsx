@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
-import { LOG_PREFIX } from '../../errors/wording.js';
 import { compact } from '../../report/compact.js';
 import { formatScalar, scalarNamed } from '../../report/format.js';
+import type { Note } from '../../report/run/notes.js';
 import { courseOf, headlineOf, shownBoundW } from '../../report/run/summary.js';
 import { RESULT_SCALARS, scalarOf } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
@@ -104,10 +104,15 @@ export function Notes({ run: { result, notes }, inheritsExpect }: NotesProps): J
     const found = formatScalar(key, scalarOf(result, key));
     return `${inheritsExpect ? 'Written for the unedited scenario, ' : ''}expect.${key}: wanted ${wanted}, found ${found}.`;
   });
-  const warnings = notes.filter((note) => note.startsWith(LOG_PREFIX.warn!));
-  const others = notes.filter((note) => !warnings.includes(note) && !note.startsWith(LOG_PREFIX.error!));
-  const alarms = [...(inheritsExpect ? [] : missed), ...warnings];
-  const calm = [result.scenario.description, courseOf(result), ...(inheritsExpect ? missed : []), ...others];
+  const told = (wanted: Note['level']): string[] =>
+    notes.flatMap(({ level, message }) => (level === wanted ? message : []));
+  const alarms = [...(inheritsExpect ? [] : missed), ...told('warn')];
+  const calm = compact([
+    result.scenario.description,
+    courseOf(result),
+    ...(inheritsExpect ? missed : []),
+    ...told('info'),
+  ]);
   return (
     <div id="notes">
       {result.reason && (
@@ -115,7 +120,7 @@ export function Notes({ run: { result, notes }, inheritsExpect }: NotesProps): J
           {result.reason}
         </p>
       )}
-      {[...alarms, ...calm].filter(Boolean).map((note, index) => (
+      {[...alarms, ...calm].map((note, index) => (
         <p key={index} class={index < alarms.length ? 'warning' : undefined}>
           {note}
         </p>

@@ -12,7 +12,7 @@ import { plainPath } from '../../scenario/plain-path.js';
 import { mentionsOfFiles, mentionsOfVariedFiles, modulesOf, type Scenario } from '../../scenario/scenario.js';
 import type { BundledChannel, BundledFiles } from '../bundled-files.js';
 
-export interface Bundle {
+interface Bundle {
   files: BundledFiles;
   ownSchemes: string[];
 }

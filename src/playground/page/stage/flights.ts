@@ -16,7 +16,7 @@ export interface Flight {
   goneS: number;
 }
 
-export interface Sighting {
+interface Sighting {
   packet: PacketRecord;
   hop: Hop;
   /** Of the hop. */
