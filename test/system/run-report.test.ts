@@ -169,7 +169,9 @@ test('the settings are in the subtitle, and the YAML is folded away', async () =
 });
 
 test('the charts, sections and history need nothing of Node', async () => {
-  const entryPoints = ['timeline', 'sections', 'map', 'graph', 'recorder'].map((name) => `src/report/run/${name}.ts`);
+  const entryPoints = ['charts-section', 'sections', 'map', 'graph', 'recorder'].map(
+    (name) => `src/report/run/${name}.ts`,
+  );
   const { errors } = await build({
     entryPoints,
     bundle: true,

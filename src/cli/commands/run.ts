@@ -9,7 +9,6 @@ import { loadScenario, prepare } from '../../scenario/files/load.js';
 import { filesOf } from '../../scenario/scenario.js';
 import { checkRealization } from '../../scenario/settings.js';
 import type { RunEvent } from '../../simulation/events.js';
-import type { Result } from '../../simulation/result.js';
 import { run } from '../../simulation/run.js';
 import { type Batch, defaultFolderOf, jsonOf, refuseSweepFolder } from '../../study/output.js';
 import {

@@ -3,11 +3,11 @@ import { allOrNone, type Batch } from '../../study/output.js';
 import { pageOf } from '../document.js';
 import { fileNameOf, scenarioTextOf } from '../format.js';
 import { type Content, html } from '../page.js';
+import { chartsSection } from './charts-section.js';
 import { graphSection } from './graph.js';
 import { mapSection } from './map.js';
 import { RUN_STYLE, timeSection, trafficSection, verdictSection } from './sections.js';
 import { readRun, RUN_FILES, type StoredRun } from './stored-run.js';
-import { chartsSection } from './timeline.js';
 import { usersSection, worstSection } from './users.js';
 
 /** Makes the report from the files in `folder` alone. Returns the page's path. */

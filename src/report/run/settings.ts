@@ -2,7 +2,7 @@
 import { isFading, type Scenario } from '../../scenario/scenario.js';
 import { dopplerHzOf } from '../../scenario/schema/channel.js';
 import { fileNamesOf } from '../../scenario/schema/channel-file.js';
-import { toProbability, isModulePath } from '../../scenario/schema/fields.js';
+import { isModulePath, toProbability } from '../../scenario/schema/fields.js';
 import { strayOptionsOf } from '../../scenario/warnings.js';
 import { traitsOf } from '../../schemes/table.js';
 import { heeds } from '../../station/scheme.js';
