@@ -98,7 +98,7 @@ th:first-child, td:first-child { text-align: left; }
 @media print {
 body { max-width: none; padding: 0; }
 h1, h2, h3, summary, h2 + p, h3 + p { break-after: avoid; }
-figure, tr, svg { break-inside: avoid; }
+figure, tr, svg, .titled { break-inside: avoid; }
 .grid { display: block; }
 .grid > * { display: inline-block; width: 49%; vertical-align: top; }
 .scroll, pre { overflow: visible !important; max-height: none !important; }

@@ -68,6 +68,47 @@ test('users who were not admitted are crossed out, and a missed expectation is s
   expect(await page.locator('.warning').allInnerTexts()).toContain('expect.feasible: wanted true, found false.');
 });
 
+test('a printed report cuts off no table, and parts no chart from its title or its legend', async () => {
+  const { page } = await opened({
+    ...CELLS,
+    network: { ...CELLS.network, users: 18, bandwidth: '10 MHz' },
+    backhaul: { topology: 'line', bandwidth: '1 Mbps', loss: '5 %' },
+    protocol: { scheme: 'elastic', objective: 'admit' },
+  });
+  await page.setViewportSize({ width: 700, height: 900 });
+  await page.emulateMedia({ media: 'print' });
+  await page.evaluate(() => dispatchEvent(new Event('beforeprint')));
+  const fitting = await page.$$eval('table', (tables) =>
+    tables
+      .filter((table) => {
+        const { right, width } = table.getBoundingClientRect();
+        return (
+          width > 0 &&
+          table.checkVisibility() &&
+          right <= Math.min(700, table.parentElement.getBoundingClientRect().right) + 1
+        );
+      })
+      .map(({ id }) => id),
+  );
+  expect(fitting).toEqual(['worst-users', 'users', 'hops', 'time', 'signalling']);
+
+  // Columns break by the rules of pages, and can be measured. Each height puts the breaks elsewhere.
+  for (let height = 700; height <= 1100; height += 10) {
+    await page.setViewportSize({ width: 700, height });
+    const parted = await page.evaluate(() => {
+      document.body.style.cssText = 'width: 700px; height: 100vh; columns: 700px; column-gap: 0; column-fill: auto';
+      const columnOf = (element) => Math.floor((element.getClientRects()[0].left + 1) / 700);
+      const pictures = [...document.querySelectorAll('figure svg')];
+      const pictureOf = (title) =>
+        pictures.find((each) => title.compareDocumentPosition(each) & Node.DOCUMENT_POSITION_FOLLOWING);
+      return [...document.querySelectorAll('#timeline h3, #map h2, #backhaul h2')]
+        .filter((title) => columnOf(title) !== columnOf(pictureOf(title)))
+        .map((title) => title.textContent);
+    });
+    expect(parted, `on pages of ${height} px`).toEqual([]);
+  }
+});
+
 test('the margins show a lost message and a silent station', async () => {
   const script = [
     { at: '0 ms', drop: { from: 0, to: 1, packet: 2 } },

@@ -17,13 +17,11 @@ export async function chartsSection(run: StoredRun): Promise<Content> {
   const notes = notesOf(run, timeline).map((note) => html`<p class="note">${note}</p>`);
   if (timeline.charts.length === 0) return notes;
   const blocks: Content[] = [];
-  for (const { id, title, keys, spec } of timeline.charts)
-    blocks.push(
-      html`<h3>${title}</h3>`,
-      id === 'sequence' && receiverChoice(run.history!),
-      legendOf(keys),
-      chartBlock(id, await drawn(spec)),
-    );
+  for (const { id, title, keys, spec } of timeline.charts) {
+    const choice = id === 'sequence' && receiverChoice(run.history!);
+    // prettier-ignore
+    blocks.push(html`<div class="titled"><h3>${title}</h3>${choice}${legendOf(keys)}${chartBlock(id, await drawn(spec))}</div>`);
+  }
   // prettier-ignore
   return html`<section id="timeline"><h2>What happened</h2>${notes}${zoomControls(timeline.axis)}${blocks}</section>`;
 }

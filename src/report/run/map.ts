@@ -86,7 +86,7 @@ export function mapSection({ result }: StoredRun): Content {
   ];
   const service = compact(lacks).join(' ') || 'Every user meets its target at the end of the run.';
   // prettier-ignore
-  return html`<section id="map"><h2>Where the users are</h2>
+  return html`<section id="map" class="titled"><h2>Where the users are</h2>
 ${mapKeys(map, marked)}<p id="picked" role="status">Point at a user or tap it for its figures.${marked.worst.length > 0 && ' Tab reaches the worst off.'}</p>
 <figure>${mapPicture(map, marked)}
 <figcaption>${service}${linksNote(geometry)}</figcaption>
