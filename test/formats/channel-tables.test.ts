@@ -129,6 +129,18 @@ describe('a long table', () => {
   ])('fault %# is caught', (text, message) => expect(complaint(() => read(text))).toContain(message));
 });
 
+const MOVING = { axes: ['time', 'cell', 'user', 'antenna'], interval: '10 ms' };
+
+test.each([
+  [1, {}, 'If the column time numbers snapshots, write channel.axes'],
+  [10, MOVING, "the times [0,10] skip numbers. Write the snapshot's number"],
+  [0.01, MOVING, 'give the time between two as channel.interval'],
+])('a long table with the times 0 and %f is told how snapshots are read', (time, keys, cure) => {
+  const [header, ...rows] = LONG.trim().split('\n');
+  const text = [`time,${header}`, ...[0, time].flatMap((at) => rows.map((row) => `${at},${row}`)), ''].join('\n');
+  expect(complaint(() => read(text, keys))).toContain(cure);
+});
+
 describe("a wide table with pandas' index", () => {
   const antennas = range(8).map((antenna) => `ant${antenna}`);
   const indexed = (header, indexOf) => {
@@ -149,9 +161,16 @@ describe("a wide table with pandas' index", () => {
 
   test.each([
     [`user,cell,${antennas}`, (row) => [row >> 1, row % 2]],
+    [`,,${range(8)}`, (row) => [row >> 1, row % 2]],
     [`cell,user,${antennas}`, (row) => [1 - (row >> 3), row % 8]],
   ])('is refused if %s disagrees with the axes', (header, indexOf) => {
     expect(() => read(indexed(header, indexOf))).toThrow('is out of place for channel.axes');
+  });
+
+  test('is refused if its rows were shuffled, but not if they were filtered or joined', () => {
+    expect(() => read(indexed(`,${antennas}`, (row) => (3 * row) % 16))).toThrow(/line 3: the index 3 .* reordered/);
+    for (const indexOf of [(row) => 2 * row, (row) => row % 8])
+      expect(read(indexed(`,${antennas}`, indexOf))).toEqual(read(WIDE));
   });
 });
 

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors/input-error.js';
+import { show } from '../../errors/wording.js';
 import { entryCount } from '../arrays.js';
 import { type Line, parseReal, splitFields, unreadable } from '../rows.js';
 import { badField, type ChannelSize, Gains, MOST_TITLE_LINES, type Table, type TableArray } from './table.js';
@@ -19,6 +20,7 @@ const NAMES: [Column, RegExp][] = [
 ];
 /** Only where snapshots are asked for, since other tables may carry a time stamp. */
 const SNAPSHOT = /^(t|time|snapshots?|slot|frame|step)(_?(index|idx|id))?$/i;
+const SNAPSHOT_NUMBER = "the snapshot's number from 0 or from 1, and give the time between two as channel.interval";
 const HEADER_CURE = 'A long table has the columns cell, user, antenna, re and im, and may have realization.';
 
 interface Header {
@@ -38,6 +40,9 @@ export function readLongTable(table: Table, counts: ChannelSize, hasTime: boolea
   const { rows, indices, gains } = readRows(table, header, axes);
 
   const firsts = indices.map((values) => (values.includes(0) ? 0 : 1));
+  const times = [...new Set(indices[axes.indexOf('time')])].sort((a, b) => a - b);
+  if (times.some((time, at) => time !== times[0] + at))
+    throw new InputError(`${header.line.place}: the times ${show(times)} skip numbers. Write ${SNAPSHOT_NUMBER}.`);
   const shape = indices.map((values, at) => values.reduce((a, b) => Math.max(a, b)) + 1 - firsts[at]);
   axes.forEach((axis, at) => {
     const [first, last] = [firsts[at], firsts[at] + shape[at] - 1];
@@ -57,8 +62,11 @@ export function readLongTable(table: Table, counts: ChannelSize, hasTime: boolea
   const positions = rows.map((_, row) =>
     shape.reduce((sum, size, at) => sum * size + indices[at][row] - firsts[at], 0),
   );
-  const repeatCure =
-    gains.isReal && !header.columns.includes('im')
+  const headings = splitFields(header.line.text, table.delimiter);
+  const stamp = hasTime ? undefined : headings.find((heading) => SNAPSHOT.test(heading.trim()));
+  const repeatCure = stamp
+    ? `If the column ${stamp} numbers snapshots, write channel.axes: [time, cell, user, antenna] and a channel.interval.`
+    : gains.isReal && !header.columns.includes('im')
       ? 'If they are the real and imaginary parts, put them in one row, in columns re and im. ' +
         'Only if the channel has no imaginary part, tell them apart in a column called realization.'
       : 'Keep one row, or tell them apart in a column called realization.';
@@ -133,7 +141,8 @@ function readRows(table: Table, header: Header, axes: Index[]): { rows: Line[]; 
     }
     axes.forEach((axis, at) => {
       const index = parseReal(field(axis));
-      if (!Number.isInteger(index) || index < 0) throw badField(line, axis, field(axis), 'an index from 0 or from 1');
+      if (!Number.isInteger(index) || index < 0)
+        throw badField(line, axis, field(axis), axis === 'time' ? SNAPSHOT_NUMBER : 'an index from 0 or from 1');
       indices[at].push(index);
     });
     if (columns.includes('re')) gains.addParts(line, field('re'), field('im'));

@@ -51,18 +51,8 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
   gains.checkEnd(table);
 
   const shape = shapeOf(rows, to - from, axes, sizeInTable(rows.length * (to - from), axes, size), gains.isReal);
-  levels.forEach((heading, column) => {
-    const axis = columnCalled(heading);
-    if (!isIndex(axis) || !axes.includes(axis)) return;
-    const at = axes.indexOf(axis);
-    const labels = rows.map((line) => fieldsOf(line)[column]);
-    const row = misplacedRow(labels, shape[at], entryCount(shape.slice(at + 1)) / (to - from), axis === 'cell');
-    if (row < 0) return;
-    throw new InputError(
-      `${rows[row].place}: ${heading} ${show(labels[row])} is out of place for channel.axes ${showAxes(axes)}. ` +
-        'Sort the rows by their index, and name its levels in that order in channel.axes.',
-    );
-  });
+  const index = levels.map((heading, column) => ({ heading, labels: rows.map((line) => fieldsOf(line)[column]) }));
+  checkIndex(index, rows, axes, shape);
   const above = [...table.lines.slice(0, start).map(({ text }) => text), table.lines[start].commentAbove ?? ''];
   for (const text of above) {
     const headings = splitFields(text, table.delimiter).slice(from, to);
@@ -75,6 +65,35 @@ export function readWideTable(table: Table, size: ChannelSize, axes: readonly Ax
 function indexHeadings(header: readonly string[]): string[] {
   const count = header.findIndex((heading) => !INDEX_HEADING.test(heading) && !isIndex(columnCalled(heading)));
   return header.slice(0, Math.max(0, count));
+}
+
+/** Refuses an index which shows that the rows are in another order than `axes` says. */
+function checkIndex(
+  levels: { heading: string; labels: string[] }[],
+  rows: readonly Line[],
+  axes: readonly Axis[],
+  shape: readonly number[],
+): void {
+  const strideOf = (at: number): number => rows.length / entryCount(shape.slice(0, at + 1));
+  // Levels without names can only be the axes that run down the rows, in their order.
+  const isPositional = levels.every(({ heading }) => heading === '') && strideOf(levels.length - 1) === 1;
+  levels.forEach(({ heading, labels }, level) => {
+    const at = isPositional ? level : axes.indexOf(columnCalled(heading) as Axis);
+    const row = at < 0 ? -1 : misplacedRow(labels, shape[at], strideOf(at), axes[at] === 'cell');
+    if (row < 0) return;
+    throw new InputError(
+      `${rows[row].place}: ${heading || 'the index'} ${show(labels[row])} is out of place for channel.axes ` +
+        `${showAxes(axes)}. Sort the rows by their index, and name its levels in that order in channel.axes.`,
+    );
+  });
+
+  const numbers = levels.length === 1 && INDEX_HEADING.test(levels[0].heading) ? levels[0].labels.map(Number) : [];
+  const row = numbers.findIndex((number, at) => number !== at);
+  if (row >= 0 && numbers.toSorted((a, b) => a - b).every((number, at) => number === at))
+    throw new InputError(
+      `${rows[row].place}: the index ${numbers[row]} shows that the rows were reordered, and they are read from the ` +
+        'top down. Sort them by their index, or save them without it if this order is right.',
+    );
 }
 
 /** Rows are taken in order, so a level of the index must keep each label for `stride` rows, and repeat after `length` labels. */
