@@ -52,9 +52,11 @@ export function comparisonsOf(stored: StoredSweep): Comparison[] {
 export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Comparison['numbers'] {
   const sums = COMPARED.map((name) => ({ name, pairs: 0, mean: 0, squares: 0, infinite: 0 }));
   const [rates, baseRates] = [new PooledRates(), new PooledRates()];
+  let ratedPairs = 0;
   for (const [own, base] of pairsOf(runs, baseline)) {
     if (!own.scalars || !base.scalars) continue;
     if ([own, base].every(({ users }) => users && measuredRatesOf(users).length > 0)) {
+      ratedPairs++;
       rates.add(own.users!);
       baseRates.add(base.users!);
     }
@@ -69,9 +71,10 @@ export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunR
       sum.squares += step * (difference - sum.mean);
     }
   }
-  const pooled = Object.entries(rates.describe(baseRates)).map(([name, { value, low, high, count }]) => [
+  const [own, base] = [rates.figures(), baseRates.figures()];
+  const pooled = (['pooledRateP5', 'pooledRateP5Mbps'] as const).map((name) => [
     name,
-    { diff: value, low, high, pairs: count },
+    pooledDifference(own[name], base[name], ratedPairs),
   ]);
   const means = sums.map(({ name, pairs, squares, infinite, mean: finite }) => {
     // Infinite margins on both sides leave no mean.
@@ -82,6 +85,16 @@ export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunR
     return [name, { diff: pairs > 0 && !Number.isNaN(mean) ? mean : null, low, high, pairs }];
   });
   return Object.fromEntries([...means, ...pooled]);
+}
+
+/** Student's interval on the bootstrap's deviation, since the bootstrap's own is far too narrow with few pairs. */
+function pooledDifference(own: Float64Array | undefined, base: Float64Array | undefined, pairs: number): Difference {
+  if (!own || !base) return { diff: null, low: null, high: null, pairs: 0 };
+  const [diff, ...resampled] = own.map((figure, at) => figure - base[at]);
+  const variance = resampled.reduce((sum, each) => sum + (each - diff) ** 2 / resampled.length, 0);
+  // A mean with these squares would vary as much among resamples.
+  const [low, high] = meanInterval(diff, variance * pairs ** 2, pairs);
+  return { diff, low, high, pairs };
 }
 
 function* pairsOf(runs: Iterable<RunRecord>, baseline: Iterable<RunRecord>): Generator<RunRecord[]> {

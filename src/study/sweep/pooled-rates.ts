@@ -10,9 +10,11 @@ export interface PooledStatistics {
   high: number | null;
 }
 
+type Pooled = 'pooledRateP5' | 'pooledRateP5Mbps';
+
 const SHARE = 0.05;
-/** An interval leaves out so many of the resamples. */
-const [RESAMPLES, OUTSIDE] = [999, 48];
+/** The interval's ends are the 25th from the bottom and from the top. */
+const [RESAMPLES, OUTSIDE] = [999, 24];
 const FIRST_STATE = Math.ceil(randomStreams(0, 0)('bootstrap')() * 0x3fff_ffff);
 const NONE: PooledStatistics = { count: 0, value: null, low: null, high: null };
 
@@ -44,20 +46,23 @@ export class PooledRates {
     this.bandwidthMHz ||= users.bandwidthMHz ?? this.bandwidthMHz;
   }
 
-  /** With a `baseline`, whose runs are paired with these, it describes the percentile less the baseline's. */
-  describe(baseline?: PooledRates): { pooledRateP5: PooledStatistics; pooledRateP5Mbps: PooledStatistics } {
+  describe(): Record<Pooled, PooledStatistics> {
     const count = this.usersOfRun.length;
-    if (count === 0) return { pooledRateP5: NONE, pooledRateP5Mbps: NONE };
-    const [own, base] = [this, baseline].map((rates) => rates?.percentiles());
-    const scaled = (factor: number, baseFactor: number): PooledStatistics => {
-      const figures = own!.map((percentile, at) => factor * percentile - baseFactor * (base?.[at] ?? 0));
-      const [value, resampled] = [figures[0], figures.subarray(1)];
-      const [low, high] = count === 1 ? [null, null] : base ? around(value, resampled) : middleOf(resampled);
-      return { count, value, low, high };
+    const statisticsOf = (figures?: Float64Array): PooledStatistics => {
+      const resampled = figures?.subarray(1).sort();
+      const [low = null, high = null] = [resampled?.[OUTSIDE], resampled?.[RESAMPLES - 1 - OUTSIDE]];
+      return figures ? { count, value: figures[0], low, high } : NONE;
     };
-    const [mhz, baseMhz] = [this.bandwidthMHz, (baseline ?? this).bandwidthMHz];
-    const hasMbps = mhz !== undefined && baseMhz !== undefined;
-    return { pooledRateP5: scaled(1, 1), pooledRateP5Mbps: hasMbps ? scaled(mhz, baseMhz) : NONE };
+    const { pooledRateP5, pooledRateP5Mbps } = this.figures();
+    return { pooledRateP5: statisticsOf(pooledRateP5), pooledRateP5Mbps: statisticsOf(pooledRateP5Mbps) };
+  }
+
+  /** The `percentiles` in each unit that the runs have. */
+  figures(): Partial<Record<Pooled, Float64Array>> {
+    if (this.usersOfRun.length === 0) return {};
+    const [pooledRateP5, { bandwidthMHz }] = [this.percentiles(), this];
+    if (bandwidthMHz === undefined) return { pooledRateP5 };
+    return { pooledRateP5, pooledRateP5Mbps: pooledRateP5.map((rate) => bandwidthMHz * rate) };
   }
 
   /**
@@ -99,15 +104,4 @@ export class PooledRates {
     for (; seen <= Math.ceil(position); word += 2) seen += copies[pairs[word]];
     return below + (position % 1) * (floats[word - 1] - below);
   }
-}
-
-function middleOf(resampled: Float64Array): [number, number] {
-  const sorted = resampled.toSorted();
-  return [sorted[OUTSIDE / 2], sorted[RESAMPLES - 1 - OUTSIDE / 2]];
-}
-
-/** Symmetric, as the intervals of all other differences are. */
-function around(value: number, resampled: Float64Array): [number, number] {
-  const reach = resampled.map((each) => Math.abs(each - value)).sort()[RESAMPLES - 1 - OUTSIDE];
-  return [value - reach, value + reach];
 }
