@@ -306,6 +306,11 @@ def test_a_refusal_spells_the_scenarios_keys_and_the_stations_members_each_in_th
     assert re.search(r"network\.maxPower allows .* station\.network\.max_power_w\[", refusal())
 
 
+def test_the_example_seeks_only_the_sum_rate():
+    write(protocol={"scheme": str(ROOT / "scenarios/protocols/wmmse.py")})
+    assert "protocol.objective: this module seeks only sum-rate. Write that here" in refusal()
+
+
 def test_without_python_or_numpy_the_cure_is_named(folder, monkeypatch):
     write()
     (folder / "bare").write_text(f'#!/bin/sh\nexec "{sys.executable}" -I -S "$@"\n')

@@ -14,7 +14,7 @@ Array = npt.NDArray[np.complex128]
 
 class Wmmse(cobeam.Protocol):
     options = {"backoffDb": 1.0, "waitMs": 100.0}
-    traits = {"needs_power_limit": True}
+    traits = {"objectives": ["sum-rate"]}
     computing_states = ("solving",)
 
     def start(self) -> None:

@@ -126,15 +126,16 @@ export function withProtocolDefaults(section: ProtocolSection): ProtocolSection 
 export function checkScheme(section: ProtocolSection, traits: Traits, { maxPowerW }: Network): Problem[] {
   const { scheme, objective, coordination, recovery, neighbours, options } = section;
   const objectives = traits.objectives ?? (builtInOf(section) ? ['power'] : OBJECTIVES);
+  const who = builtInOf(section) ? scheme : 'this module';
   if (!objectives.includes(objective)) {
-    const message = `${builtInOf(section) ? scheme : 'this module'} seeks only ${objectives.join(', ')}. For ${objective}, write one of these under protocol.scheme: ${schemesFor(objective).join(', ')}.`;
+    const others = `one of these under protocol.scheme: ${schemesFor(objective).join(', ')}`;
+    // The default may be all that put it there.
+    const cure = objective === 'power' ? `Write that here, or ${others}.` : `For ${objective}, write ${others}.`;
+    const message = `${who} seeks only ${objectives.join(', ')}. ${cure}`;
     return [{ path: ['protocol', 'objective'], message }];
   }
   if (maxPowerW.includes(Infinity) && (objective !== 'power' || traits.needsPowerLimit)) {
-    const cause =
-      objective === 'power'
-        ? `${builtInOf(section) ? scheme : 'this module'}, whose budgets are shares of it`
-        : `protocol.objective: ${objective}`;
+    const cause = objective === 'power' ? who : `protocol.objective: ${objective}`;
     return [
       {
         path: ['network', 'maxPower'],
