@@ -1,5 +1,6 @@
 // `sweep.compare`: differences between runs on the same realization.
 import { entryCount } from '../../formats/arrays.js';
+import { square } from '../../kernel/pow.js';
 import { baselineOf } from '../../scenario/compare.js';
 import { RESULT_SCALARS } from '../../scenario/result-scalars.js';
 import type { RunRecord } from './job.js';
@@ -91,9 +92,9 @@ export function differencesOf(runs: Iterable<RunRecord>, baseline: Iterable<RunR
 function pooledDifference(own: Float64Array | undefined, base: Float64Array | undefined, pairs: number): Difference {
   if (!own || !base) return { diff: null, low: null, high: null, pairs: 0 };
   const [diff, ...resampled] = own.map((figure, at) => figure - base[at]);
-  const variance = resampled.reduce((sum, each) => sum + (each - diff) ** 2 / resampled.length, 0);
+  const variance = resampled.reduce((sum, each) => sum + square(each - diff) / resampled.length, 0);
   // A mean with these squares would vary as much among resamples.
-  const [low, high] = meanInterval(diff, variance * pairs ** 2, pairs);
+  const [low, high] = meanInterval(diff, variance * square(pairs), pairs);
   return { diff, low, high, pairs };
 }
 
