@@ -37,38 +37,52 @@ export interface WorstUser extends User {
   figure: string;
 }
 
-/**
- * The users who are worst off, the worst first: by rate if the run sought rates, under fading by the time below target,
- * and otherwise by the margin at the end. Among those on target, the deepest dip decides.
- */
-export function worstUsersOf(result: Result, count = 5): WorstUser[] {
+interface Ranking {
+  by: string;
+  /** The lowest score is the worst. Null for a user who has no say. */
+  judge(user: User): [score: number, figure: string] | null;
+}
+
+function rankingOf(result: Result): Ranking {
   const { scenario, users } = result;
-  const { cellOfUser } = toNetwork(scenario.network);
-  const judge = (user: User): [score: number, figure: string] | null => {
-    const { rate, rateMbps, outage, lowestMarginDb } = user;
-    const lack = lackOf(user, result);
-    if (seeksRates(result)) return rate === null ? null : [rate, formatRate(rate, rateMbps)];
-    // Earlier releases stored no user's outage.
-    if (isFading(scenario) && outage !== undefined)
-      return outage === null ? null : [-outage, `below target for ${formatPercent(outage)} of the time`];
-    if (lack) return user.absent ? null : [-Number.MAX_VALUE, lack];
-    const marginDb = user.sinrDb! - user.targetDb;
-    const shortfallDb = shortfallDbOf(scenario);
-    // Only max-min gains by a margin beyond the target.
-    const isContent = !isShort(marginDb, shortfallDb) && objectiveOf(scenario.protocol) !== 'max-min';
-    const hasDipped = isContent && isShort(lowestMarginDb ?? null, shortfallDb);
-    const dip = hasDipped ? `, after a dip to ${formatMargin(lowestMarginDb!)}` : '';
-    return [isContent ? 0 : marginDb, `margin ${formatMargin(marginDb)}${dip}`];
+  if (seeksRates(result))
+    return { by: 'rate', judge: ({ rate, rateMbps }) => (rate === null ? null : [rate, formatRate(rate, rateMbps)]) };
+  // Earlier releases stored no user's outage.
+  if (isFading(scenario) && users[0].outage !== undefined)
+    return {
+      by: 'the time below target',
+      judge: ({ outage }) =>
+        outage === null ? null : [-outage, `below target for ${formatPercent(outage)} of the time`],
+    };
+  const shortfallDb = shortfallDbOf(scenario);
+  // Only max-min gains by a margin beyond the target.
+  const isMaxMin = objectiveOf(scenario.protocol) === 'max-min';
+  return {
+    by: isMaxMin ? 'the margin at the end' : 'the shortfall at the end, and then by the lowest margin',
+    judge(user) {
+      const lack = lackOf(user, result);
+      if (lack) return user.absent ? null : [-Number.MAX_VALUE, lack];
+      const marginDb = user.sinrDb! - user.targetDb;
+      const figure = `margin ${formatMargin(marginDb)}`;
+      if (isMaxMin || isShort(marginDb, shortfallDb)) return [marginDb, figure];
+      const hasDipped = isShort(user.lowestMarginDb ?? null, shortfallDb);
+      return [0, hasDipped ? `${figure}, after a dip to ${formatMargin(user.lowestMarginDb!)}` : figure];
+    },
   };
+}
+
+/** The worst first. Among equals, the deepest dip decides. */
+export function worstUsersOf(result: Result, count = 5): WorstUser[] {
+  const { cellOfUser } = toNetwork(result.scenario.network);
+  const { judge } = rankingOf(result);
   const lowestDb = ({ lowestMarginDb }: User): number => lowestMarginDb ?? -Number.MAX_VALUE;
-  return users
+  return result.users
     .flatMap((each, user) => {
       const [score, figure] = judge(each) ?? [];
-      return figure ? [{ score: score!, worst: { ...each, cell: cellOfUser[user], user, figure } }] : [];
+      return figure ? [{ ...each, cell: cellOfUser[user], user, figure, score: score! }] : [];
     })
-    .sort((a, b) => a.score - b.score || lowestDb(a.worst) - lowestDb(b.worst))
-    .slice(0, count)
-    .map(({ worst }) => worst);
+    .sort((a, b) => a.score - b.score || lowestDb(a) - lowestDb(b))
+    .slice(0, count);
 }
 
 /** The few worst users, each with a link to its mark if there is a map, beside the distribution of all rates. */
@@ -81,19 +95,12 @@ export async function worstSection({ result }: StoredRun): Promise<Content> {
     hasMap && !result.users[user].absent
       ? html`<a href="#user-${user}" aria-label="User ${user} on the map">${user}</a>`
       : user;
-  const order = seeksRates(result)
-    ? 'rate'
-    : isFading(scenario)
-      ? 'the time below target'
-      : objectiveOf(scenario.protocol) === 'max-min'
-        ? 'the margin at the end'
-        : 'the shortfall at the end, and then by the lowest margin';
   const caption = `Each user counts once, with its own mean rate. One that is ${leftOutOf(scenario)} has 0.`;
   const cdf =
     tellsOfRates(result) && chartBlock('rate-cdf', await drawn(rateCdfOf([{ result, colour: COLOURS.blue }])), caption);
   // prettier-ignore
   return html`<section id="worst"><h2>Who is worst off</h2><div class="beside"><div>${userTable('worst-users', result, worst, nameOf)}
-<p class="note">The worst ${worst.length} of ${result.users.length}, by ${order}.${hasMap && " A user's number leads to its place on the map."}</p></div>${cdf}</div></section>`;
+<p class="note">The worst ${worst.length} of ${result.users.length}, by ${rankingOf(result).by}.${hasMap && " A user's number leads to its place on the map."}</p></div>${cdf}</div></section>`;
 }
 
 export function usersSection({ result }: StoredRun): Content {
