@@ -20,6 +20,7 @@ const MTR = 'x 0 1\nh 0 10.0.0.1\np 0 900 1\nx 1 2\nh 1 b\np 1 4000 2\nx 2 3\nh 
 test.each([
   ...['n/a', 'inf', '-1', '*', 'null', 'Request timed out.'].map((mark) => `n,rtt\n1,4\n2,${mark}\n3,6`),
   'rtt_ms,status\n4,OK\n1000,DestinationHostUnreachable\n6,OK',
+  ...['2-way delay (ms)', 'RTD (ms)'].map((heading) => `n,${heading}\n1,4\n2,lost\n3,6`),
   'rtt_ms,note\n4,\n2500,timeout\n6,',
   'rtt_ms,success\n4,1\n0,0\n6,1',
   'rtt_ms,lost\n4,False\n4,True\n6,False',
@@ -56,6 +57,8 @@ PC      b            192.0.2.7                 32     6`,
 
 test.each([
   ['1700000000,4\n1700000001,6', /column.* 0 for .* 1 for "4"/, { column: 1 }, [4, 6]],
+  ['delay_ms,count\n5,9\n10,70\n15,8\n20,2\n25,1', /histogram.*column/, { column: 0 }, [5, 10, 15, 20, 25]],
+  ['cdf,delay_ms\n0.1,4\n0.5,6\n0.9,7\n0.99,9\n1,15', /CDF.*column/, { column: 1 }, [4, 6, 7, 9, 15]],
   ['a 4\nb 6', /column/, { column: 1 }, [4, 6]],
   ['who,value\na,4\na,6', /column.*"who" or "value"/, { column: 'value' }, [4, 6]],
   ['rtt,queue_delay\n4,1\n6,1', /"rtt" or "queue_delay".*column/, { column: 'rtt' }, [2, 3]],

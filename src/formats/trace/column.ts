@@ -6,6 +6,7 @@ import { plainSigns } from '../text.js';
 import {
   areOfEchoes,
   isPlainDelay,
+  namesFrequency,
   namesOneWay,
   namesRoundTrip,
   namesSideFigure,
@@ -43,6 +44,7 @@ export function readColumn(lines: readonly Line[], nsOf: ReadTime, keys: TraceKe
   const fields = rows.map((row) => (failed.has(row) ? 'lost' : (row.cells[column] ?? '')));
   const unit = keys.unit ?? statedUnit(table, column);
   if (keys.column === undefined) refuseTimestamps(table, fields, name, unit);
+  if (keys.column === undefined) refuseDistribution(table, column);
   const unitColumn = keys.unit ? -1 : names.findIndex((other) => /^(?:\w+ )?units?$/.test(phraseOf(other)));
   const delays = fields.map((field, at) => {
     const ownUnit = unitColumn < 0 ? undefined : rows[at].cells[unitColumn];
@@ -170,6 +172,16 @@ function refuseTimestamps({ head, rows }: Table, fields: readonly string[], name
   const sign = rises ? 'never fall' : 'are as large as dates';
   const readings = `The numbers ${sign}, so they may be timestamps, as in a Mahimahi trace, or delays.`;
   throw unreadable(rows[0].line, `${readings} If they are delays, add the heading delay_ms, or column beside trace.`);
+}
+
+const FEWEST_BINS = 5;
+
+function refuseDistribution(table: Table, column: number): void {
+  const frequency = table.names.find((name, at) => at !== column && namesFrequency(name));
+  const times = numbersUnder(table, column).filter((time) => time >= 0);
+  if (!frequency || !neverFall(times, FEWEST_BINS)) return;
+  const cure = 'Write a row for each packet, in the order of sending. If these are such rows, add column beside trace.';
+  throw doubt(table.head, `the times only rise, beside ${show(frequency)}, as in a histogram or a CDF. ${cure}`);
 }
 
 function statedUnit({ names, units, title }: Table, column: number): string | undefined {

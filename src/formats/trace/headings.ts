@@ -32,8 +32,8 @@ export function isUnit(field: string): boolean {
   return phraseOf(field) === '' || unitIn(field) !== undefined;
 }
 
-const ROUND_TRIP = /\b(?:s?rtts?|round ?trips?|two way|response ?time)\b|roundtrip|^ping$/;
-const ONE_WAY = /\b(?:one ?way|owd|half)\b/;
+const ROUND_TRIP = /\b(?:s?rtts?|rtd|round ?trips?|(?:two|2) ?way|response ?time)\b|roundtrip|^ping$/;
+const ONE_WAY = /\b(?:(?:one|1) ?way|owd|half)\b/;
 
 export function namesOneWay(name: string): boolean {
   return ONE_WAY.test(phraseOf(name));
@@ -52,6 +52,13 @@ export function namesTimes(name: string): boolean {
 /** A figure about the delays, or a setting of the probe, rather than the delays. */
 export function namesSideFigure(name: string): boolean {
   return /\b(?:var|variation|variance|jitter|i?pdv|std|stddev|stdev|sd|m?dev|deviation|diff|delta|change|spread|count|samples|threshold|limit|budget|interval|timeout|error|unit|status)\b/.test(
+    phraseOf(name),
+  );
+}
+
+/** How often a time occurred, as in a histogram. */
+export function namesFrequency(name: string): boolean {
+  return /\b(?:counts?|freq(?:uency)?|occurrences|[ec]?cdf|pdf|pmf|density|prob(?:ability)?|percentiles?|quantiles?|cumulative)\b/.test(
     phraseOf(name),
   );
 }
