@@ -46,6 +46,8 @@ export function namedStations(stations: readonly number[]): string {
   return `stations ${stations.slice(0, -1).join(', ')} and ${stations.at(-1)}`;
 }
 
+export const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
 export function counted(count: number, noun: string): string {
   return `${showCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -61,9 +61,7 @@ export function formatScalar(name: string, value: ScalarValue): string {
   return `${Number.isInteger(value) ? showCount(value) : significant(value, 5)} ${unit}`.trim();
 }
 
-export { counted } from '../errors/wording.js';
-
-export const capitalized = (text: string): string => text[0].toUpperCase() + text.slice(1);
+export { capitalized, counted } from '../errors/wording.js';
 
 /** The last `parts` of a path, which another system may have written. */
 export function fileNameOf(path: string, parts = 1): string {

@@ -1,6 +1,6 @@
 import type { Undelivered } from '../backhaul/backhaul.js';
 import type { Solution } from '../beamforming/problem.js';
-import { namedStations } from '../errors/wording.js';
+import { capitalized, namedStations } from '../errors/wording.js';
 import { groupsOf } from '../math/lists.js';
 import type { Network } from '../radio/network.js';
 import { USUAL_CURE } from '../schemes/table.js';
@@ -352,5 +352,3 @@ function sentence(predicates: readonly (string | null)[]): string {
   });
   return capitalized(clauses.join('; '));
 }
-
-const capitalized = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

@@ -16,6 +16,14 @@ test('the headline says since when users are served, by which tolerance and at w
   expect(courseOf(result)).toBe('Completed at 11 ms.');
 });
 
+test('a station that was down does not seem to have set the round limit', () => {
+  const limited = { ...playCentrally(), outcome: 'round-limit' };
+  expect(courseOf({ ...limited, rounds: 50 })).toBe('Reached the round limit at 11 ms, after 50 rounds.');
+  expect(courseOf({ ...limited, rounds: 1 })).toBe(
+    'Reached the round limit at 11 ms, though a station had only 1 round.',
+  );
+});
+
 test('a power that the tolerance lets fall under the bound is said to be below it', () => {
   const result = playCentrally();
   expect(headlineOf({ ...result, gap: -0.0002 })).toContain(' W, 0.02 % below the lower bound');

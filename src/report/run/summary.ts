@@ -138,7 +138,10 @@ function endingOf({ outcome, finishedAtMs, rounds, scenario }: Result): string {
     case 'completed':
       return `Completed at ${when}`;
     case 'round-limit':
-      return `Reached the round limit at ${when}`;
+      // `rounds` is the fewest of any station, and one may have been down.
+      return rounds > 0 && rounds < Number(scenario.stop.rounds)
+        ? `Reached the round limit at ${formatMs(finishedAtMs)}, though a station had only ${counted(rounds, 'round')}`
+        : `Reached the round limit at ${when}`;
     case 'deadline':
       return `Stopped by the deadline at ${when}`;
     case 'stalled':
