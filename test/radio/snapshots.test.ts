@@ -147,7 +147,7 @@ test('a table may hold snapshots, and a long one numbers them in a column', () =
   expect([...channelAtOf(from('wide.csv'))(3e6)[0].re]).toEqual([2.5, 3.5]);
   expect([...channelAtOf(from('long.csv'))(3e6)[0].re]).toEqual([2.5, 3.5]);
   expect(complaint(() => from('still.csv'))).toMatch(/has no column time\. Add one/);
-  expect(complaint(() => from('seconds.csv'))).toMatch(/0\.002.*an index from 0 or from 1/);
+  expect(complaint(() => from('seconds.csv'))).toMatch(/0\.002.*number from 0 or from 1.*channel\.interval/);
 });
 
 const samples = process.env.COBEAM_SAMPLES;
