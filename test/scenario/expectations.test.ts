@@ -73,3 +73,8 @@ test('the list of scalars is that of a real Result', async () => {
   for (const { name, type, nullable } of RESULT_SCALARS)
     expect(found[name] === null ? nullable : typeof found[name] === type, name).toBe(true);
 });
+
+test('a field that the scenario cannot give names the key that it needs', () => {
+  const unmet = unmetExpectations({ meanRateMbps: { min: 1 }, gap: { max: 1 } }, {});
+  expect(unmet.map(({ found }) => found)).toEqual(['null, as it needs network.bandwidth', 'null']);
+});

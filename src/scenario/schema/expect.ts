@@ -87,8 +87,18 @@ function meets(found: ScalarValue, expected: Expected, scalar: ResultScalar): bo
   return typeof found === 'number' && found >= valueOf(min, scalar) && found <= valueOf(max, scalar);
 }
 
+/** The keys without which a field is always null. */
+const NEEDS: Record<string, string | undefined> = {
+  outage: 'stop.deadline',
+  meanPowerW: 'stop.deadline',
+  meanRateMbps: 'network.bandwidth',
+  rateP5Mbps: 'network.bandwidth',
+  marginBoundDb: 'measure.marginBound',
+};
+
 /** Beside a bound with a unit, a bare number would be read in that unit. */
-function withOwnUnit(found: ScalarValue, expected: Expected, { unit, isShare }: ResultScalar): string {
+function withOwnUnit(found: ScalarValue, expected: Expected, { name, unit, isShare }: ResultScalar): string {
+  if (found === null && NEEDS[name]) return `null, as it needs ${NEEDS[name]}`;
   const amounts = isMapping(expected) ? Object.values(expected) : [expected];
   if (typeof found !== 'number' || !amounts.some((amount) => typeof amount === 'string')) return String(found);
   return isShare ? `${100 * found} %` : `${found} ${unit}`;
