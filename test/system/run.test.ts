@@ -39,6 +39,12 @@ test('--json prints the Result alone and writes nothing', () => {
   expect(existsSync(join(folder, 'results'))).toBe(false);
 });
 
+test('check warns of a misspelt option, as run does', () => {
+  const sets = ['protocol.scheme=pricing', 'protocol.options.firstPase=0.4'].flatMap((entry) => ['--set', entry]);
+  const { stderr } = cobeam(folderWith({ 'study.yaml': STUDY }), 'check', 'study.yaml', ...sets);
+  expect(stderr).toContain('Did you mean "firstPace"?');
+});
+
 test('check shows a scenario that can be run', () => {
   const { stdout } = cobeam(folderWith({ 'study.yaml': STUDY }), 'check', 'study.yaml');
   expect(stdout).toMatch(/scheme: distributed/);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { loadScenario, prepare } from '../../scenario/files/load.js';
+import { strayOptionWarning } from '../../scenario/warnings.js';
 import { planOf } from '../../study/sweep/plan.js';
 import { examples, log, scenarioCommand, type ScenarioFlags } from '../command.js';
 
@@ -10,10 +11,12 @@ export function checkCommand(): Command {
     .addHelpText('after', examples('cobeam check scenario.yaml --set backhaul.loss=10%'))
     .action((path: string, { set }: ScenarioFlags) => {
       const scenario = loadScenario(path, { set });
-      const { readings, warnings } = scenario.sweep ? planOf(scenario) : prepare(scenario).settings;
+      const plan = scenario.sweep && planOf(scenario);
+      const { readings, warnings } = plan ?? prepare(scenario).settings;
+      const stray = strayOptionWarning((plan?.points ?? [{ scenario }]).map((point) => point.scenario.protocol));
       process.stdout.write(stringify(scenario, { aliasDuplicateObjects: false }));
       for (const line of readings) log.info(line);
-      for (const line of warnings) log.warn(line);
+      for (const line of stray ? [...warnings, stray] : warnings) log.warn(line);
       log.info(`${path} is valid.`);
     });
 }

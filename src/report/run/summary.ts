@@ -38,7 +38,7 @@ export function headlineOf(result: Result): string {
 /** The lower bound, where it says something of what the run sought. */
 export const shownBoundW = (result: Result): number | null => (hasBound(result) ? result.lowerBoundW : null);
 
-/** Stations that take turns can need less power than the bound. */
+/** Stations that take turns can do better than either bound. */
 export const boundCaveatOf = ({ scenario }: Result): string =>
   traitsOf(scenario.protocol).access === 'time-shared' ? ', which time sharing can beat' : '';
 
@@ -71,7 +71,7 @@ export function figuresOf(result: Result): [label: string, text: string][] {
     ['Lower bound', hasBound(result) ? bound : null],
     ['Gap', textOf(result, 'gap')],
     ['Margin at the end', textOf(result, 'worstMarginDb') ?? lackInWords(result)],
-    ['Bound on the margin', textOf(result, 'marginBoundDb')],
+    ['Bound on the margin', textOf(result, 'marginBoundDb')?.concat(boundCaveatOf(result)) ?? null],
     ['Lowest margin', textOf(result, 'lowestMarginDb')],
     ['Served from', sinceOf('servedAtMs')],
     ['Settled at', sinceOf('settledAtMs')],
