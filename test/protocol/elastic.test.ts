@@ -65,3 +65,18 @@ it('refuses guarded, and a network without a limit', () => {
   );
   expect(complaint(() => elastic({ network: sized([2, 4, 8, 8]) }))).toMatch(/network\.maxPower: is needed.*46 dBm/);
 });
+
+it('under sum-rate, a beam that has faded out is sent nothing, and never flares up', () => {
+  const { result, events } = playWithEvents({
+    seed: 624,
+    network: { ...sized([3, 6, 6, 4], 0), maxPower: '46 dBm', noise: '-95 dBm' },
+    channel: { model: 'urban' },
+    protocol: { scheme: 'elastic', objective: 'sum-rate' },
+    stop: { rounds: 100, tolerance: 0 },
+  });
+  expect(result).toMatchObject({ errorRate: 0, users: { 4: { leftOut: true, rate: 0 } } });
+  const lateRates = events.filter(({ type }) => type === 'measure').slice(30);
+  const lowest = Math.min(...lateRates.map(({ rates }) => rates.reduce((total, rate) => total + rate)));
+  expect(lateRates.length).toBeGreaterThan(60);
+  expect(lowest).toBeGreaterThan(0.99 * 6 * result.meanRate);
+});

@@ -8,6 +8,8 @@ const STATIC_PACE = 0.3;
 const MOST_BACKOFF_DB = 30;
 /** Below this SINR a group is as good as silent. */
 export const LOWEST_SINR_DB = -40;
+/** Below this its beam has faded out, and it is sent nothing. */
+const FADED_SINR_DB = 2 * LOWEST_SINR_DB;
 const AS_EXPECTED_DB = 0.1;
 /** A smaller gain is not worth coding anew. */
 const RECODING_DB = 0.0005;
@@ -128,7 +130,8 @@ export class Link {
         : Math.max(2 * Math.max(...missesDb), -STATIC_PACE * backoffsDb[group]);
       backoffsDb[group] = clamp(backoffsDb[group] + pace * moveDb, 0, MOST_BACKOFF_DB);
       if (expected)
-        for (const user of users) misjudgedDb[user] += pace * STATIC_PACE * (expected.get(user)!.sinrDb - sinrsDb[user]!);
+        for (const user of users)
+          misjudgedDb[user] += pace * STATIC_PACE * (expected.get(user)!.sinrDb - sinrsDb[user]!);
     });
   }
 
@@ -170,9 +173,11 @@ export class Link {
   private put(sent: Sent): Sent {
     const codedDb = new Array<number | null>(this.misjudgedDb.length).fill(null);
     sent.members.forEach((users, group) => {
-      // Just below, so that rounding cannot cost a user its data.
-      for (const user of users)
-        codedDb[user] = Math.max(this.targetDb(user) + sent.levelsDb[group] - 1e-12, 2 * LOWEST_SINR_DB);
+      for (const user of users) {
+        // Just below, so that rounding cannot cost a user its data.
+        const sinrDb = this.targetDb(user) + sent.levelsDb[group] - 1e-12;
+        if (sinrDb > FADED_SINR_DB) codedDb[user] = sinrDb;
+      }
     });
     this.station.transmit(sent.beams, { codedDb });
     return (this.sent = sent);

@@ -18,6 +18,8 @@ const SHORTFALL_BUDGETS = 4;
 const LEVEL = { mostRatioDb: 6, mostAheadDb: 3 };
 /** Under `admit` it aims at most so far above what a user gets. Further off, no gain would be worth its power, and the beam would die. */
 const REACH_DB = 10;
+/** Of the limit. A beam that fades out stays at this, from where it can grow again once it is worth its cost. */
+const FAINTEST_SHARE = 1e-20;
 /** In the closing rounds each miss raises the headroom. */
 const HEADROOM = { leastClosing: 0.01, mostClosing: 0.08, growth: 1.3 };
 
@@ -81,7 +83,7 @@ export class Planner {
     const { fades, rounds, tolerance, options } = station;
     const isClosing = !fades && round >= (1 - options.closingShare) * rounds;
     const holds = !fades && link.holds();
-    if (isClosing && !link.serves(groups.map(({ users }) => users))) {
+    if (isClosing && !this.servesAll()) {
       const { leastClosing, mostClosing, growth } = HEADROOM;
       this.headroom = Math.max(this.headroom, clamp(growth * this.headroom, leastClosing, mostClosing));
     }
@@ -97,7 +99,7 @@ export class Planner {
     // Prices that are a little off cost power only to second order.
     this.isAtRest = holds && tolerance > 0 && Math.max(unrest, change, mismatch * mismatch) <= tolerance;
     // Beams that serve stay at the end, so that the neighbours' users can count on them.
-    this.keepsOldBeams = (isClosing || this.isAtRest) && link.serves(groups.map(({ users }) => users));
+    this.keepsOldBeams = (isClosing || this.isAtRest) && this.servesAll();
   }
 
   /** Null if the old beams stay on the air. */
@@ -116,6 +118,11 @@ export class Planner {
       groups.map(({ users }) => users),
       this.expected,
     );
+  }
+
+  /** By what its users measure. */
+  servesAll(): boolean {
+    return this.link.serves(this.groups.map(({ users }) => users));
   }
 
   failure(): Solved['failure'] {
@@ -198,10 +205,13 @@ export class Planner {
   /** The last ones. A group that has none starts with a matched beam, and its share of the limit. */
   private startingBeams(): Beams {
     const { station, beams, groups } = this;
+    const limitW = station.network.maxPowerW[station.cell];
     const rows = groups.map(({ users }, at) => {
       const last = beams && { re: [beams.re[at]], im: [beams.im[at]] };
-      if (last && (powerOf(last) > 0 || users.length === 0)) return last;
-      return matchedBeam(station.channel(), users, station.network.maxPowerW[station.cell] / groups.length);
+      const share = last ? powerOf(last) / limitW : 0;
+      if (!last || (share === 0 && users.length > 0))
+        return matchedBeam(station.channel(), users, limitW / groups.length);
+      return share > 0 && share < FAINTEST_SHARE ? scaled(last, Math.sqrt(FAINTEST_SHARE / share)) : last;
     });
     return { re: rows.map(({ re }) => re[0]), im: rows.map(({ im }) => im[0]) };
   }
