@@ -25,6 +25,7 @@ export const options = {
 const MISSED_ROUNDS = 20;
 /** A link that keeps failing must not keep the network from ever finishing. */
 const MOST_FRESH_STARTS = 10;
+const MOST_COLD_STARTS = 4;
 /** A peer may lag by so many rounds before the station goes back to join it. */
 const LAG_ROUNDS = 3;
 const GOLDEN_SHARE = 0.6180339887;
@@ -35,6 +36,8 @@ interface Count {
   round: number;
   /** Its last plan changed next to nothing. */
   atRest: boolean;
+  /** How often all have dropped what they had learnt. */
+  coldStarts: number;
 }
 /** `asks` for an answer. */
 type Prices = Received & Count & { sentAtMs: number; asks: boolean };
@@ -45,6 +48,10 @@ interface Context extends Count {
   /** By cell: its latest word, and this station's own serial when that came. */
   heard: (Pick<Prices, 'serial' | 'atRest' | 'sentAtMs'> & { ownSerial: number })[];
   freshStarts: number;
+  /** Its rounds began from what a fault or an overload had left. */
+  isWarm: boolean;
+  /** As it was before the last change. */
+  network: Elastic['network'];
   /** When its latest plan, or its rest, began. */
   sinceMs: number;
 }
@@ -57,9 +64,13 @@ export default setup({
     restOfPeriod: ({ context: { station, sinceMs } }) => Math.max(sinceMs + station.periodMs - station.nowMs(), 0),
     nextCall,
   },
-  guards: { isOver, hasLostPeers, isStale, endsSilence, lagsBehind, isCalledBack, asks, isDisturbed, needsRecoding },
+  guards: {
+    ...{ isOver, isCalledBack, isDisturbed, needsRecoding },
+    ...{ isStale, endsSilence, lagsBehind, hasLostPeers, asks, blamesFault, tellsOfColdStart },
+  },
   actions: {
-    ...{ plan, sendPrices, callPeers, answer, takePrices, startAfresh, join, takeReport, recode },
+    ...{ plan, sendPrices, takePrices, takeReport, recode },
+    ...{ startAfresh, takeChange, startCold, join, callPeers, answer },
     transmit: enqueueActions(({ context: { station, planner, serial }, enqueue }) => {
       // The users report on each part of the period in turn, so their misses measure the error rate.
       const share = station.fades ? ((serial + 1) * GOLDEN_SHARE) % 1 : 1 / 2;
@@ -79,7 +90,14 @@ export default setup({
     },
     serving: { after: { restOfPeriod: [{ guard: 'isOver', target: 'recoding' }, { target: 'solving' }] } },
     // Its beams stay as they are, so it can code for just what its users measure.
-    recoding: { after: { 0: { actions: 'recode', target: 'done' } } },
+    recoding: {
+      after: {
+        0: [
+          { guard: 'blamesFault', actions: 'startCold', target: 'solving' },
+          { actions: 'recode', target: 'done' },
+        ],
+      },
+    },
     done: {
       initial: 'resting',
       states: {
@@ -90,6 +108,7 @@ export default setup({
       on: {
         prices: [
           { guard: 'isStale' },
+          { guard: 'tellsOfColdStart', actions: 'startCold', target: 'solving' },
           { guard: 'endsSilence', actions: ['startAfresh', 'takePrices'], target: 'solving' },
           { guard: 'lagsBehind', actions: ['join', 'takePrices'], target: 'solving' },
           { guard: 'isCalledBack', actions: 'takePrices', target: 'solving' },
@@ -105,19 +124,21 @@ export default setup({
   on: {
     prices: [
       { guard: 'isStale' },
+      { guard: 'tellsOfColdStart', actions: 'startCold', target: '.solving', reenter: true },
       { guard: 'endsSilence', actions: ['startAfresh', 'takePrices'] },
       { guard: 'lagsBehind', actions: ['join', 'takePrices'] },
       { actions: 'takePrices' },
     ],
     report: { actions: 'takeReport' },
-    networkChanged: { actions: 'startAfresh', target: '.solving', reenter: true },
+    networkChanged: { actions: 'takeChange', target: '.solving', reenter: true },
   },
 });
 
 export function contextOf(station: Elastic): Context {
   const heard = station.network.maxPowerW.map(() => ({ serial: 0, atRest: false, sentAtMs: 0, ownSerial: 0 }));
-  const count = { serial: 0, round: 0, atRest: false };
-  return { station, planner: new Planner(station), heard, freshStarts: 0, sinceMs: 0, ...count };
+  const count = { serial: 0, round: 0, atRest: false, coldStarts: 0 };
+  const faults = { freshStarts: 0, isWarm: station.restarts > 0, network: station.network };
+  return { station, planner: new Planner(station), heard, sinceMs: 0, ...count, ...faults };
 }
 
 function plan({ context }: Args): void {
@@ -136,9 +157,10 @@ function sendPrices({ context }: Args): void {
   send(context, station.peers, false);
 }
 
-function send({ station, planner, serial, round, atRest }: Context, peers: readonly number[], asks: boolean): void {
+function send(context: Context, peers: readonly number[], asks: boolean): void {
+  const { station, planner, serial, round, atRest, coldStarts } = context;
   const values = planner.offer();
-  const message = { type: 'prices', values, serial, round, atRest, asks, sentAtMs: station.nowMs() };
+  const message = { type: 'prices', values, serial, round, atRest, coldStarts, asks, sentAtMs: station.nowMs() };
   const size = { dualScalars: values.length, flagBits: 2 };
   for (const peer of peers) station.send(peer, message, { reliable: false, size });
 }
@@ -203,10 +225,34 @@ function endsSilence({ context, event }: Args): boolean {
   return serial > context.heard[from].serial + MISSED_ROUNDS && context.freshStarts < MOST_FRESH_STARTS;
 }
 
-function startAfresh({ context, event }: Args): void {
-  if ((event as Prices).type === 'prices') context.freshStarts++;
-  context.round = 0;
+function startAfresh({ context }: Args): void {
+  Object.assign(context, { round: 0, freshStarts: context.freshStarts + 1, isWarm: true });
   context.planner.startAfresh();
+}
+
+/** An overload ends when a target falls or a user leaves. */
+function takeChange({ context }: Args): void {
+  const [then, now] = [context.network, context.station.network];
+  const hasEased = then.isPresent.some(
+    (was, user) => was && (!now.isPresent[user] || now.targetDb[user] < then.targetDb[user]),
+  );
+  Object.assign(context, { round: 0, isWarm: hasEased, network: now });
+  context.planner.startAfresh();
+}
+
+/** The beams that a fault left may be a trap: a local optimum in which some users stay short. */
+function blamesFault({ context: { station, planner, isWarm, coldStarts } }: Args): boolean {
+  const mayRetry = isWarm && coldStarts < MOST_COLD_STARTS && !station.fades;
+  return mayRetry && station.objective === 'power' && !planner.servesAll();
+}
+
+function tellsOfColdStart({ context, event }: Args): boolean {
+  return (event as Prices).coldStarts > context.coldStarts;
+}
+
+function startCold({ context, event }: Args): void {
+  const coldStarts = (event as Prices).coldStarts ?? context.coldStarts + 1;
+  Object.assign(context, { coldStarts, round: 0, isWarm: true, planner: new Planner(context.station) });
 }
 
 /** Where the sender will be by now. */

@@ -37,6 +37,17 @@ describe('faults', () => {
     });
   });
 
+  it.each([0, 115, 177, 230])('the beams that an overload left do not keep realization %i short', (realization) => {
+    const tight = { realization, network: { ...sized([3, 3, 6, 4], 3), maxPower: '20 W' } };
+    const script = [
+      { at: '20 ms', set: { 'network.sinrTarget': '30 dB' } },
+      { at: '900 ms', set: { 'network.sinrTarget': '3 dB' } },
+    ];
+    const [fromCold, after] = [elastic(tight), elastic({ ...tight, script })];
+    expect([fromCold.feasible, after.feasible]).toEqual([true, true]);
+    expect(after.sumPowerW).toBeLessThan(2 * fromCold.sumPowerW);
+  });
+
   it.each(Object.keys(FAULTS).filter((name) => name !== 'a pause'))('%s that never ends is no stall', (name) => {
     const { outcome, rounds } = elastic({ script: [{ at: '10 ms', ...FAULTS[name][0] }] });
     expect(outcome).not.toBe('stalled');
