@@ -236,7 +236,7 @@ function takeChange({ context }: Args): void {
   const hasEased = then.isPresent.some(
     (was, user) => was && (!now.isPresent[user] || now.targetDb[user] < then.targetDb[user]),
   );
-  Object.assign(context, { round: 0, isWarm: hasEased, network: now });
+  Object.assign(context, { round: 0, isWarm: context.isWarm || hasEased, network: now });
   context.planner.startAfresh();
 }
 

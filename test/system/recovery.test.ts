@@ -46,6 +46,21 @@ test.each([
       { at: '300 ms', restart: 1 },
     ],
   },
+  // The last change is a user's return, which must not hide the faults before it.
+  {
+    seed: 715325,
+    network: { ...sized([3, 3, 6, 4], 5), maxPower: '1000 W' },
+    backhaul: { latency: '2 ms' },
+    protocol: { scheme: 'elastic' },
+    script: [
+      { at: '4 ms', crash: 1 },
+      { at: '20 ms', leave: [5] },
+      { at: '39 ms', cut: [1, 2] },
+      { at: '53 ms', restart: 1 },
+      { at: '75 ms', heal: 'all' },
+      { at: '190 ms', join: [5] },
+    ],
+  },
   // Two stations finish early, and the other two must not take them for lost.
   {
     seed: 837244,
