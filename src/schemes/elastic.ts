@@ -237,6 +237,8 @@ function takeChange({ context }: Args): void {
     (was, user) => was && (!now.isPresent[user] || now.targetDb[user] < then.targetDb[user]),
   );
   Object.assign(context, { round: 0, isWarm: context.isWarm || hasEased, network: now });
+  // A peer that it cannot hear may have rested before the change, but does not now.
+  for (const word of context.heard) word.atRest = false;
   context.planner.startAfresh();
 }
 

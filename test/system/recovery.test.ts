@@ -61,6 +61,19 @@ test.each([
       { at: '190 ms', join: [5] },
     ],
   },
+  // Both stations come to rest during the cut, after a change that neither has heard the other answer.
+  {
+    seed: 662853,
+    network: { maxPower: '1000 W', cells: 2, groups: 2, users: 4, antennas: 4, sinrTarget: '5 dB' },
+    backhaul: { latency: '3 ms' },
+    protocol: { scheme: 'elastic' },
+    script: [
+      { at: '36 ms', leave: [0] },
+      { at: '304 ms', join: [0] },
+      { at: '258 ms', cut: [0, 1] },
+      { at: '353 ms', heal: 'all' },
+    ],
+  },
   // Two stations finish early, and the other two must not take them for lost.
   {
     seed: 837244,
