@@ -52,9 +52,11 @@ export function forEachStretch(
   indices: readonly number[],
   visit: (first: number, count: number, at: number) => void,
 ): void {
-  for (let at = 0, count = 1; at < indices.length; at += count) {
-    for (count = 1; at + count < indices.length && indices[at + count] === indices[at] + count;) count++;
+  for (let at = 0; at < indices.length;) {
+    let count = 1;
+    while (at + count < indices.length && indices[at + count] === indices[at] + count) count++;
     visit(indices[at], count, at);
+    at += count;
   }
 }
 
