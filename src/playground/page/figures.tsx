@@ -3,6 +3,7 @@ import { compact } from '../../report/compact.js';
 import { formatScalar, scalarNamed } from '../../report/format.js';
 import type { Note } from '../../report/run/notes.js';
 import { courseOf, headlineOf, shownBoundW } from '../../report/run/summary.js';
+import { soughtBy } from '../../report/sought.js';
 import { RESULT_SCALARS, scalarOf } from '../../scenario/result-scalars.js';
 import { isFading } from '../../scenario/scenario.js';
 import { unmetExpectations } from '../../scenario/schema/expect.js';
@@ -26,12 +27,20 @@ const UNLISTED = ['formatVersion', 'reason', 'fingerprint'];
 function mainFieldsOf({ scenario, feasible, meanRateMbps }: Result): string[] {
   const [mean, low] = meanRateMbps === null ? ['meanRate', 'rateP5'] : ['meanRateMbps', 'rateP5Mbps'];
   const objective = objectiveOf(scenario.protocol);
-  if (isFading(scenario))
-    return objective === 'power' ? [...FADING, mean, low, ...COSTS] : [mean, low, 'errorRate', ...FADING, ...COSTS];
-  if (objective === 'admit') return compact(['servedUsers', 'sumPowerW', feasible && 'gap', mean, ...COSTS]);
-  if (objective === 'max-min') return ['worstMarginDb', 'servedUsers', 'sumPowerW', mean, ...COSTS];
-  if (objective !== 'power') return [mean, low, 'sumPowerW', ...COSTS];
-  return compact([...STEADY, !feasible && 'servedUsers', (!feasible || meanRateMbps !== null) && mean, ...COSTS]);
+  const fades = isFading(scenario);
+  if (objective === 'power')
+    return fades
+      ? [...FADING, mean, low, ...COSTS]
+      : compact([...STEADY, !feasible && 'servedUsers', (!feasible || meanRateMbps !== null) && mean, ...COSTS]);
+  const others = fades
+    ? [mean, low, 'errorRate', ...FADING]
+    : compact([
+        objective === 'max-min' && 'servedUsers',
+        'sumPowerW',
+        objective === 'admit' && feasible && 'gap',
+        mean,
+      ]);
+  return [...new Set([...soughtBy(objective, fades, [mean, low]), ...others, ...COSTS])];
 }
 
 export function Headline({ result, isOutdated }: { result: Result; isOutdated: boolean }): JSX.Element {

@@ -7,6 +7,7 @@ import type { Comparison } from '../../study/sweep/comparisons.js';
 import { resolvePoint } from '../../study/sweep/plan.js';
 import type { PointSummary } from '../../study/sweep/statistics.js';
 import type { SweepResult } from '../../study/sweep/sweep.js';
+import { soughtBy } from '../sought.js';
 import { TIME_AVERAGES } from './measures.js';
 import { labelOf, withShortPaths } from './varied.js';
 
@@ -49,14 +50,8 @@ export function leadingOf(points: ShownPoint[]): string[] {
   const fades = someFade(points);
   if (allSeekPower(points)) return fades ? TIME_AVERAGES : ['feasible', 'sumPowerW'];
   const rates = ratesOf(points);
-  const sought: Record<Objective, string[]> = {
-    power: [],
-    admit: [fades ? 'outage' : 'servedUsers'],
-    'max-min': [fades ? 'sinrP5Db' : 'worstMarginDb'],
-    'proportional-fair': rates,
-    'sum-rate': rates,
-  };
-  return [...new Set(points.flatMap(({ objective }) => sought[objective])), fades ? 'meanPowerW' : 'sumPowerW'];
+  const sought = points.flatMap(({ objective }) => soughtBy(objective, fades, rates));
+  return [...new Set(sought), fades ? 'meanPowerW' : 'sumPowerW'];
 }
 
 /** The rates that are shown unasked. Without a deadline they only repeat the targets. */
