@@ -34,6 +34,16 @@ const python = (cwd, program) =>
   JSON.parse(execFileSync('/usr/bin/python3', ['-W', 'ignore', '-c', PRELUDE + program], { cwd, encoding: 'utf8' }));
 
 describe("a sweep's tables", { timeout: 120_000 }, () => {
+  test.each([
+    ['pooledRateP5', true],
+    ['meanRate', false],
+  ])('say that a difference is no mean only where it is of a pooled percentile: %s', (y, isSaid) => {
+    const cwd = folderWith(FILES);
+    const { stdout } = swept(cwd, ...SMALL, '--set', `sweep.plots=[{ x: backhaul.latency, y: ${y} }]`);
+    const texts = [stdout, readFileSync(join(cwd, 'out/report.html'), 'utf8')];
+    expect(texts.map((text) => text.includes('difference is no mean'))).toEqual([isSaid, isSaid]);
+  });
+
   test('agree with SciPy and NumPy on the same rows, and have twins that pandas reads as numbers', () => {
     const cwd = folderWith(FILES);
     const { status, stdout } = swept(cwd);

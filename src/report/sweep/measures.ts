@@ -169,6 +169,11 @@ export const inDifferences = (measure: Measure): Measure => onScale(measure, 'lo
 
 export const differenceUnitOf = (measure: Measure): string => inDifferences(measure).unit.replace('%', '% points');
 
+/** A pooled percentile belongs to a point, not to its runs, so its difference is no mean. */
+export const pooledNoteOf = (measures: Measure[], point: PointSummary): string | false =>
+  measures.some(({ key }) => pooledOf(point, key)) &&
+  "A pooled percentile's difference is no mean: it is the point's percentile less the baseline's.";
+
 /** The difference, its interval if it has one, and its number of pairs. Empty without a difference. */
 export function differenceText(measure: Measure, { diff, low, high, pairs }: Difference): string[] {
   if (diff === null) return [];

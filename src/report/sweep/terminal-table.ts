@@ -12,6 +12,7 @@ import {
   inSentence,
   type Measure,
   measuresOf,
+  pooledNoteOf,
   shownValue,
   statisticsOf,
   TIME_AVERAGES,
@@ -80,16 +81,20 @@ function comparisonLines(sweep: SweepSection, points: ShownPoint[], figures: Mea
   const compared = points.filter(({ differences }) => differences);
   if (compared.length === 0) return [];
   const rows = compared.slice(0, MOST_ROWS);
-  const columns = figures
-    .filter(({ key }) => rows.some(({ differences }) => differences![key]?.pairs > 0))
-    .map((figure) => [figure.label, differenceUnitOf(figure), ...rows.map((point) => differenceCell(figure, point))]);
+  const paired = figures.filter(({ key }) => rows.some(({ differences }) => differences![key]?.pairs > 0));
+  const columns = paired.map((figure) => [
+    figure.label,
+    differenceUnitOf(figure),
+    ...rows.map((point) => differenceCell(figure, point)),
+  ]);
   const { lines, leftOut } = layOut(labelsOf(sweep, rows), columns, width);
   const against = `Against ${sweep.compare!.by} = ${baselineNameOf(sweep, points)}`;
   const table =
     columns.length === 0
       ? [`${against}: no pair of runs has a result.`]
       : [`${against}: the mean paired difference ± its 95 % interval`, ...withNote(lines, COMPARISON_NOTE)];
-  return ['', ...table, ...restOf(compared.length, leftOut, 'comparisons.csv')];
+  const pooled = pooledNoteOf(paired.slice(0, paired.length - leftOut.length), rows[0]);
+  return ['', ...table, ...compact([pooled]), ...restOf(compared.length, leftOut, 'comparisons.csv')];
 }
 
 function labelsOf({ vary }: SweepSection, rows: ShownPoint[]): Column[] {
