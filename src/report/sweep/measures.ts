@@ -2,6 +2,7 @@ import { toDb } from '../../radio/network.js';
 import { USER_NUMBERS } from '../../scenario/result-scalars.js';
 import type { Plot } from '../../scenario/schema/plot.js';
 import type { Difference } from '../../study/sweep/comparisons.js';
+import { isPooled } from '../../study/sweep/pooled-rates.js';
 import {
   describeShare,
   hitsOf,
@@ -170,8 +171,8 @@ export const inDifferences = (measure: Measure): Measure => onScale(measure, 'lo
 export const differenceUnitOf = (measure: Measure): string => inDifferences(measure).unit.replace('%', '% points');
 
 /** A pooled percentile belongs to a point, not to its runs, so its difference is no mean. */
-export const pooledNoteOf = (measures: Measure[], point: PointSummary): string | false =>
-  measures.some(({ key }) => pooledOf(point, key)) &&
+export const pooledNoteOf = (measures: Measure[]): string | false =>
+  measures.some(({ key }) => isPooled(key)) &&
   "A pooled percentile's difference is no mean: it is the point's percentile less the baseline's.";
 
 /** The difference, its interval if it has one, and its number of pairs. Empty without a difference. */

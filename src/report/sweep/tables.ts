@@ -65,7 +65,7 @@ export function comparisonTable(sweep: SweepSection, points: ShownPoint[], measu
   return html`<h2>Compared with ${sweep.compare!.by} = ${baselineNameOf(sweep, points)}</h2>
     <p class="note">
       The mean of each run less the baseline's run on the same realization, above its 95 % confidence interval. A pair
-      counts only if both runs have a value. ${pooledNoteOf(measures, rows[0])}
+      counts only if both runs have a value. ${pooledNoteOf(measures)}
       ${rows.length > MOST_ROWS && `These are the first ${MOST_ROWS} of ${counted(rows.length, 'row')}.`} All numbers
       are in <a href="comparisons.csv">comparisons.csv</a>.
     </p>

@@ -2,7 +2,7 @@
 import type { Scenario } from '../../scenario/scenario.js';
 import type { SweepSection } from '../../scenario/schema/sweep.js';
 import { sweepOf } from '../../study/sweep/plan.js';
-import { pooledOf } from '../../study/sweep/statistics.js';
+import { isPooled } from '../../study/sweep/pooled-rates.js';
 import { compact } from '../compact.js';
 import { counted, percentOf, significant } from '../format.js';
 import {
@@ -70,7 +70,7 @@ function summaryLines(sweep: SweepSection, points: ShownPoint[], figures: Measur
   const runs = ['', 'Runs', ...rows.map(({ runs, failed }) => `${runs}${failed > 0 ? ` (${failed} failed)` : ''}`)];
   const summaries = figures.map((figure) => [
     figure.label,
-    compact([statisticOf(figure, rows[0]), figure.unit]).join(', '),
+    compact([statisticOf(figure), figure.unit]).join(', '),
     ...rows.map((point) => summaryCell(figure, point)),
   ]);
   const { lines, leftOut } = layOut(labelsOf(sweep, rows), [runs, ...summaries], width);
@@ -93,7 +93,7 @@ function comparisonLines(sweep: SweepSection, points: ShownPoint[], figures: Mea
     columns.length === 0
       ? [`${against}: no pair of runs has a result.`]
       : [`${against}: the mean paired difference ± its 95 % interval`, ...withNote(lines, COMPARISON_NOTE)];
-  const pooled = pooledNoteOf(paired.slice(0, paired.length - leftOut.length), rows[0]);
+  const pooled = pooledNoteOf(paired.slice(0, paired.length - leftOut.length));
   return ['', ...table, ...compact([pooled]), ...restOf(compared.length, leftOut, 'comparisons.csv')];
 }
 
@@ -117,13 +117,13 @@ function figuresOf({ plots }: SweepSection, points: ShownPoint[]): Measure[] {
     .filter((measure) => !measure.isOfUsers && points.some((point) => statisticsOf(measure, point).value !== null));
 }
 
-const statisticOf = ({ key, isShare, isMedian }: Measure, point: ShownPoint): string =>
-  pooledOf(point, key) ? '' : isShare ? 'share' : isMedian ? 'median' : 'mean';
+const statisticOf = ({ key, isShare, isMedian }: Measure): string =>
+  isPooled(key) ? '' : isShare ? 'share' : isMedian ? 'median' : 'mean';
 
 function summaryCell(figure: Measure, point: ShownPoint): string {
   const { value, low, high, count } = statisticsOf(figure, point);
   const text = value === null ? NONE : value === Infinity ? 'never' : textOf(figure, value);
-  const interval = pooledOf(point, figure.key) ? bracketed(figure, low, high) : '';
+  const interval = isPooled(figure.key) ? bracketed(figure, low, high) : '';
   const runaways = runawayText(figure.key, [point]);
   return text + interval + coverageOf(count, point.runs) + (runaways && `, ${runaways}`);
 }

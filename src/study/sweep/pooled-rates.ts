@@ -12,6 +12,8 @@ export interface PooledStatistics {
 
 type Pooled = 'pooledRateP5' | 'pooledRateP5Mbps';
 
+export const isPooled = (name: string): name is Pooled => name === 'pooledRateP5' || name === 'pooledRateP5Mbps';
+
 const SHARE = 0.05;
 /** The interval's ends are the 25th from the bottom and from the top. */
 const [RESAMPLES, OUTSIDE] = [999, 24];

@@ -5,7 +5,7 @@ import type { Scenario } from '../../scenario/scenario.js';
 import { objectiveOf, traitsOf } from '../../schemes/table.js';
 import type { RunRecord } from './job.js';
 import type { Point } from './plan.js';
-import { PooledRates, type PooledStatistics } from './pooled-rates.js';
+import { isPooled, PooledRates, type PooledStatistics } from './pooled-rates.js';
 
 type Estimate = number | null;
 
@@ -51,7 +51,7 @@ export interface PointSummary extends Point {
 
 /** Undefined unless `name` is one of `POOLED_NUMBERS`. */
 export function pooledOf(point: PointSummary, name: string): PooledStatistics | undefined {
-  return name === 'pooledRateP5' || name === 'pooledRateP5Mbps' ? point[name] : undefined;
+  return isPooled(name) ? point[name] : undefined;
 }
 
 /** The 97.5th percentile of the standard normal distribution. */
