@@ -7,7 +7,8 @@ import { readHdf5 } from './hdf5/read-hdf5.js';
 import { readJson } from './json.js';
 import { readOctaveText } from './mat/octave-text.js';
 import { readMat } from './mat/read-mat.js';
-import { readNpy, readNpz } from './numpy.js';
+import { readNpy } from './npy.js';
+import { readNpz } from './npz.js';
 
 interface Format {
   readonly extension: string;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { encodeNpy } from '../../src/formats/numpy.js';
+import { encodeNpy } from '../../src/formats/npy.js';
 import { channelOf, InputError, parseScenario, simulate } from '../../src/index.js';
 import { folderWith } from '../support/cli.js';
 

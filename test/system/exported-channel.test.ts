@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { encodeNpy } from '../../src/formats/numpy.js';
+import { encodeNpy } from '../../src/formats/npy.js';
 import { channelOf, loadScenario } from '../../src/index.js';
 import { range } from '../../src/math/lists.js';
 import { fixture } from '../support/channel-files.js';

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { encodeNpy } from '../../src/formats/numpy.js';
+import { encodeNpy } from '../../src/formats/npy.js';
 import { launchChromium } from '../support/browser.js';
 import { fixture, truth } from '../support/channel-files.js';
 import { cobeam, folderWith, ROOT } from '../support/cli.js';

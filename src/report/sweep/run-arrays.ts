@@ -4,7 +4,7 @@ import { MOST_ARRAY_AXES, MOST_EXPORTED_RUNS } from '../../errors/limits.js';
 import { showCount } from '../../errors/wording.js';
 import { entryCount, type Variable } from '../../formats/arrays.js';
 import { encodeMat } from '../../formats/mat/level-5.js';
-import { encodeNpz } from '../../formats/numpy.js';
+import { encodeNpz } from '../../formats/npz.js';
 import { range } from '../../math/lists.js';
 import { RESULT_SCALARS, type ScalarValue } from '../../scenario/result-scalars.js';
 import type { Scenario } from '../../scenario/scenario.js';
