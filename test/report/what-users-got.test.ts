@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { worseAir } from '../../src/report/run/history.js';
 import { notesOf } from '../../src/report/run/notes.js';
 import { HistoryRecorder } from '../../src/report/run/recorder.js';
-import { lowestOf } from '../../src/report/run/service.js';
+import { lowestOf } from '../../src/report/run/margins.js';
 import { figuresOf, headlineOf } from '../../src/report/run/summary.js';
 import { timelineOf } from '../../src/report/run/timeline.js';
 import { usersSection, worstUsersOf } from '../../src/report/run/users.js';

@@ -5,7 +5,7 @@ import type { Span } from '../../report/run/history.js';
 import { line } from '../../report/run/legend.js';
 import { held, keyedLine, type Panel, quantity, stepsOf, type TimeAxis } from '../../report/run/panel.js';
 import { meanIn, rateUnitOf, smoothed } from '../../report/run/rates.js';
-import { drawable, lowestOf } from '../../report/run/service.js';
+import { drawable, lowestOf } from '../../report/run/margins.js';
 import { axisOf, panelsOf } from '../../report/run/timeline.js';
 import { cutAtWarmUp } from '../../report/run/warm-up.js';
 import { COLOURS } from '../../report/vega.js';

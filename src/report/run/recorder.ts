@@ -18,7 +18,9 @@ import {
   Track,
 } from './history.js';
 import { HopLog } from './hops.js';
-import { LevelLog, PacketLog, PriceLog, RecordLog, StationLog } from './logs.js';
+import { PacketLog } from './packet-log.js';
+import { StationLog } from './station-log.js';
+import { LevelLog, PriceLog, RecordLog } from './value-logs.js';
 
 const MOST_STATE_SPANS = 3000;
 const MOST_RATES = 50_000;

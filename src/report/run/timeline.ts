@@ -14,12 +14,14 @@ import { type Air, type AirSpan, airTrack, type PacketRecord } from './history.j
 import { keysOf } from './keys.js';
 import { yardstickOf } from './lacks.js';
 import { levelPanels } from './levels.js';
-import { MOST_RECORDS } from './logs.js';
+import { MOST_RECORDS } from './value-logs.js';
 import { held, type Panel, specOf, type TimeAxis } from './panel.js';
 import { ratePanel, tellsOfRates } from './rates.js';
 import { sequencePanel } from './sequence.js';
 import { pricePanel, recordPanels } from './series.js';
-import { lowestOf, marginPanel, powerPanel, servicePanel } from './service.js';
+import { lowestOf, marginPanel } from './margins.js';
+import { powerPanel } from './power.js';
+import { servicePanel } from './service.js';
 import type { StoredRun } from './stored-run.js';
 import { boundCaveatOf, shownBoundW } from './summary.js';
 import { seeksRates, worstUsersOf } from './users.js';
