@@ -1,16 +1,8 @@
 // The same `Station`, for code that is not ours. It checks all that a chart gives it, and hands out only copies.
 import { FAILURE_CODES } from '../beamforming/problem.js';
-import { checkOptions, InputError } from '../errors/input-error.js';
-import {
-  MOST_CONVEX_STEPS,
-  MOST_MESSAGE_DEPTH,
-  MOST_MESSAGE_VALUES,
-  MOST_RANDOMIZATIONS,
-  MOST_RECORD_NAMES,
-  MOST_RECORD_VALUES,
-} from '../errors/limits.js';
-import { namedStations, show, showCount } from '../errors/wording.js';
-import type { NestedComplex } from '../math/complex-matrix.js';
+import { checkOptions } from '../errors/input-error.js';
+import { MOST_CONVEX_STEPS, MOST_MESSAGE_VALUES, MOST_RANDOMIZATIONS, MOST_RECORD_NAMES } from '../errors/limits.js';
+import { namedStations } from '../errors/wording.js';
 import { indicesOf } from '../math/lists.js';
 import { DIRECTIONS } from '../math/quantizer.js';
 import type { Standing } from './scheme.js';
@@ -23,6 +15,20 @@ import {
   type SolveTerms,
   type Station,
 } from './station.js';
+import {
+  checkList,
+  choiceIn,
+  copyOf,
+  finiteIn,
+  isList,
+  isRecord,
+  matrixIn,
+  numberIn,
+  refuse,
+  shown,
+  valuesIn,
+  wholeIn,
+} from './value-checks.js';
 
 /** What the chart's supervisor adds. `count` is told of each call that does work, and may throw. */
 interface Supervision extends Pick<Station, 'options' | 'finishRound'> {
@@ -293,89 +299,4 @@ export function checkedStanding(standing: Partial<Standing>): Partial<Standing> 
   if (failure) choiceIn(failure.code, 'standing: failure.code', FAILURE_CODES);
   if (wait) finiteIn((wait as { from: readonly number[] }).from, 'standing: wait.from');
   return Object.fromEntries(Object.entries(copyOf(standing, 'standing')).filter(([, value]) => value !== undefined));
-}
-
-const refuse = (problem: string): never => {
-  throw new InputError(problem);
-};
-
-const isList = (value: unknown): value is ArrayLike<unknown> =>
-  Array.isArray(value) || (ArrayBuffer.isView(value) && 'length' in value);
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
-export const shown = (value: unknown): string => (value === undefined ? 'undefined' : show(value));
-
-function checkList(list: unknown, name: string, length: number, each: string): void {
-  const fault = !isList(list) ? `is ${shown(list)}` : list.length !== length && `has length ${list.length}`;
-  if (fault) refuse(`${name} ${fault}. Give a list of ${length}, one for each ${each}.`);
-}
-
-function numberIn(value: unknown, name: string, least: number, most: number, orElse = ''): number {
-  if (Number.isFinite(value) && (value as number) >= least && (value as number) <= most) return value as number;
-  const span = most < Infinity ? `from ${least} to ${most}` : `of at least ${least}`;
-  return refuse(`${name} is ${shown(value)}. Give a finite number ${span}${orElse}.`);
-}
-
-const wholeIn = (value: unknown, name: string, least: number, most: number): number =>
-  Number.isInteger(value) && (value as number) >= least && (value as number) <= most
-    ? (value as number)
-    : refuse(`${name} is ${shown(value)}. Give a whole number from ${least} to ${showCount(most)}.`);
-
-const choiceIn = <Choice>(value: Choice, name: string, choices: readonly unknown[]): Choice =>
-  choices.includes(value) ? value : refuse(`${name} is ${shown(value)}. Give one of ${choices.join(', ')}.`);
-
-/** The limit keeps every received power finite. */
-function matrixIn(
-  matrix: NestedComplex,
-  name: string,
-  [rows, each]: [number, string],
-  antennas: number,
-): NestedComplex {
-  const [re, im] = (['re', 'im'] as const).map((part) => {
-    checkList(matrix?.[part], `${name}.${part}`, rows, each);
-    return Array.from(matrix[part], (row, at) => {
-      checkList(row, `${name}.${part}[${at}]`, antennas, 'antenna');
-      return Array.from(row, (entry, antenna) =>
-        typeof entry === 'number' && Math.abs(entry) <= 1e100
-          ? entry
-          : refuse(`${name}.${part}[${at}][${antenna}] is ${shown(entry)}. Give a finite number, of at most 1e100.`),
-      );
-    });
-  });
-  return { re, im };
-}
-
-function valuesIn(
-  values: ArrayLike<number>,
-  method: string,
-  most = MOST_MESSAGE_VALUES,
-  isRight = (value: unknown): boolean => typeof value === 'number',
-): number[] {
-  if (!isList(values)) refuse(`${method}: values is ${shown(values)}. Give a list of numbers.`);
-  if (values.length > most)
-    refuse(`${method}: values holds more than the limit of ${showCount(most)} numbers. Give fewer.`);
-  const list = Array.from(values);
-  const wrong = list.findIndex((value) => !isRight(value));
-  const kind = typeof list[wrong] === 'number' ? 'finite numbers' : 'numbers';
-  return wrong < 0
-    ? list
-    : refuse(`${method}: values[${wrong}] is ${shown(list[wrong])}. Give a flat list of ${kind}.`);
-}
-
-const finiteIn = (values: ArrayLike<number>, method: string): number[] =>
-  valuesIn(values, method, MOST_RECORD_VALUES, Number.isFinite);
-
-/** Only plain data can cross a link, or pass between the simulator and a chart. */
-export function copyOf<Data>(data: Data, name: string, depth = 0): Data {
-  if (Number.isNaN(data)) refuse(`${name} is NaN. Look for 0/0, or a missing entry, in what led to it.`);
-  if (data === null || ['number', 'string', 'boolean', 'undefined'].includes(typeof data)) return data;
-  if (depth > MOST_MESSAGE_DEPTH)
-    refuse(`${name.split(/[.[]/)[0]} is nested deeper than ${MOST_MESSAGE_DEPTH}, or holds itself. Flatten it.`);
-  const copyAt = (item: unknown, key: string | number): unknown =>
-    typeof item === 'number' && !Number.isNaN(item)
-      ? item
-      : copyOf(item, typeof key === 'number' ? `${name}[${key}]` : `${name}.${key}`, depth + 1);
-  if (isList(data)) return Array.from(data, copyAt) as Data;
-  if (!isRecord(data)) return refuse(`${name} is not plain data. Use numbers, text, booleans, lists and objects.`);
-  return Object.fromEntries(Object.entries(data).map(([key, item]) => [key, copyAt(item, key)])) as Data;
 }

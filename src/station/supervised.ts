@@ -2,7 +2,8 @@
 import { InputError } from '../errors/input-error.js';
 import { MOST_EVENTS, MOST_STEPS_IN_AN_INSTANT, MOST_STEPS_IN_A_ROUND } from '../errors/limits.js';
 import { didYouMean, showCount } from '../errors/wording.js';
-import { checkedStation, copyOf } from './checked.js';
+import { checkedStation } from './checked.js';
+import { copyOf } from './value-checks.js';
 import { type Berth, PastLastRound, type Protocol } from './host.js';
 import type { Standing } from './scheme.js';
 
